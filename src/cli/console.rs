@@ -1,0 +1,67 @@
+//! Results to standard output, and everything else to standard error.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+use reaxis::{Error, Note, Result};
+use serde_json::Value as Json;
+
+pub struct Console {
+    pub json: bool,
+    pub quiet: bool,
+}
+
+impl Console {
+    /// Prints text that ends its own lines. Unlike `print!`, it reports a closed pipe.
+    pub fn print(&self, text: impl Display) -> Result<()> {
+        let mut out = io::stdout().lock();
+        Ok(write!(out, "{text}").and_then(|()| out.flush())?)
+    }
+
+    /// Prints the result in whichever form was asked for.
+    pub fn result(&self, text: impl Display, json: &Json) -> Result<()> {
+        if self.json { self.print(format_args!("{json}\n")) } else { self.print(text) }
+    }
+
+    pub fn note(&self, text: impl Display) {
+        if !self.quiet {
+            say("note", text);
+        }
+    }
+
+    pub fn warn(&self, text: impl Display) {
+        say("warning", text);
+    }
+
+    pub fn notes(&self, notes: &[Note]) {
+        notes.iter().for_each(|note| if note.is_warning() { self.warn(note) } else { self.note(note) });
+    }
+
+    pub fn error(&self, error: &Error) {
+        say("error", error);
+    }
+}
+
+fn say(level: &str, text: impl Display) {
+    // If standard error is closed, there is nowhere left to complain.
+    let _ = writeln!(io::stderr(), "{level}: {}", printable(&text.to_string()));
+}
+
+/// Text from users' files, without the control characters that would drive a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+/// A line of numbers, each with the fewest digits that read back the same, and never `-0`.
+pub fn line(numbers: &[f64]) -> String {
+    let words: Vec<String> =
+        numbers.iter().map(|number| format!("{:?}", number + 0.0).trim_end_matches(".0").to_owned()).collect();
+    words.join(" ") + "\n"
+}
+
+/// Numbers as a JSON list, never with `-0`.
+pub fn list(numbers: &[f64]) -> Json {
+    numbers.iter().map(|number| number + 0.0).collect()
+}

@@ -1,0 +1,72 @@
+//! `reaxis list` and `reaxis show`.
+
+use reaxis::{Convention, Registry, Result};
+use serde_json::{Value as Json, json};
+
+use super::console::{Console, printable};
+
+pub fn list(registry: &Registry, console: &Console) -> Result<()> {
+    let mut conventions: Vec<&Convention> = registry.iter().collect();
+    conventions.sort_by_key(|convention| convention.name());
+    let width = conventions.iter().map(|convention| convention.name().len()).max().unwrap_or(0);
+    let mut text = format!("{:width$}  axes  world  hand   pose  unit  quat  description\n", "name");
+    for c in &conventions {
+        let aliases: Vec<&str> = c.aliases().collect();
+        let also = if aliases.is_empty() { String::new() } else { format!(" (also {})", aliases.join(", ")) };
+        let (name, axes, world, hand, pose) = (c.name(), c.axes(), c.world(), c.handedness(), c.pose_direction());
+        let (unit, order, description) =
+            (c.unit(), c.quaternion_order(), printable(c.description()).replace('\n', " "));
+        text += &format!(
+            "{name:width$}  {axes:4}  {world:5}  {hand:5}  {pose:4}  {unit:4}  {order}  {description}{also}\n"
+        );
+    }
+    console.result(text, &conventions.into_iter().map(as_json).collect())
+}
+
+pub fn show(c: &Convention, console: &Console) -> Result<()> {
+    let euler = c.euler().map_or("none; `:euler=` names one".into(), |euler| format!("{euler}: {euler:#}"));
+    let rows = [
+        ("name", c.to_string()),
+        ("aliases", c.aliases().collect::<Vec<_>>().join(", ")),
+        ("description", c.description().into()),
+        ("axes", format!("{0}: {0:#}", c.axes())),
+        ("world", format!("{0}: {0:#}", c.world())),
+        ("handedness", c.handedness().to_string()),
+        ("pose", format!("{}: {}", c.pose_direction(), c.pose_direction().in_words())),
+        ("unit", c.unit().to_string()),
+        ("quaternion", c.quaternion_order().to_string()),
+        ("vectors", c.vector_layout().to_string()),
+        ("euler", euler),
+        ("image", c.image().to_string()),
+        ("source", c.source().into()),
+        ("notes", c.notes().into()),
+    ];
+    let lines = rows
+        .iter()
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(key, value)| format!("{key:12} {}\n", printable(value)));
+    console.result(lines.collect::<String>(), &as_json(c))
+}
+
+/// The keys are those of a conventions file.
+fn as_json(c: &Convention) -> Json {
+    json!({
+        "name": c.to_string(),
+        "aliases": c.aliases().collect::<Vec<_>>(),
+        "description": c.description(),
+        "axes": c.axes().to_string(),
+        "world": c.world().to_string(),
+        "handedness": c.handedness().to_string(),
+        "pose": c.pose_direction().to_string(),
+        "unit": c.unit().to_string(),
+        "quaternion": c.quaternion_order().to_string(),
+        "vectors": c.vector_layout().to_string(),
+        "euler": c.euler().map(|euler| euler.to_string()),
+        "euler_signs": c.euler().map(|euler| euler.negated().map(|negated| if negated { -1 } else { 1 })),
+        "image_origin": c.image().origin().to_string(),
+        "image_y": c.image().y().to_string(),
+        "pixel_center": c.image().pixel_center(),
+        "source": c.source(),
+        "notes": c.notes(),
+    })
+}

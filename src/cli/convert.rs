@@ -1,0 +1,103 @@
+//! `reaxis convert`: its flags, and the conversion of a file.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use reaxis::{FileConversion, Registry, Result};
+
+use super::{
+    console::Console,
+    files::{ReadFlags, WriteFlags, with},
+    usage,
+    value::ValueFlags,
+};
+
+const EXAMPLES: &str = "\
+A convention is a name from `reaxis list` or a triple such as RDF, followed by any modifiers:
+  :c2w :w2c  :xyzw :wxyz  :m :cm :mm  :row-vectors :column-vectors
+  :axes=RDF  :world=RFU  :euler=intrinsic-zyx  :image-y=up
+
+Examples:
+  reaxis convert poses.tum --from opencv --to unity -o unity.csv
+  reaxis convert poses.npy --from opencv --to opengl --keep-world -o nerf.npy
+  reaxis convert pose_left.txt --columns tx,ty,tz,qx,qy,qz,qw --from ned --to opencv --out-format tum
+  reaxis convert --from arkit --to ned --point 1,2,3
+  reaxis convert --from colmap --to unity --quat 1,0,0,0 --translation 0,0,4 --as euler";
+
+/// Convert a pose file, or a single point, rotation or pose
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Convert {
+    /// The file or folder to convert; `-` is standard input
+    #[arg(conflicts_with = "ValueFlags")]
+    input: Option<PathBuf>,
+
+    /// The input's convention [default: the format's own]
+    #[arg(long, value_name = "CONVENTION")]
+    pub from: Option<String>,
+
+    /// The output's convention [default: the format's own, or else the input's]
+    #[arg(long, value_name = "CONVENTION")]
+    pub to: Option<String>,
+
+    /// Change only the camera's axes, and leave the world and its unit alone
+    #[arg(long)]
+    pub keep_world: bool,
+
+    /// The poses are of objects modelled in the world's own axes, such as meshes
+    #[arg(long, conflicts_with_all = ["keep_world", "local"])]
+    pub object: bool,
+
+    /// The points are in the camera's or body's own frame
+    #[arg(long)]
+    pub local: bool,
+
+    /// Euler angles are radians, not degrees
+    #[arg(long)]
+    pub radians: bool,
+
+    #[command(flatten)]
+    value: ValueFlags,
+
+    #[command(flatten)]
+    read: ReadFlags,
+
+    #[command(flatten)]
+    write: WriteFlags,
+
+    #[command(flatten)]
+    change: ChangeFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Changing a file")]
+struct ChangeFlags {
+    /// Time the frames from a file with one time in seconds to a line, such as KITTI's times.txt
+    #[arg(long, value_name = "FILE")]
+    times: Option<PathBuf>,
+}
+
+impl Convert {
+    pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
+        match &self.input {
+            Some(path) => self.file(path, registry, console),
+            None if self.value.is_given() => self.value.run(self, registry, console),
+            None => Err(usage("there is nothing to convert")
+                .with_help("name a file (`-` is standard input), or give --point, --direction, --quat, --euler, --rotvec or --matrix")),
+        }
+    }
+
+    fn file(&self, path: &Path, registry: &Registry, console: &Console) -> Result<()> {
+        let bar = self.write.progress_bar(path, console);
+        let progress = bar.clone();
+        let input = self
+            .read
+            .input(path, self.from.as_deref(), registry)?
+            .radians(self.radians)
+            .on_progress(move |bytes| progress.inc(bytes));
+        let mut conversion = self.write.conversion(input, self.to.as_deref(), registry)?;
+        conversion = conversion.keep_world(self.keep_world).object(self.object).local(self.local);
+        conversion = with(conversion, self.change.times.as_ref(), FileConversion::times);
+        self.write.run(conversion, &bar, console)
+    }
+}

@@ -1,0 +1,128 @@
+//! The flags that every command which reads or writes a pose file shares.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, builder::TypedValueParser};
+use indicatif::{ProgressBar, ProgressStyle};
+use reaxis::{FileConversion, Format, Input, Output, Registry, Result};
+
+use super::{console::Console, usage};
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading a file")]
+pub struct ReadFlags {
+    /// The input's format [default: found from its extension and content]
+    #[arg(long, value_name = "FORMAT", value_parser = format_names(), ignore_case = true)]
+    in_format: Option<Format>,
+
+    /// Name a table's columns, as in tx,ty,tz,qx,qy,qz,qw; `_` carries one along
+    #[arg(long, value_name = "NAMES")]
+    columns: Option<String>,
+
+    /// The array to read from an npz
+    #[arg(long, value_name = "NAME")]
+    array: Option<String>,
+
+    /// Drop and count poses that are not rigid motions, such as lost frames
+    #[arg(long)]
+    skip_invalid: bool,
+}
+
+impl ReadFlags {
+    /// `-` is standard input.
+    pub fn input(&self, path: &Path, convention: Option<&str>, registry: &Registry) -> Result<Input> {
+        let mut input =
+            if path == Path::new("-") { Input::stdin() } else { Input::path(path) }.skip_invalid(self.skip_invalid);
+        input = with(input, convention.map(|name| registry.get(name)).transpose()?, Input::convention);
+        input = with(input, self.in_format, Input::format);
+        input = with(input, self.columns.as_deref(), Input::columns);
+        Ok(with(input, self.array.as_deref(), Input::array))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing a file")]
+pub struct WriteFlags {
+    /// The file or folder to write [default: standard output]
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+
+    /// The output's format [default: found from its name, or else the input's]
+    #[arg(long, value_name = "FORMAT", value_parser = format_names(), ignore_case = true)]
+    out_format: Option<Format>,
+
+    /// Allow overwriting the input, or a folder that holds a model
+    #[arg(long)]
+    force: bool,
+
+    /// Time the frames at this rate, from zero
+    #[arg(long, value_name = "RATE")]
+    fps: Option<f64>,
+}
+
+impl WriteFlags {
+    pub fn conversion(&self, input: Input, convention: Option<&str>, registry: &Registry) -> Result<FileConversion> {
+        let mut output = self.path().map_or_else(Output::stdout, Output::path).force(self.force);
+        output = with(output, convention.map(|name| registry.get(name)).transpose()?, Output::convention);
+        output = with(output, self.out_format, Output::format);
+        Ok(with(FileConversion::new(input, output), self.fps, FileConversion::fps))
+    }
+
+    fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    /// Runs the conversion, so that an interrupt leaves no file behind, and reports on it.
+    pub fn run(&self, conversion: FileConversion, bar: &ProgressBar, console: &Console) -> Result<()> {
+        if console.json && self.path().is_none() {
+            return Err(usage("--json prints a report, so the poses cannot go to standard output as well")
+                .with_help("name a file with -o, or choose the poses' format with --out-format"));
+        }
+        if self.path().is_some() {
+            clean_up_on_interrupt();
+        }
+        let notes = conversion.run();
+        bar.finish_and_clear();
+        let notes = notes?;
+        console.notes(&notes);
+        let texts = |warning| {
+            notes.iter().filter(|note| note.is_warning() == warning).map(ToString::to_string).collect::<Vec<_>>()
+        };
+        let output = self.path().map(Path::to_string_lossy);
+        console.result("", &serde_json::json!({ "output": output, "notes": texts(false), "warnings": texts(true) }))
+    }
+
+    /// A bar for a long input. It draws nothing unless standard error is a terminal.
+    pub fn progress_bar(&self, input: &Path, console: &Console) -> ProgressBar {
+        const LONG: u64 = 16 << 20;
+        let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
+        let bytes = input.read_dir().map_or(size(input), |files| files.flatten().map(|file| size(&file.path())).sum());
+        let shares_terminal = self.path().is_none() && std::io::IsTerminal::is_terminal(&std::io::stdout());
+        if bytes < LONG || console.quiet || shares_terminal {
+            return ProgressBar::hidden();
+        }
+        let style = ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes} {eta}");
+        ProgressBar::new(bytes).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    }
+}
+
+pub fn clean_up_on_interrupt() {
+    // Without a handler, the worst that is left is a hidden temporary file.
+    let _ = ctrlc::set_handler(|| {
+        reaxis::abandon_unfinished_outputs();
+        std::process::exit(130);
+    });
+}
+
+/// Applies a builder's method if its flag was given.
+pub fn with<Builder, T>(builder: Builder, value: Option<T>, method: impl FnOnce(Builder, T) -> Builder) -> Builder {
+    match value {
+        Some(value) => method(builder, value),
+        None => builder,
+    }
+}
+
+fn format_names() -> impl TypedValueParser<Value = Format> {
+    clap::builder::PossibleValuesParser::new(Format::all().map(|format| format.to_string()))
+        .try_map(|name| name.parse::<Format>())
+}

@@ -1,0 +1,134 @@
+//! The commands, and what they share.
+
+mod console;
+mod conventions;
+mod convert;
+mod files;
+mod value;
+
+use std::{io, path::PathBuf, process::ExitCode};
+
+use clap::{CommandFactory, Parser, Subcommand};
+use console::Console;
+use reaxis::{Error, ErrorKind, Registry, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  reaxis convert poses.tum --from opencv --to unity -o unity.csv
+  reaxis convert --from arkit --to ned --point 1,2,3
+  reaxis show unreal
+
+Exit status: 0 on success, 1 for bad data, 2 for a bad call.";
+
+/// Convert points, rotations, poses, cameras and pose files between coordinate conventions.
+#[derive(Parser)]
+#[command(name = "reaxis", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Load your own conventions from a TOML file or a folder of them, after those that REAXIS_CONVENTIONS lists
+    #[arg(long, global = true, value_name = "FILE_OR_DIR", help_heading = "General")]
+    conventions: Vec<PathBuf>,
+
+    /// Print the result as JSON
+    #[arg(long, global = true, help_heading = "General")]
+    json: bool,
+
+    /// Drop the notes; warnings and errors are still printed
+    #[arg(short, long, global = true, help_heading = "General")]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Convert(Box<convert::Convert>),
+    /// List the conventions
+    List,
+    /// Show everything about one convention
+    #[command(after_help = "Example:\n  reaxis show opencv:w2c")]
+    Show {
+        /// A name or a triple such as RDF, with any modifiers
+        convention: String,
+    },
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  reaxis completions bash > ~/.local/share/bash-completion/completions/reaxis")]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console { json: cli.json, quiet: cli.quiet };
+    match run(cli, &console) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.error(&error);
+            ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(cli: Cli, console: &Console) -> Result<()> {
+    let registry = registry(&cli.conventions)?;
+    match cli.command {
+        Command::Convert(convert) => convert.run(&registry, console),
+        Command::List => conventions::list(&registry, console),
+        Command::Show { convention } => conventions::show(&registry.get(&convention)?, console),
+        Command::Completions { shell } => console.print(completions(shell, &registry)),
+    }
+}
+
+fn registry(paths: &[PathBuf]) -> Result<Registry> {
+    let listed = std::env::var_os("REAXIS_CONVENTIONS").unwrap_or_default();
+    let (mut registry, mut loaded) = (Registry::builtin(), Vec::new());
+    for path in std::env::split_paths(&listed).filter(|path| !path.as_os_str().is_empty()).chain(paths.iter().cloned())
+    {
+        let place = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if !loaded.contains(&place) {
+            registry.load(&path)?;
+            loaded.push(place);
+        }
+    }
+    Ok(registry)
+}
+
+/// The script also completes the names of conventions, which the parser itself leaves open.
+fn completions(shell: clap_complete::Shell, registry: &Registry) -> String {
+    let names: Vec<String> =
+        registry.iter().flat_map(|entry| entry.aliases().chain([entry.name()])).map(String::from).collect();
+    let with_names = |arg: clap::Arg| {
+        if ["from", "to", "convention"].contains(&arg.get_id().as_str()) {
+            arg.value_parser(names.clone())
+        } else {
+            arg
+        }
+    };
+    let mut command = Cli::command().mut_subcommands(|command| command.mut_args(with_names));
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "reaxis", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}
+
+fn usage(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Usage, message)
+}
+
+/// Reads a flag's list of exactly `N` numbers.
+fn numbers<const N: usize>(flag: &str, list: &str) -> Result<[f64; N]> {
+    let numbers = number_list(flag, list)?;
+    let count = numbers.len();
+    let numbers: [f64; N] =
+        numbers.try_into().map_err(|_| usage(format!("{flag} has {count} numbers, expected {N}")))?;
+    match numbers.iter().find(|number| !number.is_finite()) {
+        Some(found) => Err(Error::new(ErrorKind::Data, format!("{flag} holds {found}, expected finite numbers"))),
+        None => Ok(numbers),
+    }
+}
+
+fn number_list(flag: &str, list: &str) -> Result<Vec<f64>> {
+    reaxis::parse_numbers(list).map_err(|error| usage(format!("{flag}: {error}")))
+}

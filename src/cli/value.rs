@@ -1,0 +1,150 @@
+//! `reaxis convert` for a single value.
+
+use clap::Args;
+use reaxis::{AngleUnit, Conversion, Error, ErrorKind, Registry, Result, RotationKind, Value, nalgebra::Vector3};
+use serde_json::json;
+
+use super::{
+    console::{Console, line, list},
+    convert::Convert,
+    number_list, numbers, usage,
+};
+
+#[derive(Args)]
+#[command(next_help_heading = "A single value")]
+#[group(conflicts_with_all = ["ReadFlags", "WriteFlags", "ChangeFlags"])]
+pub struct ValueFlags {
+    /// A point in the world
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "one")]
+    point: Option<String>,
+
+    /// A direction or a normal, which no unit scales
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "one")]
+    direction: Option<String>,
+
+    /// An orientation as a quaternion, in the convention's order and pose direction
+    #[arg(long, value_name = "Q", allow_hyphen_values = true, groups = ["one", "rotation"])]
+    quat: Option<String>,
+
+    /// An orientation as the Euler angles about x, y and z
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, groups = ["one", "rotation"])]
+    euler: Option<String>,
+
+    /// An orientation as a rotation vector, in radians
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, groups = ["one", "rotation"])]
+    rotvec: Option<String>,
+
+    /// An orientation or a pose as 9, 12 or 16 numbers, row by row
+    #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, groups = ["one", "rotation"])]
+    matrix: Option<String>,
+
+    /// Make the orientation a pose; the translation is printed below the rotation
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, requires = "rotation", conflicts_with_all = ["point", "direction"])]
+    translation: Option<String>,
+
+    /// Print the rotation as this kind [default: as it was given]
+    #[arg(long = "as", value_name = "KIND", value_parser = ["quat", "euler", "rotvec", "matrix"], requires = "rotation", conflicts_with_all = ["point", "direction"])]
+    kind: Option<String>,
+}
+
+impl ValueFlags {
+    pub fn is_given(&self) -> bool {
+        self.point.is_some() || self.direction.is_some() || self.rotation().is_some()
+    }
+
+    fn rotation(&self) -> Option<(RotationKind, &str)> {
+        use RotationKind::*;
+        let flags = [(Quat, &self.quat), (Euler, &self.euler), (Rotvec, &self.rotvec), (Matrix, &self.matrix)];
+        flags.into_iter().find_map(|(kind, numbers)| Some((kind, numbers.as_deref()?)))
+    }
+
+    pub fn run(&self, flags: &Convert, registry: &Registry, console: &Console) -> Result<()> {
+        let (Some(from), Some(to)) = (&flags.from, &flags.to) else {
+            return Err(
+                usage("a single value needs both --from and --to").with_help("`reaxis list` shows the conventions")
+            );
+        };
+        let mut conversion = Conversion::new(&registry.get(from)?, &registry.get(to)?)?;
+        if flags.keep_world {
+            conversion = conversion.keep_world()?;
+        }
+        if flags.object {
+            conversion = conversion.object();
+        }
+        conversion.caution().inspect(|caution| console.note(caution));
+        match self.rotation() {
+            Some(_) if flags.local => Err(usage("--local applies to --point and --direction, not to an orientation")),
+            Some((kind, numbers)) => self.pose(kind, numbers, flags, &conversion, console),
+            None => self.vector(flags.local, &conversion, console),
+        }
+    }
+
+    fn vector(&self, local: bool, conversion: &Conversion, console: &Console) -> Result<()> {
+        let map = if local { conversion.local() } else { conversion.world() };
+        let (name, result) = match &self.point {
+            Some(point) => ("point", map.vector(Vector3::from(numbers("--point", point)?))),
+            None => (
+                "direction",
+                map.direction(Vector3::from(numbers("--direction", self.direction.as_deref().unwrap_or_default())?)),
+            ),
+        };
+        if !result.iter().all(|number| number.is_finite()) {
+            return Err(Error::new(ErrorKind::Data, "the result is too large for f64"));
+        }
+        if conversion.world() != conversion.local() {
+            let (used, other) = if local {
+                ("camera's or body's own frame", "without --local, in the world")
+            } else {
+                ("world", "--local takes it in the camera's or body's own frame")
+            };
+            console.note(format_args!("the {name} was taken in the {used}, {}; {other}", map.permutation()));
+        }
+        console.result(line(result.as_slice()), &json!({ name: list(result.as_slice()) }))
+    }
+
+    fn pose(
+        &self,
+        kind: RotationKind,
+        rotation: &str,
+        flags: &Convert,
+        conversion: &Conversion,
+        console: &Console,
+    ) -> Result<()> {
+        let unit = if flags.radians { AngleUnit::Radians } else { AngleUnit::Degrees };
+        let mut value = Value::new(kind, &number_list(&format!("--{kind}"), rotation)?)?.with_angle_unit(unit);
+        if let Some(translation) = &self.translation {
+            value = value.with_translation(numbers("--translation", translation)?)?;
+        }
+        let kind = self.kind.as_deref().map_or(Ok(kind), str::parse)?;
+        let result = conversion.value(&value, kind)?;
+
+        let (from, to) = (conversion.source(), conversion.target());
+        if !(from.is_direction_explicit() && to.is_direction_explicit()) {
+            let describe = |convention: &reaxis::Convention, kind| {
+                let order = if kind == RotationKind::Quat {
+                    format!(", {}", convention.quaternion_order())
+                } else {
+                    String::new()
+                };
+                format!("{} ({}{order})", convention.pose_direction().in_words(), convention.pose_direction())
+            };
+            let (read, written) = (describe(from, value.kind()), describe(to, kind));
+            console.note(format_args!(
+                "read as {read}, written as {written}; `:c2w` or `:w2c` after a convention says otherwise"
+            ));
+        }
+        let mut text: String = result.rows(to).map(line).collect();
+        let rotation =
+            if kind == RotationKind::Matrix { result.rows(to).map(list).collect() } else { list(result.numbers()) };
+        let mut json = json!({ kind.to_string(): rotation });
+        if let Some(translation) = result.translation() {
+            text += &line(&translation);
+            json["translation"] = list(&translation);
+        }
+        json["pose"] = to.pose_direction().to_string().into();
+        if kind == RotationKind::Quat {
+            json["quaternion"] = to.quaternion_order().to_string().into();
+        }
+        console.result(text, &json)
+    }
+}

@@ -1,0 +1,94 @@
+//! How a convention counts pixels.
+
+use std::fmt;
+
+use strum::{Display, VariantArray, VariantNames};
+
+use crate::{Error, Result, words::parse_by_name};
+
+/// Where pixel coordinates start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ImageOrigin {
+    /// The top left, with y running down.
+    TopLeft,
+    /// The bottom left, with y running up.
+    BottomLeft,
+    /// The middle of the image.
+    Center,
+}
+parse_by_name!(ImageOrigin, "image origin");
+
+/// Which way an image's y runs. Its x always runs right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum ImageY {
+    /// From top to bottom.
+    Down,
+    /// From bottom to top.
+    Up,
+}
+parse_by_name!(ImageY, "image y direction");
+
+/// The origin, the y direction and the first pixel's centre of an image's coordinates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ImageConvention {
+    centered: bool,
+    y: ImageY,
+    half_pixel: bool,
+}
+
+impl ImageConvention {
+    /// Top left, first pixel's centre at 0.5. Entries that say nothing else use this.
+    pub const COLMAP: Self = Self { centered: false, y: ImageY::Down, half_pixel: true };
+
+    /// Top left, first pixel's centre at 0.
+    pub const OPENCV: Self = Self { half_pixel: false, ..Self::COLMAP };
+
+    /// Where coordinates start.
+    pub fn origin(self) -> ImageOrigin {
+        match (self.centered, self.y) {
+            (true, _) => ImageOrigin::Center,
+            (false, ImageY::Down) => ImageOrigin::TopLeft,
+            (false, ImageY::Up) => ImageOrigin::BottomLeft,
+        }
+    }
+
+    /// Which way y runs.
+    pub fn y(self) -> ImageY {
+        self.y
+    }
+
+    /// The coordinate of the first pixel's centre, 0 or 0.5. A centred origin does not use it.
+    pub fn pixel_center(self) -> f64 {
+        if self.half_pixel { 0.5 } else { 0.0 }
+    }
+
+    /// A corner also sets the direction of y, which runs into the image.
+    pub(crate) fn with_origin(self, origin: ImageOrigin) -> Self {
+        match origin {
+            ImageOrigin::TopLeft => Self { centered: false, y: ImageY::Down, ..self },
+            ImageOrigin::BottomLeft => Self { centered: false, y: ImageY::Up, ..self },
+            ImageOrigin::Center => Self { centered: true, ..self },
+        }
+    }
+
+    pub(crate) fn with_y(self, y: ImageY) -> Self {
+        Self { y, ..self }
+    }
+
+    pub(crate) fn with_pixel_center(self, center: f64) -> Result<Self> {
+        if center != 0.0 && center != 0.5 {
+            return Err(Error::usage(format!("the first pixel's centre is {center}, expected 0 or 0.5")));
+        }
+        Ok(Self { half_pixel: center == 0.5, ..self })
+    }
+}
+
+impl fmt::Display for ImageConvention {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "origin {}, y {}", self.origin(), self.y)?;
+        if self.centered { Ok(()) } else { write!(f, ", first pixel's centre at {}", self.pixel_center()) }
+    }
+}

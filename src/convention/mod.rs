@@ -1,0 +1,221 @@
+//! Conventions as values.
+
+mod image;
+mod modifier;
+mod notation;
+
+use std::{fmt, sync::Arc};
+
+use strum::{Display, VariantArray, VariantNames};
+
+pub use image::{ImageConvention, ImageOrigin, ImageY};
+pub use notation::VectorLayout;
+pub(crate) use notation::{Notation, PartialNotation};
+
+use crate::{Axes, Error, EulerConvention, Handedness, PoseDirection, QuaternionOrder, Result, words::parse_by_name};
+
+/// A unit of length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
+#[non_exhaustive]
+pub enum LengthUnit {
+    /// `m`
+    #[strum(serialize = "m")]
+    Meter,
+    /// `cm`
+    #[strum(serialize = "cm")]
+    Centimeter,
+    /// `mm`
+    #[strum(serialize = "mm")]
+    Millimeter,
+}
+parse_by_name!(LengthUnit, "unit");
+
+impl LengthUnit {
+    /// How many of this unit make a metre.
+    pub fn per_meter(self) -> f64 {
+        match self {
+            Self::Meter => 1.0,
+            Self::Centimeter => 100.0,
+            Self::Millimeter => 1000.0,
+        }
+    }
+}
+
+/// What a framework's numbers mean, and how it writes them.
+///
+/// Parse one from a built-in name or a bare triple, with any modifiers, or take one from a
+/// [`Registry`](crate::Registry). It prints as a name that parses back to it. Cloning is cheap.
+///
+/// ```
+/// use reaxis::{Convention, PoseDirection};
+///
+/// let solve_pnp: Convention = "OpenCV:w2c:world=RFU".parse()?;
+/// assert_eq!(solve_pnp.pose_direction(), PoseDirection::WorldToCamera);
+/// assert_eq!(solve_pnp.to_string(), "opencv:world=RFU:w2c");
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Convention {
+    entry: Arc<Entry>,
+    /// The entry's settings with the modifiers applied.
+    pub(crate) settings: Settings,
+    /// The parts of the notation that modifiers set. They outrank what a file format fixes.
+    pub(crate) typed: PartialNotation,
+}
+
+/// A named definition, as a registry holds it.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub name: String,
+    pub aliases: Vec<String>,
+    pub description: String,
+    pub source: String,
+    pub notes: String,
+    pub settings: Settings,
+}
+
+/// Everything about a convention that changes numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Settings {
+    pub axes: Axes,
+    pub world: Axes,
+    pub unit: LengthUnit,
+    pub notation: Notation,
+    pub euler: Option<EulerConvention>,
+    pub image: ImageConvention,
+}
+
+impl Settings {
+    pub fn new(axes: Axes) -> Self {
+        Self {
+            axes,
+            world: axes,
+            unit: LengthUnit::Meter,
+            notation: Notation::DEFAULT,
+            euler: None,
+            image: ImageConvention::COLMAP,
+        }
+    }
+
+    pub fn check_handedness(&self) -> Result<()> {
+        let Self { axes, world, .. } = *self;
+        if axes.handedness() == world.handedness() {
+            return Ok(());
+        }
+        let (first, second) = (axes.handedness(), world.handedness());
+        Err(Error::usage(format!("the axes {axes} are {first}-handed, but the world {world} is {second}-handed"))
+            .with_help("a pose between the two would be a mirror; set both `axes` and `world`, with one handedness"))
+    }
+}
+
+impl Convention {
+    pub(crate) fn new(entry: Entry) -> Self {
+        Self { settings: entry.settings, entry: Arc::new(entry), typed: PartialNotation::default() }
+    }
+
+    pub(crate) fn entry(&self) -> &Entry {
+        &self.entry
+    }
+
+    /// The name in the registry, without modifiers.
+    pub fn name(&self) -> &str {
+        &self.entry.name
+    }
+
+    /// Other names for the same entry.
+    pub fn aliases(&self) -> impl Iterator<Item = &str> {
+        self.entry.aliases.iter().map(String::as_str)
+    }
+
+    /// One line on what it is for. May be empty.
+    pub fn description(&self) -> &str {
+        &self.entry.description
+    }
+
+    /// Where its facts come from. May be empty.
+    pub fn source(&self) -> &str {
+        &self.entry.source
+    }
+
+    /// Traps, and facts that are not verified. May be empty.
+    pub fn notes(&self) -> &str {
+        &self.entry.notes
+    }
+
+    /// The axes of the camera or body.
+    pub fn axes(&self) -> Axes {
+        self.settings.axes
+    }
+
+    /// The axes of the world.
+    pub fn world(&self) -> Axes {
+        self.settings.world
+    }
+
+    /// The handedness of both triples.
+    pub fn handedness(&self) -> Handedness {
+        self.settings.axes.handedness()
+    }
+
+    /// The unit of length.
+    pub fn unit(&self) -> LengthUnit {
+        self.settings.unit
+    }
+
+    /// Which way its poses map.
+    pub fn pose_direction(&self) -> PoseDirection {
+        self.settings.notation.direction
+    }
+
+    /// Whether a `:c2w` or `:w2c` modifier set the direction, rather than the entry.
+    pub fn is_direction_explicit(&self) -> bool {
+        self.typed.direction.is_some()
+    }
+
+    /// The order of a quaternion's numbers.
+    pub fn quaternion_order(&self) -> QuaternionOrder {
+        self.settings.notation.quaternion
+    }
+
+    /// Whether its matrices act on column or on row vectors.
+    pub fn vector_layout(&self) -> VectorLayout {
+        self.settings.notation.vectors
+    }
+
+    /// Its Euler angles, if it defines any.
+    pub fn euler(&self) -> Option<EulerConvention> {
+        self.settings.euler
+    }
+
+    /// How it counts pixels.
+    pub fn image(&self) -> ImageConvention {
+        self.settings.image
+    }
+
+    pub(crate) fn require_euler(&self) -> Result<EulerConvention> {
+        self.euler().ok_or_else(|| {
+            Error::usage(format!("`{self}` defines no Euler sequence"))
+                .with_help(format!("name one with `:euler=`, as in `{self}:euler=intrinsic-zyx`"))
+        })
+    }
+}
+
+/// The convention of a bare triple: the world has the same axes, and the rest is the default.
+impl From<Axes> for Convention {
+    fn from(axes: Axes) -> Self {
+        Self::new(Entry {
+            name: axes.to_string(),
+            aliases: Vec::new(),
+            description: format!("{axes:#}"),
+            source: String::new(),
+            notes: String::new(),
+            settings: Settings::new(axes),
+        })
+    }
+}
+
+impl fmt::Debug for Convention {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self} (axes {}, world {})", self.axes(), self.world())
+    }
+}

@@ -1,0 +1,137 @@
+//! Modifiers: the `:w2c:world=RFU` that may follow a convention's name.
+
+use std::fmt;
+
+use super::{Convention, VectorLayout};
+use crate::{
+    Error, Result, text,
+    words::{quoted, unknown},
+};
+
+const MODIFIERS: [&str; 15] = [
+    "c2w",
+    "w2c",
+    "xyzw",
+    "wxyz",
+    "m",
+    "cm",
+    "mm",
+    "row-vectors",
+    "column-vectors",
+    "axes=",
+    "world=",
+    "euler=",
+    "image-origin=",
+    "image-y=",
+    "pixel-center=",
+];
+
+impl Convention {
+    /// Applies modifiers, separated by colons. Each changes the one thing that it names.
+    ///
+    /// | Modifier | Sets |
+    /// |---|---|
+    /// | `c2w`, `w2c` | the pose direction |
+    /// | `xyzw`, `wxyz` | the quaternion order |
+    /// | `m`, `cm`, `mm` | the unit |
+    /// | `row-vectors`, `column-vectors` | whether matrices are written transposed |
+    /// | `axes=RDF`, `world=RFU` | one triple; the other stays as it is |
+    /// | `euler=intrinsic-zyx` | the Euler sequence, with no angle negated |
+    /// | `image-origin=center`, `image-y=up`, `pixel-center=0` | the image convention |
+    ///
+    /// # Errors
+    ///
+    /// If a modifier is unknown, two contradict each other, or the axes and the world end up with
+    /// different handedness.
+    pub fn with_modifiers(&self, modifiers: &str) -> Result<Self> {
+        let mut modified = self.clone();
+        let mut seen: Vec<(&str, String)> = Vec::new();
+        for modifier in modifiers.strip_prefix(':').unwrap_or(modifiers).split(':') {
+            let modifier = modifier.trim().to_lowercase().replace('_', "-").replace("centre", "center");
+            let subject = modified.apply(&modifier)?;
+            match seen.iter().find(|(earlier, _)| *earlier == subject) {
+                Some((_, earlier)) if *earlier != modifier => {
+                    return Err(Error::usage(format!("`:{earlier}` and `:{modifier}` both set the {subject}"))
+                        .with_help("keep one"));
+                }
+                Some(_) => {}
+                None => seen.push((subject, modifier)),
+            }
+        }
+        modified.settings.check_handedness()?;
+        modified.settings.notation = modified.settings.notation.overridden(modified.typed);
+        Ok(modified)
+    }
+
+    /// Applies one modifier and names what it set.
+    fn apply(&mut self, modifier: &str) -> Result<&'static str> {
+        let (settings, typed) = (&mut self.settings, &mut self.typed);
+        let (key, value) = modifier.split_once('=').map_or((modifier, None), |(key, value)| (key, Some(value)));
+        Ok(match (key, value) {
+            ("c2w" | "w2c", None) => {
+                typed.direction = Some(key.parse()?);
+                "pose direction"
+            }
+            ("xyzw" | "wxyz", None) => {
+                typed.quaternion = Some(key.parse()?);
+                "quaternion order"
+            }
+            ("row-vectors" | "column-vectors", None) => {
+                typed.vectors = Some(key.trim_end_matches("-vectors").parse::<VectorLayout>()?);
+                "vector layout"
+            }
+            ("m" | "cm" | "mm", None) => {
+                settings.unit = key.parse()?;
+                "unit"
+            }
+            ("axes", Some(value)) => {
+                settings.axes = value.parse()?;
+                "axes"
+            }
+            ("world", Some(value)) => {
+                settings.world = value.parse()?;
+                "world"
+            }
+            ("euler", Some(value)) => {
+                settings.euler = Some(value.parse()?);
+                "Euler sequence"
+            }
+            ("image-origin", Some(value)) => {
+                settings.image = settings.image.with_origin(value.parse()?);
+                "image origin"
+            }
+            ("image-y", Some(value)) => {
+                settings.image = settings.image.with_y(value.parse()?);
+                "image's y direction"
+            }
+            ("pixel-center", Some(value)) => {
+                let not_a_number = || Error::usage(format!("found {}, expected 0 or 0.5", quoted(value)));
+                settings.image =
+                    settings.image.with_pixel_center(text::number(value, false).ok_or_else(not_a_number)?)?;
+                "first pixel's centre"
+            }
+            _ => return Err(unknown("modifier", modifier, &MODIFIERS)),
+        })
+    }
+}
+
+impl fmt::Display for Convention {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (now, base) = (&self.settings, &self.entry().settings);
+        let origin_moved = now.image.origin() != base.image.origin();
+        let modifiers = [
+            (now.axes != base.axes).then(|| format!("axes={}", now.axes)),
+            (now.world != base.world).then(|| format!("world={}", now.world)),
+            self.typed.direction.map(|direction| direction.to_string()),
+            self.typed.quaternion.map(|order| order.to_string()),
+            self.typed.vectors.map(|layout| format!("{layout}-vectors")),
+            (now.unit != base.unit).then(|| now.unit.to_string()),
+            now.euler.filter(|_| now.euler != base.euler).map(|euler| format!("euler={euler}")),
+            origin_moved.then(|| format!("image-origin={}", now.image.origin())),
+            (now.image.y() != base.image.y()).then(|| format!("image-y={}", now.image.y())),
+            (now.image.pixel_center() != base.image.pixel_center())
+                .then(|| format!("pixel-center={}", now.image.pixel_center())),
+        ];
+        f.pad(&modifiers.into_iter().flatten().fold(self.name().to_owned(), |name, modifier| name + ":" + &modifier))
+    }
+}

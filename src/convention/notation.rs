@@ -1,0 +1,86 @@
+//! How a pose is written down, apart from what it means.
+
+use nalgebra::{Matrix3, Matrix4};
+use strum::{Display, VariantArray, VariantNames};
+
+use crate::{Error, Pose, PoseDirection, QuaternionOrder, Result, Rotation, pose::Rigid, words::parse_by_name};
+
+/// Which side of a matrix its vectors stand on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum VectorLayout {
+    /// M·p: the translation is the last column.
+    Column,
+    /// p·M: matrices are written transposed, and the translation is the last row.
+    Row,
+}
+parse_by_name!(VectorLayout, "vector layout");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Notation {
+    pub direction: PoseDirection,
+    pub quaternion: QuaternionOrder,
+    pub vectors: VectorLayout,
+}
+
+/// The parts of a [`Notation`] that modifiers, or a file format, settle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PartialNotation {
+    pub direction: Option<PoseDirection>,
+    pub quaternion: Option<QuaternionOrder>,
+    pub vectors: Option<VectorLayout>,
+}
+
+impl Notation {
+    pub const DEFAULT: Self = Self {
+        direction: PoseDirection::CameraToWorld,
+        quaternion: QuaternionOrder::Xyzw,
+        vectors: VectorLayout::Column,
+    };
+
+    pub fn overridden(self, by: PartialNotation) -> Self {
+        Self {
+            direction: by.direction.unwrap_or(self.direction),
+            quaternion: by.quaternion.unwrap_or(self.quaternion),
+            vectors: by.vectors.unwrap_or(self.vectors),
+        }
+    }
+
+    /// Reads 9, 12 or 16 numbers, row by row. With row vectors, 12 numbers are four rows of three.
+    pub fn read_matrix(self, numbers: &[f64]) -> Result<Pose> {
+        let rigid = match (numbers.len(), self.vectors) {
+            (9, layout) => {
+                let m = Matrix3::from_row_slice(numbers);
+                let rotation = Rotation::from_matrix(if layout == VectorLayout::Row { m.transpose() } else { m })?;
+                Rigid { rotation, ..Rigid::IDENTITY }
+            }
+            (count @ (12 | 16), _) => {
+                let mut m = Matrix4::identity();
+                numbers.iter().enumerate().for_each(|(index, &number)| m[self.cell(index, count)] = number);
+                Rigid::from_matrix(&m)?
+            }
+            (count, _) => return Err(Error::usage(format!("found {count} numbers, expected a matrix of 9, 12 or 16"))),
+        };
+        Ok(Pose { direction: self.direction, rigid })
+    }
+
+    /// The 9, 12 or 16 numbers that [`read_matrix`](Self::read_matrix) reads as this pose.
+    pub fn write_matrix(self, pose: &Pose, count: usize) -> impl Iterator<Item = f64> + use<> {
+        let m = pose.directed(self.direction).to_matrix();
+        (0..count).map(move |index| m[self.cell(index, count)])
+    }
+
+    /// How many of a written matrix's `count` numbers stand in one row.
+    pub fn row_length(self, count: usize) -> usize {
+        if count == 16 || (count == 12 && self.vectors == VectorLayout::Column) { 4 } else { 3 }
+    }
+
+    /// Where the `index`th of `count` written numbers belongs in the column-vector matrix.
+    fn cell(self, index: usize, count: usize) -> (usize, usize) {
+        let length = self.row_length(count);
+        match self.vectors {
+            VectorLayout::Column => (index / length, index % length),
+            VectorLayout::Row => (index % length, index / length),
+        }
+    }
+}

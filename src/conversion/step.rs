@@ -1,0 +1,81 @@
+//! The two things that can happen to a scene: a change of convention, and a move of its world.
+
+use nalgebra::{Point3, SimilarityMatrix3, Vector3};
+
+use super::Conversion;
+use crate::{Pose, PoseDirection, Rotation, pose::Rigid};
+
+/// One change to everything in a scene.
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    Convert(Conversion),
+    /// Turns, scales and shifts the world. Cameras keep their axes.
+    Move(SimilarityMatrix3<f64>),
+}
+
+/// How a vector that rides along with a pose changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct VectorKind {
+    /// Along the body's axes, not the world's.
+    pub local: bool,
+    pub quantity: Quantity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    /// A velocity or an acceleration.
+    Length,
+    Direction,
+    AngularVelocity,
+}
+
+impl Step {
+    #[inline]
+    pub fn point(&self, point: Point3<f64>) -> Point3<f64> {
+        match self {
+            Self::Convert(conversion) => conversion.point(point),
+            Self::Move(similarity) => similarity * point,
+        }
+    }
+
+    pub fn vector(&self, kind: VectorKind, vector: Vector3<f64>) -> Vector3<f64> {
+        match self {
+            Self::Convert(conversion) => {
+                let map = if kind.local { conversion.local() } else { conversion.world() };
+                match kind.quantity {
+                    Quantity::Length => map.vector(vector),
+                    Quantity::Direction => map.direction(vector),
+                    Quantity::AngularVelocity => map.angular_velocity(vector),
+                }
+            }
+            Self::Move(similarity) => {
+                let turned = if kind.local { vector } else { similarity.isometry.rotation * vector };
+                if kind.quantity == Quantity::Length { turned * similarity.scaling() } else { turned }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn pose(&self, pose: Pose) -> Pose {
+        match self {
+            Self::Convert(conversion) => conversion.pose(pose),
+            Self::Move(similarity) => moved(similarity, pose),
+        }
+    }
+}
+
+fn moved(similarity: &SimilarityMatrix3<f64>, Pose { direction, rigid }: Pose) -> Pose {
+    let turn = Rotation::from(similarity.isometry.rotation).held_like(&rigid.rotation);
+    let rigid = match direction {
+        PoseDirection::CameraToWorld => Rigid {
+            rotation: turn * rigid.rotation,
+            translation: (similarity * Point3::from(rigid.translation)).coords,
+        },
+        PoseDirection::WorldToCamera => {
+            let rotation = rigid.rotation * turn.inverse();
+            let shift = rotation.to_matrix() * similarity.isometry.translation.vector;
+            Rigid { rotation, translation: rigid.translation * similarity.scaling() - shift }
+        }
+    };
+    Pose { direction, rigid }
+}

@@ -1,0 +1,146 @@
+//! Where poses come from, and how to read them.
+
+mod open;
+mod reading;
+
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+pub(crate) use open::Stream;
+pub(crate) use reading::{Reading, Skipped};
+
+use super::{Format, Scene};
+use crate::{Convention, Result};
+
+/// A file, folder or stream to read, with what cannot be told from its content.
+///
+/// Each method does what the `reaxis convert` flag named in its description does, and errors name
+/// the flag.
+#[derive(Clone)]
+#[must_use]
+pub struct Input {
+    pub(crate) source: Source,
+    pub(crate) convention: Option<Convention>,
+    pub(crate) format: Option<Format>,
+    pub(crate) columns: Option<String>,
+    pub(crate) array: Option<String>,
+    pub(crate) radians: bool,
+    pub(crate) skip_invalid: bool,
+    pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Source {
+    Path(PathBuf),
+    Stdin,
+    Bytes(PathBuf, Arc<[u8]>),
+    Scene(Box<Scene>),
+}
+
+impl Input {
+    fn new(source: Source) -> Self {
+        Self {
+            source,
+            convention: None,
+            format: None,
+            columns: None,
+            array: None,
+            radians: false,
+            skip_invalid: false,
+            progress: None,
+        }
+    }
+
+    /// A file or a folder.
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        Self::new(Source::Path(path.into()))
+    }
+
+    /// Standard input.
+    pub fn stdin() -> Self {
+        Self::new(Source::Stdin)
+    }
+
+    /// A file's content. `name` appears in errors, and its extension helps to find the format. No
+    /// file that the content refers to is opened.
+    pub fn bytes(name: impl Into<PathBuf>, bytes: impl AsRef<[u8]>) -> Self {
+        Self::new(Source::Bytes(name.into(), bytes.as_ref().into()))
+    }
+
+    /// A scene that is in memory already.
+    pub fn scene(scene: Scene) -> Self {
+        Self::new(Source::Scene(Box::new(scene)))
+    }
+
+    /// What the numbers mean (`--from`). The default is the format's own convention, if it has one.
+    pub fn convention(self, convention: Convention) -> Self {
+        Self { convention: Some(convention), ..self }
+    }
+
+    /// The format (`--in-format`). The default is found from the extension and the content.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// The names of a table's columns, such as `tx,ty,tz,qx,qy,qz,qw` (`--columns`).
+    pub fn columns(self, names: &str) -> Self {
+        Self { columns: Some(names.into()), ..self }
+    }
+
+    /// Which array of an `npz` to read (`--array`).
+    pub fn array(self, name: &str) -> Self {
+        Self { array: Some(name.into()), ..self }
+    }
+
+    /// Whether Euler columns that name no unit are radians (`--radians`).
+    pub fn radians(self, radians: bool) -> Self {
+        Self { radians, ..self }
+    }
+
+    /// Whether to drop and count poses that are not rigid motions (`--skip-invalid`).
+    pub fn skip_invalid(self, skip_invalid: bool) -> Self {
+        Self { skip_invalid, ..self }
+    }
+
+    /// Calls `progress` with the count of bytes in each read.
+    pub fn on_progress(self, progress: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(progress)), ..self }
+    }
+
+    /// Reads everything into memory.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read, is malformed, holds no poses or points, or can be read in two ways.
+    pub fn read(self) -> Result<Scene> {
+        self.open()?.load()
+    }
+
+    /// The name in messages.
+    pub(crate) fn name(&self) -> &Path {
+        match &self.source {
+            Source::Path(path) | Source::Bytes(path, _) => path,
+            Source::Stdin => Path::new("<stdin>"),
+            Source::Scene(_) => Path::new("<scene>"),
+        }
+    }
+
+    /// The same options, for reading another source.
+    pub(crate) fn options(&self) -> Self {
+        Self { source: Source::Stdin, ..self.clone() }
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Input");
+        fields
+            .field("name", &self.name())
+            .field("convention", &self.convention)
+            .field("format", &self.format)
+            .finish_non_exhaustive()
+    }
+}

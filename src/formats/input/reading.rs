@@ -1,0 +1,100 @@
+//! What every reader is handed: the options, and a place for notes and skipped poses.
+
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+};
+
+use super::Input;
+use crate::{Error, ErrorKind, Format, Result, convention::Notation, formats::notes::Notes};
+
+pub(crate) struct Reading<'a> {
+    pub input: &'a Input,
+    pub name: &'a Path,
+    pub notes: Notes,
+    pub skipped: Skipped,
+    /// Every file that was read, so that none is overwritten by mistake.
+    pub files: Vec<PathBuf>,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(input: &'a Input, name: &'a Path) -> Self {
+        Self { input, name, notes: Notes::default(), skipped: Skipped::new(input.skip_invalid), files: Vec::new() }
+    }
+
+    pub fn notation(&self, format: Format) -> Notation {
+        format.notation(self.input.convention.as_ref())
+    }
+
+    pub fn has_extension(&self, extensions: &[&str]) -> bool {
+        crate::formats::output::has_extension(self.name, extensions)
+    }
+
+    /// Passes a valid pose on. An invalid one is an error at `place`, or is counted and dropped.
+    pub fn accept<T>(&mut self, pose: Result<T>, place: impl fmt::Display) -> Result<Option<T>> {
+        pose.map(Some).or_else(|error| self.skipped.skip(error.within(place)).map(|()| None))
+    }
+
+    /// Takes over what was gathered while reading `file`.
+    pub fn absorb(&mut self, mut inner: Reading<'_>, file: &Path) {
+        inner.skipped.first = inner.skipped.first.map(|(line, first)| (line, format!("{}: {first}", file.display())));
+        self.skipped.add(inner.skipped);
+        for note in inner.notes.0 {
+            self.notes.add(note);
+        }
+    }
+}
+
+/// The invalid poses that `--skip-invalid` dropped.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Skipped {
+    allowed: bool,
+    count: u64,
+    /// The earliest, by line.
+    first: Option<(Option<u64>, String)>,
+}
+
+impl Skipped {
+    pub fn new(allowed: bool) -> Self {
+        Self { allowed, ..Self::default() }
+    }
+
+    /// Counts an invalid pose if that is allowed. Any other error stands.
+    #[cold]
+    pub fn skip(&mut self, error: Error) -> Result<()> {
+        if error.kind() != ErrorKind::InvalidPose {
+            return Err(error);
+        }
+        if !self.allowed {
+            let help = error.help().map_or(String::new(), |help| format!("{help}; "));
+            return Err(error.with_help(help + "--skip-invalid drops such poses"));
+        }
+        self.count += 1;
+        self.first.get_or_insert_with(|| (error.line(), error.to_string().lines().next().unwrap_or_default().into()));
+        Ok(())
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.count += other.count;
+        self.first = self.first.take().into_iter().chain(other.first).min_by_key(|(line, _)| *line);
+    }
+
+    /// Warns of the skipped poses, and refuses an input of which nothing is left.
+    pub fn report(&self, anything_left: bool, notes: &mut Notes) -> Result<()> {
+        let count = self.count;
+        match &self.first {
+            Some((_, first)) if anything_left => {
+                notes.warn(format!(
+                    "skipped {count} invalid pose{}; the first: {first}",
+                    if count == 1 { "" } else { "s" }
+                ));
+                Ok(())
+            }
+            Some((_, first)) => {
+                Err(Error::data(format!("every one of the {count} poses is invalid; the first: {first}")))
+            }
+            None if anything_left => Ok(()),
+            None => Err(Error::data("found no poses or points")),
+        }
+    }
+}

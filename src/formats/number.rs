@@ -1,0 +1,28 @@
+//! Numbers to text and back, quickly and without loss.
+
+use crate::text;
+
+/// Reads a number in any spelling that [`text::number`] takes.
+#[inline]
+pub(crate) fn parse(word: &str) -> Option<f64> {
+    fast_float2::parse(word).ok().or_else(|| text::number(word, false))
+}
+
+/// Appends the fewest digits that read back as `value`, and never `-0`.
+#[inline]
+pub(crate) fn push(out: &mut Vec<u8>, value: f64) {
+    let mut buffer = zmij::Buffer::new();
+    let digits = buffer.format(value + 0.0).as_bytes();
+    out.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
+}
+
+/// Appends numbers with `separator` between them, and ends the line.
+pub(crate) fn push_line(out: &mut Vec<u8>, separator: u8, values: impl IntoIterator<Item = f64>) {
+    for (index, value) in values.into_iter().enumerate() {
+        if index > 0 {
+            out.push(separator);
+        }
+        push(out, value);
+    }
+    out.push(b'\n');
+}

@@ -1,0 +1,199 @@
+//! `npz`: a zip of arrays, one of which is converted while the others are carried along.
+
+use std::io::{self, Cursor, Read, Write};
+
+use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
+
+use super::array::{self, Array};
+use crate::{
+    Error, Format, Result,
+    formats::{
+        input::Reading,
+        output::Writing,
+        scene::{Rows, Scene, TimeUnit, Timestamp},
+    },
+    words::{quoted, unknown},
+};
+
+/// The most that an archive may unpack to.
+const LARGEST: u64 = 512 << 20;
+
+/// An archive's arrays, by name and in order.
+#[derive(Clone, Debug)]
+pub(crate) struct Archive {
+    pub members: Vec<(String, Vec<u8>)>,
+    /// The arrays that went into the frames: the poses, then any times and names.
+    taken: Vec<usize>,
+    /// How many frames the other arrays go with.
+    frames: usize,
+}
+
+impl Archive {
+    pub fn unpack(bytes: &[u8]) -> Result<Self> {
+        let damaged =
+            |error: &dyn std::fmt::Display| Error::data(format!("the archive is damaged or cut short: {error}"));
+        let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
+        let (mut members, mut room) = (Vec::new(), LARGEST);
+        for index in 0..zip.len() {
+            let member = zip.by_index(index).map_err(|error| damaged(&error))?;
+            let (name, size) = (String::from_utf8_lossy(member.name_raw()).into_owned(), member.size());
+            room = room.checked_sub(size).ok_or_else(|| {
+                Error::data(format!("the archive unpacks to more than the limit of {} MiB", LARGEST >> 20))
+                    .with_help("save the poses in a file of their own")
+            })?;
+            let mut data = Vec::new();
+            if member.take(size + 1).read_to_end(&mut data).map_err(|error| damaged(&error))? as u64 != size {
+                return Err(damaged(&format!("{} is not of its stated size", quoted(&name))));
+            }
+            members.push((name, data));
+        }
+        Ok(Self { members, taken: Vec::new(), frames: 0 })
+    }
+
+    pub fn has_others(&self) -> bool {
+        self.members.len() > self.taken.len()
+    }
+
+    fn name(&self, index: usize) -> &str {
+        let name = &self.members[index].0;
+        name.strip_suffix(".npy").unwrap_or(name)
+    }
+
+    fn find(&self, name: &str) -> Option<usize> {
+        (0..self.members.len()).find(|&index| self.name(index) == name)
+    }
+
+    pub fn array(&self, name: &str) -> Result<Array<'_>> {
+        let names: Vec<&str> = (0..self.members.len()).map(|index| self.name(index)).collect();
+        let index = self.find(name).ok_or_else(|| unknown("array", name, &names))?;
+        Array::parse(&self.members[index].1).map_err(|error| error.within(quoted(name)))
+    }
+
+    /// The arrays that are shaped like the given rows.
+    fn shaped_like(&self, rows: Rows) -> Vec<&str> {
+        let fits = |index: &usize| {
+            Array::parse(&self.members[*index].1)
+                .is_ok_and(|array| array.is_float() && super::rows_of(&array.shape) == Some(rows))
+        };
+        (0..self.members.len()).filter(fits).map(|index| self.name(index)).collect()
+    }
+
+    /// The list under one of `names` that has an element for each frame.
+    fn list(&self, names: &[&str]) -> Option<(usize, Vec<String>)> {
+        let (name, array) = names
+            .iter()
+            .find_map(|name| Some((name, self.array(name).ok().filter(|array| array.shape == [self.frames])?)))?;
+        Some((self.find(name)?, array.texts().ok()?))
+    }
+}
+
+pub(crate) fn read(bytes: &[u8], reading: &mut Reading<'_>) -> Result<Scene> {
+    let mut archive = Archive::unpack(bytes)?;
+    let (poses, points) = (archive.shaped_like(Rows::Poses), archive.shaped_like(Rows::Points));
+    let list = |names: &[&str]| names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
+    let name = match (&reading.input.array, &poses[..], &points[..]) {
+        (Some(name), ..) => name.as_str(),
+        (None, [name], _) | (None, [], [name]) => name,
+        (None, [], []) if archive.members.len() == 1 => archive.name(0),
+        (None, [], []) => return Err(Error::data("no array is shaped like poses or points").with_help(super::SHAPES)),
+        (None, [], several) | (None, several, _) => {
+            return Err(Error::usage(format!("several arrays could be converted: {}", list(several)))
+                .with_help("say which with --array"));
+        }
+    };
+    let others: Vec<&str> = poses.iter().chain(&points).copied().filter(|other| *other != name).collect();
+    if !others.is_empty() {
+        reading.notes.warn(format!(
+            "only {} is converted, not {}; --array converts another",
+            quoted(name),
+            list(&others)
+        ));
+    }
+    let array = archive.array(name)?;
+    let (mut scene, kept) = super::frames(&array, Format::Npz, reading).map_err(|error| error.within(quoted(name)))?;
+    let (index, count) = (archive.find(name), kept.len());
+    archive.taken.extend(index);
+    archive.frames = count;
+
+    let rows = || (0..count).filter(|&row| kept[row]);
+    if let Some((index, times)) = archive.list(&["timestamps", "timestamp", "times", "timestamps_ns"]) {
+        let is_long = times.first().is_some_and(|time| time.len() >= 18 && !time.contains('.'));
+        let unit =
+            if is_long || archive.name(index).ends_with("_ns") { TimeUnit::Nanoseconds } else { TimeUnit::Seconds };
+        scene
+            .frames
+            .iter_mut()
+            .zip(rows())
+            .for_each(|(frame, row)| frame.time = Timestamp::parse(&times[row], unit, false));
+        archive.taken.push(index);
+    }
+    if let Some((index, names)) = archive.list(&["names"]) {
+        scene.frames.iter_mut().zip(rows()).for_each(|(frame, row)| frame.name = Some(names[row].as_str().into()));
+        archive.taken.push(index);
+    }
+    scene.archive = Some(archive);
+    Ok(scene)
+}
+
+pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
+    let mut main = Vec::new();
+    super::write_frames(&mut main, scene, writing.notation)?;
+    let mut members = Vec::new();
+    if let Some(archive) = &scene.archive {
+        members.clone_from(&archive.members);
+        members[archive.taken[0]].1 = main;
+        // Times and names keep their bytes, unless frames have come or gone.
+        if archive.frames != scene.frames.len() {
+            let stale = |name: &String| archive.taken[1..].iter().any(|&index| archive.members[index].0 == *name);
+            members.retain(|(name, _)| !stale(name));
+            if archive.has_others() {
+                writing.notes.warn("the number of poses has changed, so the other arrays no longer line up with them");
+            }
+        }
+    } else {
+        members.push((format!("{}.npy", scene.rows), main));
+    }
+    for (name, bytes) in lists(scene)? {
+        let stem = if name.starts_with("time") { "time" } else { name };
+        if !members.iter().any(|(present, _)| present.starts_with(stem)) {
+            members.push((format!("{name}.npy"), bytes));
+        }
+    }
+
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in members {
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .large_file(bytes.len() >> 31 > 0);
+        zip.start_file(name, options).map_err(io::Error::other)?;
+        zip.write_all(&bytes)?;
+    }
+    let bytes = zip.finish().map_err(io::Error::other)?.into_inner();
+    writing.main(|out| Ok(out.write_all(&bytes)?))
+}
+
+/// The frames' times and names as arrays.
+fn lists(scene: &Scene) -> Result<Vec<(&'static str, Vec<u8>)>> {
+    let (mut lists, shape) = (Vec::new(), [scene.frames.len()]);
+    if scene.is_timed() {
+        let times = || scene.frames.iter().flat_map(|frame| &frame.time);
+        let whole: Option<Vec<i64>> =
+            times().map(|time| time.digits().parse().ok().filter(|_| time.unit == TimeUnit::Nanoseconds)).collect();
+        let mut bytes = Vec::new();
+        let name = match whole {
+            Some(whole) => array::write::<i64, _>(&mut bytes, "<i8", &shape, whole.into_iter().map(Ok))
+                .map(|()| "timestamps_ns")?,
+            None => array::write::<f64, _>(&mut bytes, "<f8", &shape, times().map(|time| Ok(time.seconds())))
+                .map(|()| "timestamps")?,
+        };
+        lists.push((name, bytes));
+    }
+    if scene.is_named() {
+        let names = || scene.frames.iter().map(|frame| frame.name().unwrap_or_default());
+        let longest = names().map(|name| name.chars().count()).max().unwrap_or(0).max(1);
+        let mut bytes = Vec::new();
+        array::write::<str, _>(&mut bytes, &format!("<U{longest}"), &shape, names().map(Ok))?;
+        lists.push(("names", bytes));
+    }
+    Ok(lists)
+}

@@ -1,0 +1,146 @@
+//! One NumPy array: its header, and its numbers as f64 in row-major order.
+
+use std::io::{self, Write};
+
+use npyz::{DType, NpyFile, NpyHeader, Order, TypeChar, WriterBuilder};
+
+use crate::{Error, Result};
+
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// An array whose header has been read.
+pub(crate) struct Array<'a> {
+    header: NpyHeader,
+    data: &'a [u8],
+    pub shape: Vec<usize>,
+}
+
+impl<'a> Array<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        check_header(bytes)?;
+        let mut data = bytes;
+        let header = NpyHeader::from_reader(&mut data).map_err(damaged)?;
+        let shape = header.shape().iter().map(|&length| usize::try_from(length).unwrap_or(usize::MAX)).collect();
+        Ok(Self { header, data, shape })
+    }
+
+    /// The shape as NumPy prints it.
+    pub fn shape_text(&self) -> String {
+        format!("({})", self.shape.iter().map(usize::to_string).collect::<Vec<_>>().join(", "))
+    }
+
+    fn element(&self) -> Option<(TypeChar, u64)> {
+        match self.header.dtype() {
+            DType::Plain(element) => Some((element.type_char(), element.size_field())),
+            _ => None,
+        }
+    }
+
+    pub fn is_float(&self) -> bool {
+        matches!(self.element(), Some((TypeChar::Float, _)))
+    }
+
+    /// The elements in storage order, after checking that the bytes hold as many as the header says.
+    fn elements<T: npyz::Deserialize>(&self) -> Result<Vec<T>> {
+        let size = self.header.dtype().num_bytes().unwrap_or(usize::MAX).max(1);
+        let wanted = self.shape.iter().fold(size, |bytes, &length| bytes.saturating_mul(length));
+        if wanted != self.data.len() {
+            let (shape, found) = (self.shape_text(), self.data.len());
+            let help =
+                if found < wanted { "the file is cut short" } else { "several arrays may have been saved to one file" };
+            return Err(Error::data(format!("found {found} bytes of data, expected {wanted} for the shape {shape}"))
+                .with_help(help));
+        }
+        NpyFile::with_header(self.header.clone(), self.data).into_vec().map_err(damaged)
+    }
+
+    fn widened<T: npyz::Deserialize + Into<f64>>(&self) -> Result<Vec<f64>> {
+        Ok(self.elements::<T>()?.into_iter().map(Into::into).collect())
+    }
+
+    pub fn numbers(&self) -> Result<Vec<f64>> {
+        let stored = match self.element() {
+            Some((TypeChar::Float, 8)) => self.elements()?,
+            Some((TypeChar::Float, 4)) => self.widened::<f32>()?,
+            Some((TypeChar::Int, 4)) => self.widened::<i32>()?,
+            Some((TypeChar::Int, 8)) => self.elements::<i64>()?.into_iter().map(|whole| whole as f64).collect(),
+            _ => {
+                return Err(Error::data(format!(
+                    "the array holds {}, expected float32 or float64",
+                    self.header.dtype().descr()
+                ))
+                .with_help("save it with .astype(np.float64)"));
+            }
+        };
+        if self.header.order() == Order::C {
+            return Ok(stored);
+        }
+        let place = |mut index: usize| {
+            let mut place = 0;
+            for &length in self.shape.iter().rev() {
+                place = place * length + index % length;
+                index /= length;
+            }
+            place
+        };
+        Ok((0..stored.len()).map(|index| stored[place(index)]).collect())
+    }
+
+    /// The elements of a list as text, so that 64-bit integers keep every digit.
+    pub fn texts(&self) -> Result<Vec<String>> {
+        Ok(match self.element() {
+            Some((TypeChar::UnicodeStr, 1..)) => self.elements()?,
+            Some((TypeChar::Int, 8)) => self.elements::<i64>()?.iter().map(i64::to_string).collect(),
+            Some((TypeChar::Uint, 8)) => self.elements::<u64>()?.iter().map(u64::to_string).collect(),
+            _ => self.numbers()?.iter().map(f64::to_string).collect(),
+        })
+    }
+}
+
+fn damaged(error: io::Error) -> Error {
+    Error::data(format!("the NumPy array is damaged: {}", error.to_string().lines().next().unwrap_or_default()))
+}
+
+/// Keeps from the header's parser what it would allocate for, recurse on, or overflow with.
+fn check_header(bytes: &[u8]) -> Result<()> {
+    let (length, rest) = match bytes.strip_prefix(MAGIC) {
+        Some([1, _, a, b, rest @ ..]) => (u32::from_le_bytes([*a, *b, 0, 0]), rest),
+        Some([_, _, a, b, c, d, rest @ ..]) => (u32::from_le_bytes([*a, *b, *c, *d]), rest),
+        _ => return Err(Error::data("the data does not start as a NumPy array does")),
+    };
+    let header = rest
+        .get(..length as usize)
+        .ok_or_else(|| Error::data("the file ends inside the NumPy header").with_help("it is cut short"))?;
+    let header = String::from_utf8_lossy(header);
+    let plain = header.chars().all(|c| c.is_ascii_alphanumeric() || "{}()'\"<>|=:,_ \n".contains(c));
+    if !plain || header.len() > 4096 || header.matches(['(', '{']).count() > 2 {
+        return Err(Error::data("the NumPy header does not describe a plain array of numbers")
+            .with_help("records with named fields are not read"));
+    }
+    let mut numbers = header
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| word.starts_with(|c: char| c.is_ascii_digit()));
+    match numbers.try_fold(1_u64, |product, digits| {
+        product.checked_mul(digits.trim_end_matches('L').parse::<u64>().ok()?.max(1))
+    }) {
+        Some(_) => Ok(()),
+        None => Err(Error::data("the NumPy header gives a shape that no file could fill")),
+    }
+}
+
+/// Writes an array in C order. `element` is its dtype, such as `<f8`.
+pub(crate) fn write<T: npyz::Serialize + ?Sized, V: std::borrow::Borrow<T>>(
+    out: impl Write,
+    element: &str,
+    shape: &[usize],
+    values: impl IntoIterator<Item = io::Result<V>>,
+) -> Result<()> {
+    let element = element.parse().map_err(io::Error::other)?;
+    let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
+    let mut writer =
+        npyz::WriteOptions::<T>::new().dtype(DType::Plain(element)).shape(&shape).writer(out).begin_nd()?;
+    for value in values {
+        writer.push(value?.borrow())?;
+    }
+    Ok(writer.finish()?)
+}

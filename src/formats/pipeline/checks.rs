@@ -1,0 +1,163 @@
+//! The notes and warnings that keep a conversion from being silently wrong.
+
+use nalgebra::Vector3;
+
+use crate::{
+    Axes, Convention, Conversion, Direction, Error, Format, PoseDirection, Result, SignedPermutation,
+    formats::{
+        Frame, Scene,
+        notes::Notes,
+        output::Writing,
+        scene::{Part, Rows},
+    },
+};
+
+/// Where the cameras' own axes point, on average.
+#[derive(Clone, Default)]
+pub(super) struct UpVote {
+    sum: nalgebra::Matrix3<f64>,
+    count: f64,
+}
+
+impl UpVote {
+    /// Counts the `index`th frame. Past the first few, a sample of them is enough.
+    #[inline]
+    pub fn add(&mut self, index: usize, frame: &Frame) {
+        let weight = if index < 1024 {
+            1.0
+        } else if index.is_multiple_of(32) {
+            32.0
+        } else {
+            return;
+        };
+        let matrix = frame.pose.rigid.rotation.to_matrix();
+        self.sum +=
+            weight * if frame.pose.direction == PoseDirection::CameraToWorld { matrix } else { matrix.transpose() };
+        self.count += weight;
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.sum += other.sum;
+        self.count += other.count;
+    }
+
+    /// Warns if the cameras agree on an up that is far from the declared one, and the world turns.
+    pub fn judge(&self, conversion: &Conversion, notes: &mut Notes) {
+        const FEWEST: f64 = 3.0;
+        const AGREEMENT: f64 = 0.7;
+        const FAR_DEGREES: f64 = 60.0;
+        let from = conversion.source();
+        let up: Vector3<f64> = self.sum * from.axes().unit_vector(Direction::Up) / self.count;
+        let degrees = up.angle(&from.world().unit_vector(Direction::Up)).to_degrees();
+        let turns = conversion.world().permutation() != SignedPermutation::IDENTITY;
+        if !(turns && self.count >= FEWEST && up.norm() >= AGREEMENT && degrees > FAR_DEGREES) {
+            return;
+        }
+        // Of the worlds with the right up, take the one nearest to the declared world.
+        let fit = |world: &Axes| {
+            let kept = SignedPermutation::between(from.world(), *world).to_matrix::<f64>();
+            1e3 * world.unit_vector(Direction::Up).dot(&up) + kept.trace() + 0.5 * kept[(0, 0)]
+        };
+        let worlds = Axes::all().filter(|world| world.handedness() == from.handedness());
+        if let Some(world) = worlds.max_by(|a, b| fit(a).total_cmp(&fit(b))).filter(|&world| world != from.world()) {
+            let mut fitting = from.clone();
+            fitting.settings.world = world;
+            notes.warn(format!(
+                "the cameras' up is {degrees:.0}° from the up of `{from}`; if they were held upright, --from {fitting} fits"
+            ));
+        }
+    }
+}
+
+/// Says how the direction was read and is written, unless modifiers or formats settle both.
+pub(super) fn note_directions(scene: &Scene, writing: &mut Writing<'_>) {
+    let Some(format) = scene.format.filter(|_| scene.rows != Rows::Points) else { return };
+    let from = scene.convention.as_ref();
+    let input_settled = format.fixes().direction.is_some() || from.is_some_and(Convention::is_direction_explicit);
+    let output_settled = writing.format.fixes().direction.or(writing.typed.direction).is_some();
+    if !(input_settled && output_settled) {
+        let (read, written) = (format.notation(from).direction, writing.notation.direction);
+        writing.notes.note(format!(
+            "read as {} ({read}), written as {} ({written}); `:c2w` or `:w2c` after a convention says otherwise",
+            read.in_words(),
+            written.in_words()
+        ));
+    }
+}
+
+/// Refuses a format that needs more of each row than the scene has.
+pub(super) fn require_rows(scene: &Scene, format: Format) -> Result<()> {
+    match (scene.rows, format) {
+        (Rows::Poses, _) | (_, Format::Csv) | (Rows::Points, Format::Npy | Format::Npz) => Ok(()),
+        (rows, _) => Err(Error::usage(format!("the input holds only {rows}, and `{format}` needs whole poses"))
+            .with_help("write csv instead")),
+    }
+}
+
+/// Checks a table's labels against the conversion.
+pub(super) fn check_columns(scene: &Scene, conversion: &Conversion, writing: &mut Writing<'_>) -> Result<()> {
+    let Some(columns) = scene.table.as_ref().map(|table| &table.columns) else { return Ok(()) };
+    let from = conversion.source();
+    if let Some(label) =
+        columns.labels_of(|slot| slot < 3).find(|label| label.length_unit().is_some_and(|unit| unit != from.unit()))
+    {
+        let problem = format!("the column `{}` names another unit than the {} of `{from}`", label.text, from.unit());
+        let help = format!("if the column is right, say --from {from}:{}", label.length_unit().unwrap_or(from.unit()));
+        if conversion.world().scale() != 1.0 {
+            return Err(Error::usage(problem).with_help(help));
+        }
+        writing.notes.warn(format!("{problem}; {help}"));
+    }
+    let changes = [conversion.world(), conversion.local()]
+        .iter()
+        .any(|map| map.permutation() != SignedPermutation::IDENTITY || map.scale() != 1.0);
+    if changes && !columns.unconverted.is_empty() && writing.format == Format::Csv {
+        writing.notes.warn(format!(
+            "the columns {} look like geometry, but are carried along unconverted; --columns can name a vector \
+             v_world_x, v_body_x, w_world_x or w_body_x (w: angular), and so on for y and z",
+            columns.unconverted.join(", ")
+        ));
+    }
+    Ok(())
+}
+
+/// Warns if the format's owner would misread what is written.
+pub(super) fn warn_of_misreading(writing: &mut Writing<'_>) {
+    let (format, typed, fixes) = (writing.format, writing.typed, writing.format.fixes());
+    let differences = [
+        fixes
+            .direction
+            .filter(|&fixed| typed.direction.is_some_and(|typed| typed != fixed))
+            .map(|fixed| fixed.in_words().to_owned()),
+        fixes
+            .quaternion
+            .filter(|&fixed| typed.quaternion.is_some_and(|typed| typed != fixed))
+            .map(|fixed| fixed.to_string()),
+        fixes
+            .vectors
+            .filter(|&fixed| typed.vectors.is_some_and(|typed| typed != fixed))
+            .map(|fixed| format!("{fixed} vectors")),
+    ];
+    let expected: Vec<String> = differences.into_iter().flatten().collect();
+    if !expected.is_empty() {
+        writing
+            .notes
+            .warn(format!("other readers of `{format}` expect {}, and will misread this file", expected.join(", ")));
+    }
+}
+
+/// Names once what the output format cannot hold.
+pub(super) fn note_losses(scene: &Scene, mut parts: Vec<Part>, writing: &mut Writing<'_>) {
+    let format = writing.format;
+    let names_lost = format == Format::Matrix && writing.output.folder(scene).is_none();
+    let kept_as_own = |part: Part| {
+        scene.format == Some(format)
+            && !(part == Part::Names && names_lost)
+            && (format.is_table() || format == Format::Npz || !matches!(part, Part::Timestamps | Part::Columns))
+    };
+    parts.retain(|&part| !format.holds().contains(&part) && !kept_as_own(part));
+    if !parts.is_empty() {
+        let parts: Vec<String> = parts.iter().map(Part::to_string).collect();
+        writing.notes.note(format!("left out, since `{format}` cannot hold them: {}", parts.join(", ")));
+    }
+}

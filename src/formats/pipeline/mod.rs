@@ -1,0 +1,213 @@
+//! From an input to an output: planning the conversion, then running it.
+
+mod checks;
+pub(crate) mod parallel;
+mod stream;
+mod timing;
+
+use std::path::PathBuf;
+
+use checks::UpVote;
+
+use super::{
+    Format, Input, Note, Output, Scene,
+    destination::Destination,
+    input::Stream,
+    output::Writing,
+    scene::{Part, Rows},
+};
+use crate::{Convention, Conversion, Error, Result, convention::PartialNotation, conversion::Step};
+
+/// Converts a pose file: what `reaxis convert` does.
+///
+/// Line-based files stream, in memory that does not grow with the file.
+///
+/// ```
+/// use reaxis::{FileConversion, Input, Output};
+/// # let folder = tempfile::tempdir()?;
+/// # let unity_csv = folder.path().join("unity.csv");
+///
+/// let input = Input::path("examples/walk.tum").convention("opencv".parse()?);
+/// let output = Output::path(&unity_csv).convention("unity".parse()?);
+/// let notes = FileConversion::new(input, output).run()?;
+///
+/// assert!(std::fs::read_to_string(unity_csv)?.starts_with("timestamp,tx,ty,tz,qx,qy,qz,qw\n"));
+/// assert!(!notes.iter().any(|note| note.is_warning()));
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct FileConversion {
+    input: Input,
+    output: Output,
+    options: Options,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Options {
+    keep_world: bool,
+    object: bool,
+    local: bool,
+    fps: Option<f64>,
+    times: Option<PathBuf>,
+}
+
+impl FileConversion {
+    /// A conversion from the input's convention and format to the output's.
+    pub fn new(input: Input, output: Output) -> Self {
+        Self { input, output, options: Options::default() }
+    }
+
+    /// Whether only the cameras' axes change (`--keep-world`), as in [`Conversion::keep_world`].
+    pub fn keep_world(mut self, keep_world: bool) -> Self {
+        self.options.keep_world = keep_world;
+        self
+    }
+
+    /// Whether the poses are those of objects (`--object`), as in [`Conversion::object`].
+    pub fn object(mut self, object: bool) -> Self {
+        self.options.object = object;
+        self
+    }
+
+    /// Whether a file of points is in the camera's or body's own frame (`--local`).
+    pub fn local(mut self, local: bool) -> Self {
+        self.options.local = local;
+        self
+    }
+
+    /// Times the frames at this rate, from zero (`--fps`).
+    pub fn fps(mut self, frames_per_second: f64) -> Self {
+        self.options.fps = Some(frames_per_second);
+        self
+    }
+
+    /// Times the frames from a file with one time in seconds to a line (`--times`).
+    pub fn times(mut self, file: impl Into<PathBuf>) -> Self {
+        self.options.times = Some(file.into());
+        self
+    }
+
+    /// Reads, converts and writes. Show the notes that it returns to the user.
+    ///
+    /// # Errors
+    ///
+    /// If the input is bad, the request is incomplete, or writing fails. No output file is then
+    /// created or changed.
+    pub fn run(self) -> Result<Vec<Note>> {
+        let Self { input, output, options } = self;
+        let mut opened = input.open()?;
+        let format = output.resolve_format(&opened.scene)?;
+        let streams = (format.is_table() || format == Format::Npy) && output.folder(&opened.scene).is_none();
+        if !streams || options.needs_every_frame() || opened.scene.frames.is_empty() {
+            opened.finish_reading()?;
+        }
+        let (mut scene, name) = (opened.scene, opened.input.name());
+        checks::require_rows(&scene, format)?;
+        timing::retime(&mut scene, options.fps, options.times.as_deref())?;
+
+        let target = output.convention.clone().or_else(|| format.convention());
+        let conversion = options.conversion(&scene, target.as_ref()).map_err(|error| error.in_file(name))?;
+        let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format, &opened.files);
+        checks::note_directions(&scene, &mut writing);
+        checks::warn_of_misreading(&mut writing);
+        if let Some(conversion) = &conversion {
+            checks::check_columns(&scene, conversion, &mut writing).map_err(|error| error.in_file(name))?;
+            options.note_conversion(&scene, conversion, &mut writing);
+        }
+        let steps: Vec<Step> = conversion.iter().cloned().map(Step::Convert).collect();
+
+        let mut parts = scene.parts();
+        let up = match opened.stream {
+            Some(Stream::Table(table)) => {
+                let seen = stream::table(*table, &scene, &steps, name, &mut writing)?;
+                parts.extend((seen.commented && !parts.contains(&Part::Comments)).then_some(Part::Comments));
+                seen.up
+            }
+            None => {
+                let mut up = UpVote::default();
+                scene.frames.iter().enumerate().for_each(|(index, frame)| up.add(index, frame));
+                scene.apply(&steps).map_err(|error| error.in_file(name))?;
+                writing.scene(&scene)?;
+                up
+            }
+        };
+        if let Some(conversion) = conversion.as_ref().filter(|_| scene.rows == Rows::Poses && !options.object) {
+            up.judge(conversion, &mut writing.notes);
+        }
+        checks::note_losses(&scene, parts, &mut writing);
+        writing.destination.commit()?;
+        Ok(writing.notes.0)
+    }
+}
+
+impl Options {
+    fn needs_every_frame(&self) -> bool {
+        self.fps.is_some() || self.times.is_some()
+    }
+
+    /// The conversion to `target`, if the convention is to change.
+    fn conversion(&self, scene: &Scene, target: Option<&Convention>) -> Result<Option<Conversion>> {
+        if self.local && !scene.frames().is_empty() {
+            return Err(Error::usage("--local applies to points, and this file holds poses"));
+        }
+        let Some(to) = target else { return Ok(None) };
+        let from = scene.convention.as_ref().ok_or_else(|| {
+            let format = scene.format.map_or("the input".into(), |format| format!("a `{format}` file"));
+            Error::usage(format!("{format} does not say what its axes are, so it cannot be converted to `{to}`"))
+                .with_help("name its convention with --from; `reaxis list` shows them")
+        })?;
+        let own_frame = |convention: &Convention| {
+            let mut convention = convention.clone();
+            convention.settings.world = convention.axes();
+            convention
+        };
+        let mut conversion =
+            if self.local { Conversion::new(&own_frame(from), &own_frame(to))? } else { Conversion::new(from, to)? };
+        if self.keep_world {
+            conversion = conversion.keep_world()?;
+        }
+        Ok(Some(if self.object { conversion.object() } else { conversion }))
+    }
+
+    fn note_conversion(&self, scene: &Scene, conversion: &Conversion, writing: &mut Writing<'_>) {
+        if let Some(caution) = conversion.caution() {
+            writing.notes.note(caution);
+        }
+        if scene.frames().is_empty() && conversion.world() != conversion.local() {
+            writing.notes.note(
+                "the points were taken to be in the world; --local takes them in the camera's or body's own frame",
+            );
+        }
+    }
+}
+
+/// Settles how the output is written. Without a conversion, it is written as the input was read.
+fn plan_writing<'a>(
+    scene: &mut Scene,
+    conversion: Option<&Conversion>,
+    output: &'a Output,
+    format: Format,
+    inputs: &[PathBuf],
+) -> Writing<'a> {
+    let (convention, notation, typed) = match conversion.map(Conversion::target) {
+        Some(target) => (Some(target.clone()), format.notation(Some(target)), target.typed),
+        None => {
+            let from = scene.convention.as_ref();
+            let read = scene.format.unwrap_or(Format::Matrix).notation(from);
+            (from.cloned(), read.overridden(format.fixes()), PartialNotation::default())
+        }
+    };
+    let relabel =
+        scene.format != Some(format) || conversion.is_some_and(|conversion| conversion.world().scale() != 1.0);
+    Writing {
+        output,
+        format,
+        new_unit: convention.as_ref().map(Convention::unit).filter(|_| relabel),
+        convention,
+        notation,
+        typed,
+        destination: Destination::new(output.force, inputs),
+        notes: std::mem::take(&mut scene.notes),
+    }
+}

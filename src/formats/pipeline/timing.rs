@@ -1,0 +1,53 @@
+//! Giving frames their times.
+
+use std::{fs::File, path::Path};
+
+use crate::{
+    Error, Result,
+    formats::{
+        Scene,
+        scene::{TimeUnit, Timestamp},
+        table::{self, Chunk, Chunks},
+    },
+    words::quoted,
+};
+
+/// Times the frames from a rate or from a file, if either is given.
+pub(super) fn retime(scene: &mut Scene, fps: Option<f64>, times: Option<&Path>) -> Result<()> {
+    let count = scene.frames.len();
+    let times = match (fps, times) {
+        (None, None) => return Ok(()),
+        (Some(_), Some(_)) => return Err(Error::usage("--fps and --times both set the times").with_help("keep one")),
+        (Some(fps), _) if fps > 1e-9 && fps.is_finite() => {
+            (0..count).map(|index| Timestamp::from_seconds(index as f64 / fps)).collect()
+        }
+        (Some(fps), _) => return Err(Error::usage(format!("--fps is {fps}, expected a positive number"))),
+        (_, Some(file)) => read_times(file, count).map_err(|error| error.in_file(file))?,
+    };
+    if scene.is_timed() {
+        scene.notes.warn("the input's own timestamps were replaced");
+    }
+    scene.frames.iter_mut().zip(times).for_each(|(frame, time)| frame.time = Some(time));
+    if let Some(table) = &mut scene.table {
+        table.relabel_time();
+    }
+    Ok(())
+}
+
+fn read_times(file: &Path, count: usize) -> Result<Vec<Timestamp>> {
+    let (mut chunks, mut chunk, mut times) =
+        (Chunks::new(File::open(file)?, Chunks::LONGEST_LINE)?, Chunk::default(), Vec::new());
+    while chunks.refill(&mut chunk)? {
+        for (line, record) in
+            chunk.records().filter(|(_, record)| !table::is_blank(record) && !table::is_comment(record))
+        {
+            let not_a_time =
+                || Error::data(format!("found {}, expected one time in seconds", quoted(record))).at_line(line);
+            times.push(Timestamp::parse(record.trim(), TimeUnit::Seconds, true).ok_or_else(not_a_time)?);
+        }
+    }
+    if times.len() != count {
+        return Err(Error::data(format!("found {} times, expected one for each of the {count} poses", times.len())));
+    }
+    Ok(times)
+}

@@ -1,0 +1,93 @@
+//! One pose and what rides along with it.
+
+use compact_str::CompactString;
+use nalgebra::Vector3;
+
+use super::{Rows, Timestamp};
+use crate::{
+    CameraToWorld, Error, Pose, Result, WorldToCamera,
+    conversion::{Step, VectorKind},
+};
+
+/// One pose of a [`Scene`](super::Scene), with its time and name if it has them.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub(crate) pose: Pose,
+    pub(crate) time: Option<Timestamp>,
+    pub(crate) name: Option<CompactString>,
+    /// Velocities and the like, in the order of the table's columns.
+    pub(crate) vectors: Vec<(VectorKind, Vector3<f64>)>,
+    /// The table's other cells, untouched.
+    pub(crate) cells: Vec<CompactString>,
+    /// Whole comment lines that stood above it.
+    pub(crate) comments: String,
+}
+
+impl Frame {
+    /// A frame with nothing but a pose.
+    pub fn new(pose: impl Into<Pose>) -> Self {
+        Self {
+            pose: pose.into(),
+            time: None,
+            name: None,
+            vectors: Vec::new(),
+            cells: Vec::new(),
+            comments: String::new(),
+        }
+    }
+
+    /// Sets the time. One that is not finite leaves the frame without a time.
+    #[must_use]
+    pub fn with_seconds(self, seconds: f64) -> Self {
+        Self { time: seconds.is_finite().then(|| Timestamp::from_seconds(seconds)), ..self }
+    }
+
+    /// Sets the name, which is usually that of an image.
+    #[must_use]
+    pub fn with_name(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// The pose as a map from the camera to the world, however the file wrote it.
+    pub fn camera_to_world(&self) -> CameraToWorld {
+        self.pose.into()
+    }
+
+    /// The pose as a map from the world to the camera, however the file wrote it.
+    pub fn world_to_camera(&self) -> WorldToCamera {
+        self.pose.into()
+    }
+
+    /// The time in seconds, to the precision of an f64.
+    pub fn seconds(&self) -> Option<f64> {
+        self.time.as_ref().map(Timestamp::seconds)
+    }
+
+    /// The time digit for digit, in the file's own unit.
+    pub fn timestamp(&self) -> Option<&str> {
+        self.time.as_ref().map(Timestamp::digits)
+    }
+
+    /// The name.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    #[inline]
+    pub(crate) fn apply(&mut self, steps: &[Step], rows: Rows) -> Result<()> {
+        for step in steps {
+            match rows {
+                Rows::Points => self.pose.rigid.translation = step.point(self.pose.rigid.translation.into()).coords,
+                Rows::Poses | Rows::Orientations => self.pose = step.pose(self.pose),
+            }
+            self.vectors.iter_mut().for_each(|(kind, vector)| *vector = step.vector(*kind, *vector));
+        }
+        // The sum bounds what inverting the pose could reach.
+        let t = self.pose.rigid.translation;
+        if (2.0 * (t.x.abs() + t.y.abs() + t.z.abs())).is_finite() {
+            Ok(())
+        } else {
+            Err(Error::invalid_pose("the position is too large to convert in f64"))
+        }
+    }
+}

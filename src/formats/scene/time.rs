@@ -1,0 +1,116 @@
+//! Timestamps, kept digit for digit.
+
+use compact_str::{CompactString, ToCompactString};
+
+use crate::{formats::number, text};
+
+/// A unit of time, as its number of decimal places below the second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TimeUnit {
+    Seconds = 0,
+    Milliseconds = 3,
+    Microseconds = 6,
+    Nanoseconds = 9,
+}
+
+/// A time as it was written. An f64 cannot hold the 19 digits of a time in nanoseconds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Timestamp {
+    digits: CompactString,
+    pub unit: TimeUnit,
+}
+
+impl Timestamp {
+    /// Takes any finite number.
+    #[inline]
+    pub fn parse(word: &str, unit: TimeUnit, decimal_comma: bool) -> Option<Self> {
+        if fast_float2::parse(word).is_ok_and(f64::is_finite) && !word.starts_with('+') {
+            return Some(Self { digits: word.into(), unit });
+        }
+        let plain = text::plain_number(word, decimal_comma);
+        plain.parse().is_ok_and(f64::is_finite).then(|| Self { digits: plain.into(), unit })
+    }
+
+    pub fn from_seconds(seconds: f64) -> Self {
+        Self { digits: (seconds + 0.0).to_compact_string(), unit: TimeUnit::Seconds }
+    }
+
+    pub fn digits(&self) -> &str {
+        &self.digits
+    }
+
+    pub fn seconds(&self) -> f64 {
+        number::parse(self.in_unit(TimeUnit::Seconds).digits()).unwrap_or(f64::NAN)
+    }
+
+    /// The same time in another unit, by moving the decimal point.
+    pub fn in_unit(&self, unit: TimeUnit) -> Self {
+        if unit == self.unit { self.clone() } else { self.rewritten(unit, false) }
+    }
+
+    /// The nearest whole number of `unit`.
+    pub fn whole(&self, unit: TimeUnit) -> Self {
+        self.rewritten(unit, true)
+    }
+
+    fn rewritten(&self, unit: TimeUnit, whole: bool) -> Self {
+        let (mantissa, exponent) = self.digits.split_once(['e', 'E']).unwrap_or((&self.digits, "0"));
+        let (before, after) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let before = before.trim_start_matches(['-', '+']);
+        // The time is finite, so only zero can have an exponent outside this range and matter.
+        let exponent = exponent.parse::<i64>().unwrap_or(0).clamp(-400, 400);
+        let point = before.len() as i64 + exponent + unit as i64 - self.unit as i64;
+
+        let mut digits = vec![b'0'; (1 - point.min(0)) as usize];
+        let point = (point + digits.len() as i64) as usize;
+        digits.extend(before.bytes().chain(after.bytes()));
+        digits.resize(digits.len().max(point), b'0');
+        if whole {
+            let round_up = digits.get(point).is_some_and(|&digit| digit >= b'5');
+            digits.truncate(point);
+            if let Some(last) = digits.iter().rposition(|&digit| digit != b'9').filter(|_| round_up) {
+                digits[last] += 1;
+                digits[last + 1..].fill(b'0');
+            }
+        }
+        let start = digits[..point - 1].iter().take_while(|&&digit| digit == b'0').count();
+        let mut text = CompactString::default();
+        if mantissa.starts_with('-') && digits.iter().any(|&digit| digit != b'0') {
+            text.push('-');
+        }
+        for (index, &digit) in digits.iter().enumerate().skip(start) {
+            if index == point {
+                text.push('.');
+            }
+            text.push(char::from(digit));
+        }
+        Self { digits: text, unit }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{TimeUnit::*, *};
+
+    #[test]
+    fn the_point_moves_and_no_digit_changes() {
+        for (word, from, to, expected) in [
+            ("1403715524907143169", Nanoseconds, Seconds, "1403715524.907143169"),
+            ("1.403715529112143517e+09", Seconds, Nanoseconds, "1403715529112143517"),
+            ("5", Nanoseconds, Seconds, "0.000000005"),
+            ("-.25", Seconds, Milliseconds, "-250"),
+            ("0", Seconds, Nanoseconds, "0"),
+        ] {
+            assert_eq!(Timestamp::parse(word, from, false).unwrap().in_unit(to).digits(), expected);
+        }
+    }
+
+    #[test]
+    fn whole_units_round_to_nearest() {
+        for (word, expected) in
+            [("0.9999999996", "1000000000"), ("1e-12", "0"), ("-1e-12", "0"), ("1.0000000014", "1000000001")]
+        {
+            assert_eq!(Timestamp::parse(word, Seconds, false).unwrap().whole(Nanoseconds).digits(), expected);
+        }
+    }
+}

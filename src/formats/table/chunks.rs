@@ -1,0 +1,124 @@
+//! Cutting a text stream into chunks of whole records, and chunks into records.
+
+use std::io::Read;
+
+use super::cells::closing_quote;
+use crate::{Error, Result, text};
+
+const CHUNK: usize = 256 << 10;
+
+/// Whole records, and the number of their first line.
+#[derive(Clone, Default)]
+pub(crate) struct Chunk {
+    pub text: String,
+    pub first_line: u64,
+}
+
+pub(crate) struct Chunks {
+    source: Box<dyn Read + Send>,
+    /// The start of a record that the last chunk cut off.
+    unfinished: Vec<u8>,
+    next_line: u64,
+    longest_line: usize,
+    /// Some line was not UTF-8.
+    pub legacy: bool,
+}
+
+impl Chunks {
+    /// The longest line of a table of poses, in bytes.
+    pub const LONGEST_LINE: usize = 1 << 20;
+
+    pub fn new(source: impl Read + Send + 'static, longest_line: usize) -> Result<Self> {
+        let source = Box::new(text::normalized(source)?);
+        Ok(Self { source, unfinished: Vec::new(), next_line: 1, longest_line, legacy: false })
+    }
+
+    /// Refills `chunk`, reusing its memory. Returns false at the end of the text.
+    pub fn refill(&mut self, chunk: &mut Chunk) -> Result<bool> {
+        let mut bytes = std::mem::take(&mut chunk.text).into_bytes();
+        bytes.clear();
+        bytes.append(&mut self.unfinished);
+        let end = loop {
+            let wanted = CHUNK.max(bytes.len());
+            bytes.reserve(wanted);
+            if self.source.by_ref().take(wanted as u64).read_to_end(&mut bytes)? < wanted {
+                break bytes.len();
+            }
+            match whole_records(&bytes) {
+                0 if bytes.len() > self.longest_line => break bytes.len(),
+                0 => {}
+                end => break end,
+            }
+        };
+        if bytes.len() > self.longest_line && record_length(&bytes).unwrap_or(bytes.len()) > self.longest_line {
+            let error = Error::data(format!("the line is longer than the limit of {} MiB", self.longest_line >> 20));
+            return Err(error
+                .at_line(self.next_line)
+                .with_help("the file may be of another format, or a quote may be left open"));
+        }
+        self.unfinished.extend(bytes.drain(end..));
+        chunk.first_line = self.next_line;
+        self.next_line += memchr::memchr_iter(b'\n', &bytes).count() as u64;
+        let decoded = text::decode(bytes);
+        self.legacy |= decoded.legacy;
+        chunk.text = decoded.text;
+        Ok(!chunk.text.is_empty())
+    }
+}
+
+/// The length of the longest run of whole records.
+fn whole_records(bytes: &[u8]) -> usize {
+    if memchr::memchr2(b'"', b'[', bytes).is_none() {
+        return memchr::memrchr(b'\n', bytes).map_or(0, |last| last + 1);
+    }
+    let mut end = 0;
+    while let Some(length) = record_length(&bytes[end..]) {
+        end += length + 1;
+    }
+    end
+}
+
+/// The length of the first record, if its line end is in sight.
+///
+/// A record is a line, unless a quoted cell holds a line break or NumPy wrapped a bracketed row.
+#[inline]
+fn record_length(bytes: &[u8]) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += memchr::memchr3(b'\n', b'"', b'[', &bytes[at..])?;
+        if bytes[at] == b'\n' {
+            return Some(at);
+        }
+        let before = bytes[..at].trim_ascii_end();
+        let in_comment = matches!(bytes.trim_ascii_start().first(), Some(b'#' | b'%'));
+        let opens_cell = matches!(before.last(), None | Some(b',' | b';')) || bytes[at - 1] == b'\t';
+        if bytes[at] == b'"' && opens_cell && !in_comment {
+            at += closing_quote(&bytes[at..])?;
+        } else if bytes[at] == b'[' && !in_comment && opens_array(before) {
+            at += memchr::memchr(b']', &bytes[at..])?;
+        }
+        at += 1;
+    }
+}
+
+/// Whether a `[` after this text starts a row of numbers, as in `[[` and `array([[`.
+pub(super) fn opens_array(before: &[u8]) -> bool {
+    matches!(before.trim_ascii(), b"" | b"array(" | b"np.array(" | b"tensor(" | b"matrix(" | b"Matrix(")
+}
+
+impl Chunk {
+    /// Each record, with the number of its first line.
+    #[inline]
+    pub fn records(&self) -> impl Iterator<Item = (u64, &str)> + Clone {
+        let plain = memchr::memchr2(b'"', b'[', self.text.as_bytes()).is_none();
+        let (mut rest, mut next_line) = (self.text.as_str(), self.first_line);
+        std::iter::from_fn(move || {
+            let bytes = Some(rest.as_bytes()).filter(|bytes| !bytes.is_empty())?;
+            let length = if plain { memchr::memchr(b'\n', bytes) } else { record_length(bytes) };
+            let (record, line) = (&rest[..length.unwrap_or(bytes.len())], next_line);
+            rest = rest.get(record.len() + 1..).unwrap_or_default();
+            next_line += 1 + if plain { 0 } else { record.matches('\n').count() as u64 };
+            Some((line, record))
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! What one column's label says: a bare name, and perhaps a unit.
+
+use std::ops::Range;
+
+use crate::{AngleUnit, LengthUnit, formats::scene::TimeUnit};
+
+/// A label such as `Pos X [mm]`, `yaw_deg` or `p_RS_R_x [m]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Label {
+    pub text: String,
+    /// Its letters and digits in lower case, without the unit: `posx`.
+    pub key: String,
+    /// Where the unit's first word stands in `text`.
+    unit: Option<Range<usize>>,
+}
+
+impl Label {
+    pub fn new(text: &str) -> Self {
+        let text = text.trim();
+        let word_at = |start: usize| {
+            let rest = &text[start..];
+            start..start + rest.find(|c: char| !c.is_alphabetic() && c != '°').unwrap_or(rest.len())
+        };
+        let mut label = Self { text: text.into(), key: String::new(), unit: None };
+        let mut name = text;
+        // `q[0]` has an index in its brackets, and `t[x]` an axis.
+        let is_unit = |word: &Range<usize>| {
+            !matches!(&text[word.clone()], "x" | "y" | "z" | "w")
+                && !text[word.start..].starts_with(|c: char| c.is_ascii_digit())
+        };
+        if let Some(open) = text.find(['[', '(']).filter(|&open| open > 0 && is_unit(&word_at(open + 1))) {
+            (name, label.unit) = (&text[..open], Some(word_at(open + 1)));
+        } else if let Some(gap) = text.rfind(['_', ' ', '/']) {
+            label.unit = Some(gap + 1..text.len());
+            if label.length_unit().is_some() || label.angle_unit().is_some() || label.time_unit().is_some() {
+                name = &text[..gap];
+            } else {
+                label.unit = None;
+            }
+        }
+        label.key = name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+        label
+    }
+
+    /// The unit's first word, in lower case.
+    pub fn unit(&self) -> String {
+        self.unit.clone().map_or(String::new(), |word| self.text[word].to_lowercase())
+    }
+
+    pub fn length_unit(&self) -> Option<LengthUnit> {
+        match self.unit().as_str() {
+            "m" | "meter" | "meters" | "metre" | "metres" => Some(LengthUnit::Meter),
+            other => other.parse().ok(),
+        }
+    }
+
+    pub fn angle_unit(&self) -> Option<AngleUnit> {
+        match self.unit().as_str() {
+            "deg" | "degree" | "degrees" | "°" => Some(AngleUnit::Degrees),
+            "rad" | "radian" | "radians" => Some(AngleUnit::Radians),
+            _ => None,
+        }
+    }
+
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        match self.unit().as_str() {
+            "s" | "sec" | "secs" | "seconds" => Some(TimeUnit::Seconds),
+            "ms" | "milliseconds" => Some(TimeUnit::Milliseconds),
+            "us" | "µs" | "μs" | "microseconds" => Some(TimeUnit::Microseconds),
+            "ns" | "nanoseconds" => Some(TimeUnit::Nanoseconds),
+            _ => None,
+        }
+    }
+
+    /// The same label, naming `unit` if it names a unit of length.
+    pub fn with_length_unit(&self, unit: LengthUnit) -> Self {
+        let mut text = self.text.clone();
+        if let Some(word) = self.unit.clone().filter(|_| self.length_unit().is_some_and(|old| old != unit)) {
+            text.replace_range(word, &unit.to_string());
+        }
+        Self::new(&text)
+    }
+}

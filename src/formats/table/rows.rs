@@ -1,0 +1,154 @@
+//! Reading a table's rows into frames.
+
+use compact_str::CompactString;
+
+use super::{
+    Layout,
+    cells::{Separator, text_of},
+    chunks::Chunk,
+    columns::{Codec, EMPTY_SLOTS, Role, Slots},
+    dialect::{Dialect, is_blank, is_comment},
+    push_comment,
+};
+use crate::{
+    CameraToWorld, Error, Result,
+    formats::{
+        input::Skipped,
+        scene::{Frame, TimeUnit, Timestamp},
+    },
+    text,
+    words::quoted,
+};
+
+/// Parses row after row into one reused frame.
+#[derive(Clone)]
+pub(crate) struct RowParser {
+    codec: Codec,
+    dialect: Dialect,
+    header: Option<String>,
+    data_line: u64,
+    time_unit: TimeUnit,
+    /// The first column is text, so a line that starts with `#` may be a row.
+    text_first: bool,
+    /// How many lines make one pose.
+    block_rows: usize,
+    /// How many lines of the current pose have been read, and the number of the first.
+    begun: (usize, u64),
+    slots: Slots,
+    /// Between rows, its comments are those that wait for the next row.
+    pub frame: Frame,
+    pub skipped: Skipped,
+}
+
+impl RowParser {
+    pub(super) fn new(
+        codec: Codec,
+        dialect: Dialect,
+        layout: &Layout,
+        data_line: u64,
+        time_unit: TimeUnit,
+        text_first: bool,
+        skip_invalid: bool,
+    ) -> Self {
+        Self {
+            text_first: codec.columns.roles[0] == Role::Name || (text_first && codec.columns.roles[0] == Role::Other),
+            codec,
+            dialect,
+            header: layout.header.clone(),
+            data_line,
+            time_unit,
+            block_rows: layout.block_rows,
+            begun: (0, 0),
+            slots: EMPTY_SLOTS,
+            frame: Frame::new(CameraToWorld::IDENTITY),
+            skipped: Skipped::new(skip_invalid),
+        }
+    }
+
+    /// Whether each chunk can be parsed without the one before.
+    pub fn is_parallel(&self) -> bool {
+        self.block_rows == 1
+    }
+
+    /// Calls `each` for every frame that the chunk completes.
+    pub fn parse(&mut self, chunk: &Chunk, mut each: impl FnMut(&mut Frame) -> Result<()>) -> Result<()> {
+        for (line, record) in chunk.records() {
+            if line < self.data_line || is_blank(record) {
+                continue;
+            }
+            if is_comment(record) && !(self.text_first && self.read_cells(record).is_ok()) {
+                push_comment(&mut self.frame.comments, record);
+                continue;
+            }
+            let bare = self.dialect.bare(record);
+            if let Err(error) = self.read_cells(&bare) {
+                // Files that were joined end to end repeat their header.
+                if bare.trim().is_empty() || self.header.as_deref() == Some(record.trim()) {
+                    continue;
+                }
+                return Err(error.at_line(line));
+            }
+            let (rows, first_line) = if self.begun.0 == 0 { (1, line) } else { (self.begun.0 + 1, self.begun.1) };
+            self.begun = (if rows == self.block_rows { 0 } else { rows }, first_line);
+            if rows == self.block_rows {
+                match self.codec.decode(&self.slots, &mut self.frame).and_then(|()| each(&mut self.frame)) {
+                    Ok(()) => self.frame.comments.clear(),
+                    Err(error) => self.skipped.skip(error.at_line(first_line))?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a text that ends inside a matrix.
+    pub fn finish(&self) -> Result<()> {
+        match self.begun {
+            (0, _) => Ok(()),
+            (rows, line) => Err(Error::data(format!("the last matrix has {rows} rows, expected {}", self.block_rows))
+                .with_help("the file may be cut short")
+                .at_line(line)),
+        }
+    }
+
+    #[inline]
+    fn read_cells(&mut self, record: &str) -> Result<()> {
+        let Self { codec, dialect, frame, slots, .. } = self;
+        let width = codec.columns.roles.len() / self.block_rows;
+        let first = self.begun.0 * width;
+        let wrong_width = || Error::data(format!("found {} columns, expected {width}", dialect.cells(record).len()));
+        let mut cells = dialect.separator.split(record);
+        frame.cells.clear();
+        for (column, role) in codec.columns.roles[first..first + width].iter().enumerate() {
+            let cell = cells.next().ok_or_else(wrong_width)?;
+            let not_a_number = || {
+                let label = &codec.columns.labels[first + column].text;
+                dialect.not_a_number(cell).within(format_args!("column {} ({})", column + 1, quoted(label)))
+            };
+            match *role {
+                Role::Number(slot) => slots[slot] = dialect.number(cell).ok_or_else(not_a_number)?,
+                Role::Time => {
+                    frame.time =
+                        Some(Timestamp::parse(cell, self.time_unit, dialect.decimal_comma).ok_or_else(not_a_number)?)
+                }
+                Role::Name => frame.name = Some(text_of(cell).into()),
+                Role::Other => frame.cells.push(carried(cell, *dialect)),
+            }
+        }
+        let rest = cells.rest();
+        if dialect.separator == Separator::Spaces && is_comment(rest) {
+            push_comment(&mut frame.comments, rest.trim_start());
+        } else if !is_blank(rest) {
+            return Err(wrong_width());
+        }
+        Ok(())
+    }
+}
+
+/// A cell as it is carried along. Output has decimal points, so numbers lose their decimal comma.
+fn carried(cell: &str, dialect: Dialect) -> CompactString {
+    if dialect.decimal_comma && cell.contains(',') && dialect.number(cell).is_some() {
+        text::plain_number(cell, true).into()
+    } else {
+        text_of(cell).into()
+    }
+}

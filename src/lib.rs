@@ -1,0 +1,54 @@
+//! Converts points, rotations, poses, cameras and pose files between coordinate conventions.
+//!
+//! ```
+//! use reaxis::{CameraToWorld, Conversion, nalgebra::{Isometry3, Point3}};
+//!
+//! let to_unity = Conversion::between("opencv", "unity")?;
+//! let point = to_unity.point(Point3::new(1.0, 2.0, 3.0));
+//! let pose = to_unity.pose(CameraToWorld::from(Isometry3::translation(1.0, 2.0, 3.0)));
+//! assert_eq!(point, Point3::new(1.0, -2.0, 3.0));
+//! assert_eq!(pose.position(), point);
+//! # Ok::<(), reaxis::Error>(())
+//! ```
+//!
+//! # The model
+//!
+//! [`Axes`] say where +x, +y and +z point. A [`Convention`] has one triple for the camera or body
+//! and one for the world, a unit, and a way of writing poses. A [`Registry`] holds conventions by
+//! name, from TOML. A [`Conversion`] is the two [`SignedPermutation`]s between two conventions,
+//! and obeys one law: a world point lands on the same pixel before and after.
+//!
+//! Matrices act on column vectors, quaternions are Hamilton's, and the types are [`nalgebra`]'s.
+//! A name that takes an angle or a quaternion says the unit or the order.
+//!
+//! # Not in scope
+//!
+//! Estimating poses, scoring trajectories, images, and frames checked at compile time.
+
+// Parts of the core serve only the file formats; the default build checks that all of it is used.
+#![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
+
+mod axes;
+mod convention;
+mod conversion;
+mod error;
+#[cfg(feature = "formats")]
+mod formats;
+mod pose;
+mod registry;
+mod rotation;
+mod text;
+mod words;
+
+pub use nalgebra;
+
+pub use axes::{Axes, Direction, Handedness, SignedPermutation};
+pub use convention::{Convention, ImageConvention, ImageOrigin, ImageY, LengthUnit, VectorLayout};
+pub use conversion::{Conversion, CovarianceBlock, FrameMap, RotationKind, Value};
+pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "formats")]
+pub use formats::{FileConversion, Format, Frame, Input, Note, Output, Scene, abandon_unfinished_outputs};
+pub use pose::{CameraToWorld, Pose, PoseDirection, WorldToCamera};
+pub use registry::Registry;
+pub use rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation};
+pub use text::parse_numbers;

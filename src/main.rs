@@ -1,0 +1,7 @@
+//! The `reaxis` command: arguments in, library calls, text out.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

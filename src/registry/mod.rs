@@ -1,0 +1,188 @@
+//! Conventions by name: the built-in ones, and users' own on top.
+
+mod document;
+mod entry;
+mod load;
+
+use std::{
+    collections::BTreeMap,
+    fs::{self, File},
+    path::{Path, PathBuf},
+    str::FromStr,
+    sync::LazyLock,
+};
+
+use document::Document;
+
+use crate::{
+    Axes, Convention, Error, Result,
+    convention::Entry,
+    text,
+    words::{nearest, quoted},
+};
+
+const LONGEST_FILE: u64 = 4 << 20;
+
+static BUILTIN: LazyLock<Registry> = LazyLock::new(|| {
+    const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
+    let mut registry = Registry { conventions: Vec::new(), names: BTreeMap::new() };
+    let files = FILES.iter().map(|&(name, text)| (Path::new(name), text));
+    registry.load_all(files).expect("the embedded conventions are checked by every test run");
+    registry
+});
+
+/// A set of named conventions.
+///
+/// ```
+/// use reaxis::{Conversion, Registry, nalgebra::Point3};
+///
+/// let mut registry = Registry::builtin();
+/// registry.load_str(r#"
+///     [conventions.rover]
+///     axes = "FLU"
+///     unit = "mm"
+/// "#)?;
+/// let to_opencv = Conversion::new(&registry.get("rover")?, &registry.get("opencv")?)?;
+/// assert_eq!(to_opencv.point(Point3::new(1000.0, 0.0, 0.0)), Point3::new(0.0, 0.0, 1.0));
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Registry {
+    conventions: Vec<Convention>,
+    /// Lower-case names and aliases, with their place in `conventions`.
+    names: BTreeMap<String, usize>,
+}
+
+impl Registry {
+    /// The conventions that ship with the crate.
+    pub fn builtin() -> Self {
+        BUILTIN.clone()
+    }
+
+    /// Adds the entries of a TOML file, or of every `.toml` file in a folder, and returns them.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read or an entry is wrong. The error has the file and the line, and the
+    /// registry is left as it was.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Vec<Convention>> {
+        let path = path.as_ref();
+        let files =
+            if path.is_dir() { toml_files(path).map_err(|error| error.in_file(path))? } else { vec![path.to_owned()] };
+        let read = |file: &Path| Ok(text::read_all(File::open(file)?, LONGEST_FILE)?.text);
+        let texts = files
+            .iter()
+            .map(|file| read(file).map_err(|error: Error| error.in_file(file)))
+            .collect::<Result<Vec<_>>>()?;
+        self.load_all(files.iter().zip(&texts).map(|(file, text)| (file.as_path(), text.as_str())))
+    }
+
+    /// Adds the entries of a TOML text, and returns them.
+    ///
+    /// # Errors
+    ///
+    /// As for [`load`](Self::load).
+    pub fn load_str(&mut self, toml: &str) -> Result<Vec<Convention>> {
+        let text = text::read_all(toml.as_bytes(), LONGEST_FILE)?.text;
+        self.load_all([(Path::new("<text>"), text.as_str())].into_iter())
+    }
+
+    fn load_all<'a>(&mut self, files: impl Iterator<Item = (&'a Path, &'a str)>) -> Result<Vec<Convention>> {
+        let documents = files.map(|(file, text)| Document::parse(file, text)).collect::<Result<Vec<_>>>()?;
+        let mut grown = self.clone();
+        let added = load::load(&mut grown, &documents)?;
+        *self = grown;
+        Ok(added)
+    }
+
+    /// Finds a name in any letter case, or a bare triple such as `RDF`, and applies the
+    /// [modifiers](Convention::with_modifiers) that follow it.
+    ///
+    /// # Errors
+    ///
+    /// If the name or a modifier is unknown. The error suggests the nearest one.
+    pub fn get(&self, name: &str) -> Result<Convention> {
+        let (base, modifiers) = name.split_once(':').map_or((name, None), |(base, rest)| (base, Some(rest)));
+        let base = base.trim();
+        let convention = match self.names.get(&base.to_lowercase()) {
+            Some(&index) => self.conventions[index].clone(),
+            None => bare_triple(base).unwrap_or_else(|| Err(self.unknown(base)))?.into(),
+        };
+        match modifiers {
+            Some(modifiers) => convention.with_modifiers(modifiers).map_err(|error| error.within(quoted(name))),
+            None => Ok(convention),
+        }
+    }
+
+    /// Every entry once, the built-in ones first.
+    pub fn iter(&self) -> impl Iterator<Item = &Convention> {
+        self.conventions.iter()
+    }
+
+    fn unknown(&self, name: &str) -> Error {
+        Error::usage(format!("unknown convention {}", quoted(name))).with_help(
+            match nearest(name, self.names.keys().map(String::as_str)) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "`reaxis list` shows the names; a bare triple such as `RDF` works too".into(),
+            },
+        )
+    }
+
+    /// Adds an entry. One that overrides a name also takes over that name's aliases.
+    fn insert(&mut self, mut entry: Entry, overrides: bool) -> Result<Convention> {
+        let claimed: Vec<String> = entry.aliases.iter().chain([&entry.name]).cloned().collect();
+        let mut place = self.conventions.len();
+        for name in &claimed {
+            let Some(&index) = self.names.get(name) else { continue };
+            let mut earlier = self.conventions[index].entry().clone();
+            if !overrides {
+                let role =
+                    if earlier.name == *name { String::new() } else { format!(", as an alias of `{}`", earlier.name) };
+                return Err(Error::data(format!("`{name}` is already defined{role}"))
+                    .with_help("choose another name, or add `overrides = true` to replace it"));
+            }
+            if earlier.name == entry.name {
+                earlier.aliases.retain(|alias| !entry.aliases.contains(alias));
+                entry.aliases.append(&mut earlier.aliases);
+                place = index;
+            } else if earlier.name == *name {
+                return Err(Error::data(format!("the alias `{name}` is another entry's name"))
+                    .with_help(format!("to replace that entry, define `[conventions.{name}]` itself")));
+            } else {
+                earlier.aliases.retain(|alias| alias != name);
+                self.conventions[index] = Convention::new(earlier);
+            }
+        }
+        self.names.extend(claimed.into_iter().map(|name| (name, place)));
+        let convention = Convention::new(entry);
+        match self.conventions.get_mut(place) {
+            Some(earlier) => *earlier = convention.clone(),
+            None => self.conventions.push(convention.clone()),
+        }
+        Ok(convention)
+    }
+}
+
+/// Reads a name made of three direction letters. Compass letters are left free for names.
+fn bare_triple(name: &str) -> Option<Result<Axes>> {
+    (name.len() == 3 && name.chars().all(|letter| "RLUDFB".contains(letter.to_ascii_uppercase()))).then(|| name.parse())
+}
+
+fn toml_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    let hidden = |file: &Path| file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    files.retain(|file| {
+        !hidden(file) && file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    });
+    files.sort();
+    if files.is_empty() { Err(Error::data("the folder holds no .toml file")) } else { Ok(files) }
+}
+
+/// Looks the name up among the built-in conventions, as [`Registry::get`] does.
+impl FromStr for Convention {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        BUILTIN.get(name)
+    }
+}

@@ -1,0 +1,90 @@
+//! Numerics of 3×3 matrices that are nearly rotations.
+
+use nalgebra::{Matrix3, Quaternion};
+
+use super::{Rotation, require_finite};
+use crate::{Error, Result};
+
+/// Accepts a near rotation, or says what the matrix is instead.
+pub(super) fn check(m: &Matrix3<f64>) -> Result<()> {
+    require_finite("the rotation matrix", m.as_slice())?;
+    let lengths = [0, 1, 2].map(|i| m.column(i).norm());
+    let unit = lengths.iter().all(|length| (length - 1.0).abs() <= Rotation::TOLERANCE);
+    let square = [(0, 1), (0, 2), (1, 2)]
+        .iter()
+        .all(|&(i, j)| m.column(i).dot(&m.column(j)).abs() <= Rotation::TOLERANCE * lengths[i] * lengths[j]);
+    if unit && square && m.determinant() > 0.0 {
+        return Ok(());
+    }
+    let [a, b, c] = lengths;
+    let (found, help) = if lengths == [0.0; 3] {
+        ("is all zeros".into(), "trackers write zeros for a frame that they lost")
+    } else if unit && square {
+        (
+            "is a mirror (determinant −1)".into(),
+            "one axis was negated by hand; give the pose as its source wrote it, with that source's convention",
+        )
+    } else if square {
+        (
+            format!("holds a scale: its columns have lengths {a:.4}, {b:.4}, {c:.4}"),
+            "divide the scale out of the rotation",
+        )
+    } else {
+        (
+            format!("has columns that are not at right angles (lengths {a:.4}, {b:.4}, {c:.4})"),
+            "the numbers may be transposed or in another order, or the matrix may include intrinsics",
+        )
+    };
+    Err(Error::invalid_pose(format!("expected a rotation, but the matrix {found}")).with_help(help))
+}
+
+/// Whether the matrix is orthogonal but for rounding.
+fn is_exact(m: &Matrix3<f64>) -> bool {
+    (m.tr_mul(m) - Matrix3::identity()).amax() <= 4.0 * f64::EPSILON
+}
+
+pub(super) fn inverse(m: &Matrix3<f64>) -> Matrix3<f64> {
+    if is_exact(m) { m.transpose() } else { m.try_inverse().unwrap_or_else(|| m.transpose()) }
+}
+
+/// The nearest rotation in the Frobenius norm, by Newton's iteration for the polar factor.
+fn nearest_rotation(m: &Matrix3<f64>) -> Matrix3<f64> {
+    let mut nearest = *m;
+    // Each step squares the error, so five take any accepted matrix to rounding level.
+    for _ in 0..5 {
+        if is_exact(&nearest) {
+            break;
+        }
+        nearest = (nearest + inverse(&nearest).transpose()) * 0.5;
+    }
+    nearest
+}
+
+/// The quaternion of the nearest rotation. Its first non-zero number in wxyz order is positive.
+pub(crate) fn quaternion_of(m: &Matrix3<f64>) -> Quaternion<f64> {
+    let m = nearest_rotation(m);
+    // Row i is 4·qᵢ·q. The one with the largest qᵢ is the best conditioned.
+    let (wx, wy, wz) = (m.m32 - m.m23, m.m13 - m.m31, m.m21 - m.m12);
+    let (xy, xz, yz) = (m.m12 + m.m21, m.m13 + m.m31, m.m23 + m.m32);
+    let rows = [
+        [1.0 + m.m11 + m.m22 + m.m33, wx, wy, wz],
+        [wx, 1.0 + m.m11 - m.m22 - m.m33, xy, xz],
+        [wy, xy, 1.0 - m.m11 + m.m22 - m.m33, yz],
+        [wz, xz, yz, 1.0 - m.m11 - m.m22 + m.m33],
+    ];
+    let best = (1..4).fold(0, |best, i| if rows[i][i] > rows[best][best] { i } else { best });
+    let [w, x, y, z] = rows[best];
+    let sign = rows[best].iter().find(|&&number| number != 0.0).map_or(1.0, |number| number.signum());
+    Quaternion::new(w, x, y, z).normalize() * sign
+}
+
+/// The rotation of a quaternion of any length. This form gives quarter turns their exact zeros.
+pub(super) fn matrix_of(q: Quaternion<f64>) -> Matrix3<f64> {
+    let (w, x, y, z) = (q.w, q.i, q.j, q.k);
+    let (ww, xx, yy, zz) = (w * w, x * x, y * y, z * z);
+    Matrix3::from_rows(&[
+        [(ww + xx) - (yy + zz), 2.0 * (x * y - w * z), 2.0 * (x * z + w * y)].into(),
+        [2.0 * (x * y + w * z), (ww + yy) - (xx + zz), 2.0 * (y * z - w * x)].into(),
+        [2.0 * (x * z - w * y), 2.0 * (y * z + w * x), (ww + zz) - (xx + yy)].into(),
+    ]) / (ww + xx + yy + zz)
+}

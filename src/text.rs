@@ -1,0 +1,157 @@
+//! Text as people save it: any usual encoding, line ending and spelling of a number.
+//!
+//! Every text format, TOML and JSON included, is read through this module.
+
+use std::io::{self, Read};
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::{Error, Result, words::quoted};
+
+/// Wraps `source` so that it yields no byte-order mark, no UTF-16, and `\n` for every line end.
+///
+/// Bytes of a legacy code page pass through, for [`decode`].
+pub(crate) fn normalized<'a>(mut source: impl Read + Send + 'a) -> Result<impl Read + Send + 'a> {
+    let mut start = Vec::new();
+    source.by_ref().take(4).read_to_end(&mut start)?;
+    let unmarked_utf16 = match start[..] {
+        [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
+            return Err(Error::data("the text is UTF-32, expected UTF-8 or UTF-16").with_help("save it as UTF-8"));
+        }
+        [1..=127, 0, 1..=127, 0] => Some(UTF_16LE),
+        [0, 1..=127, 0, 1..=127] => Some(UTF_16BE),
+        _ => None,
+    };
+    let source = DecodeReaderBytesBuilder::new()
+        .encoding(unmarked_utf16)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(io::Cursor::new(start).chain(source));
+    Ok(LineFeeds { source, after_cr: false })
+}
+
+struct LineFeeds<R> {
+    source: R,
+    after_cr: bool,
+}
+
+impl<R: Read> Read for LineFeeds<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let read = self.source.read(buffer)?;
+            if read == 0 || (!self.after_cr && memchr::memchr(b'\r', &buffer[..read]).is_none()) {
+                return Ok(read);
+            }
+            let mut kept = 0;
+            for index in 0..read {
+                let byte = buffer[index];
+                if !(self.after_cr && byte == b'\n') {
+                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                    kept += 1;
+                }
+                self.after_cr = byte == b'\r';
+            }
+            if kept > 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}
+
+/// Decoded text.
+pub(crate) struct Decoded {
+    pub text: String,
+    /// Some line was not UTF-8 and was taken as Windows-1252.
+    pub legacy: bool,
+}
+
+/// Decodes whole lines from [`normalized`].
+pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) => return Decoded { text, legacy: false },
+        Err(error) => error.into_bytes(),
+    };
+    let mut text = String::with_capacity(bytes.len());
+    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        match std::str::from_utf8(line) {
+            Ok(line) => text.push_str(line),
+            Err(_) => text.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
+        }
+    }
+    Decoded { text, legacy: true }
+}
+
+/// Reads a whole document of at most `limit` bytes.
+pub(crate) fn read_all(source: impl Read + Send, limit: u64) -> Result<Decoded> {
+    let mut bytes = Vec::new();
+    normalized(source)?.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit {
+        return Err(Error::data(format!("the text is longer than the limit of {} MiB", limit >> 20)));
+    }
+    Ok(decode(bytes))
+}
+
+/// Reads one number in any usual spelling: `+1`, `1E-003`, `−2`, `"3"`, `1.0D+00`, `nan`, and
+/// `0,5` if `decimal_comma`.
+pub(crate) fn number(word: &str, decimal_comma: bool) -> Option<f64> {
+    plain_number(word, decimal_comma).parse().ok()
+}
+
+/// Respells a number as Rust would parse it, keeping every digit.
+pub(crate) fn plain_number(word: &str, decimal_comma: bool) -> String {
+    let word = word.trim().trim_matches(['"', '\'']).trim();
+    let word = word.strip_prefix('+').filter(|rest| !rest.starts_with(['+', '-'])).unwrap_or(word);
+    // C runtimes print a lost value as `-nan(ind)` or `1.#INF`.
+    if word.contains("nan(") || word.trim_start_matches('-').starts_with("1.#") {
+        return "nan".into();
+    }
+    let respell = |c| match c {
+        '\u{2212}' | '\u{2013}' => '-',
+        ',' if decimal_comma => '.',
+        'D' | 'd' => 'e',
+        other => other,
+    };
+    word.chars().map(respell).collect()
+}
+
+/// Reads a list of numbers as people type or paste it.
+///
+/// Commas, semicolons or spaces separate the numbers, and brackets are ignored. Beside semicolons,
+/// a comma inside a number is a decimal comma, provided that no number has a point.
+///
+/// # Errors
+///
+/// If an item is empty or not a number.
+///
+/// ```
+/// assert_eq!(reaxis::parse_numbers("[[1, −2.5],\n [+3, 1E-003]]")?, [1.0, -2.5, 3.0, 0.001]);
+/// assert!(reaxis::parse_numbers("1,,3").is_err());
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+pub fn parse_numbers(list: &str) -> Result<Vec<f64>> {
+    let bare = without_brackets(list);
+    let single = |item: &str| item.matches(',').count() <= 1 && !item.trim().contains([' ', '.']);
+    let decimal_comma = bare.contains(';') && bare.split(';').all(single);
+    let mut numbers = Vec::new();
+    let items = bare.trim().trim_end_matches([',', ';']);
+    for item in items.split(|c| c == ';' || (c == ',' && !decimal_comma)) {
+        if item.trim().is_empty() {
+            return Err(Error::usage(format!("a number is missing in {}", quoted(list))));
+        }
+        for word in item.split_whitespace() {
+            let not_a_number = || Error::usage(format!("found {}, expected a number", quoted(word)));
+            numbers.push(number(word, decimal_comma).ok_or_else(not_a_number)?);
+        }
+    }
+    Ok(numbers)
+}
+
+/// Blanks what NumPy and PyTorch print around numbers: `array([[`, `]], dtype=float32)`.
+pub(crate) fn without_brackets(text: &str) -> String {
+    let inner = match (text.find('['), text.rfind(']')) {
+        (Some(open), Some(close)) if open < close && text[..open].trim_end().ends_with('(') => &text[open..close],
+        _ => text,
+    };
+    inner.replace(['[', ']', '(', ')'], " ")
+}

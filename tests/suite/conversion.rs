@@ -1,0 +1,144 @@
+use proptest::prelude::*;
+use reaxis::{
+    AngleUnit::Degrees,
+    Axes, CameraToWorld, Convention, Conversion, CovarianceBlock, PoseDirection, Rotation, WorldToCamera,
+    nalgebra::{Isometry3, Matrix3, Matrix6, Point3, UnitQuaternion, Vector3, Vector6},
+};
+
+use crate::support::*;
+
+pub fn any_convention() -> impl Strategy<Value = Convention> {
+    (0..48_usize, 0..24_usize, prop::sample::select(&["m", "cm", "mm"][..])).prop_map(|(axes, world, unit)| {
+        let axes = Axes::all().nth(axes).unwrap();
+        let world = Axes::all().filter(|world| world.handedness() == axes.handedness()).nth(world).unwrap();
+        format!("{axes}:world={world}:{unit}").parse().unwrap()
+    })
+}
+
+/// How far right, forward and up of the camera a point is, in metres.
+fn as_seen(convention: &Convention, pose: CameraToWorld, point: Point3<f64>) -> Vector3<f64> {
+    basis(convention.axes()) * pose.to_isometry().inverse_transform_point(&point).coords / convention.unit().per_meter()
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn the_camera_sees_a_point_in_the_same_place(from in any_convention(), to in any_convention(), isometry in any_isometry(), p in any_vector()) {
+        let (pose, p) = (CameraToWorld::from(isometry), Point3::from(p));
+        let whole = Conversion::new(&from, &to).unwrap();
+        let in_room = |convention: &Convention, p: Point3<f64>| basis(convention.world()) * p.coords / convention.unit().per_meter();
+        assert_near(in_room(&to, whole.point(p)).as_slice(), in_room(&from, p).as_slice(), 1e-12);
+
+        for conversion in [Ok(whole.clone()), whole.keep_world()].into_iter().flatten() {
+            let as_matrix = CameraToWorld::from_matrix(&isometry.to_homogeneous()).unwrap();
+            let through_inverse = conversion.pose(WorldToCamera::from(isometry.inverse())).inverse();
+            for converted in [conversion.pose(pose), conversion.pose(as_matrix), through_inverse] {
+                let after = as_seen(conversion.target(), converted, conversion.point(p));
+                assert_near(after.as_slice(), as_seen(&from, pose, p).as_slice(), 1e-10);
+            }
+        }
+    }
+
+    #[test]
+    fn bulk_equals_single(from in any_convention(), to in any_convention(), isometry in any_isometry()) {
+        let (conversion, matrix) = (Conversion::new(&from, &to).unwrap(), isometry.to_homogeneous());
+        let (mut c2w, mut w2c, mut points) = ([matrix], [matrix], [Point3::from(isometry.translation.vector)]);
+        conversion.poses_in_place(PoseDirection::CameraToWorld, &mut c2w);
+        conversion.poses_in_place(PoseDirection::WorldToCamera, &mut w2c);
+        conversion.world().points_in_place(&mut points);
+        prop_assert_eq!(c2w[0], conversion.pose(CameraToWorld::from_matrix(&matrix).unwrap()).to_matrix());
+        prop_assert_eq!(w2c[0], conversion.pose(WorldToCamera::from_matrix(&matrix).unwrap()).to_matrix());
+        prop_assert_eq!(points[0], conversion.point(Point3::from(isometry.translation.vector)));
+    }
+
+    #[test]
+    fn angular_velocity_is_the_rate_of_the_converted_orientation(from in any_convention(), to in any_convention(), q in any_quaternion(), rate in any_vector()) {
+        let conversion = Conversion::new(&from, &to).unwrap();
+        let converted = |q: UnitQuaternion<f64>| conversion.orientation(q.into()).to_unit_quaternion();
+        let step = UnitQuaternion::new(rate * 1e-3);
+        let in_world = (converted(step * q) * converted(q).inverse()).scaled_axis() * 1e3;
+        let in_body = (converted(q).inverse() * converted(q * step)).scaled_axis() * 1e3;
+        assert_near(conversion.world().angular_velocity(rate).as_slice(), in_world.as_slice(), 1e-8);
+        assert_near(conversion.local().angular_velocity(rate).as_slice(), in_body.as_slice(), 1e-8);
+    }
+
+    #[test]
+    fn a_covariance_is_that_of_the_converted_samples(from in any_convention(), to in any_convention(), t in any_vector(), r in any_vector()) {
+        let conversion = Conversion::new(&from, &to).unwrap();
+        let outer = |a: Vector3<f64>, b: Vector3<f64>| -> Matrix6<f64> {
+            let sample = Vector6::new(a.x, a.y, a.z, b.x, b.y, b.z);
+            sample * sample.transpose()
+        };
+        let (world, local) = (conversion.world(), conversion.local());
+        for (blocks, before, after) in [
+            ([CovarianceBlock::WorldTranslation, CovarianceBlock::WorldRotation], outer(t, r), outer(world.vector(t), world.angular_velocity(r))),
+            ([CovarianceBlock::LocalRotation, CovarianceBlock::LocalTranslation], outer(r, t), outer(local.angular_velocity(r), local.vector(t))),
+        ] {
+            assert_near(conversion.pose_covariance(&before, blocks).as_slice(), after.as_slice(), after.amax() * 1e-14);
+        }
+        let expected = world.vector(t) * world.vector(t).transpose();
+        assert_near(world.covariance(&(t * t.transpose())).as_slice(), expected.as_slice(), expected.amax() * 1e-14);
+    }
+
+    #[test]
+    fn the_way_back_restores_the_quaternion_and_its_sign(from in any_convention(), to in any_convention(), q in any_quaternion()) {
+        let there = Conversion::new(&from, &to).unwrap();
+        assert_near(&there.inverse().orientation(there.orientation(q.into())).to_xyzw(), q.coords.as_slice(), 1e-15);
+    }
+}
+
+#[test]
+fn flipping_y_and_z_twice_gives_the_very_same_numbers() {
+    let rounded = Rotation::from_xyzw([0.6132, 0.5962, -0.3311, -0.3986]).unwrap();
+    let flip = |from, to| Conversion::between(from, to).unwrap().keep_world().unwrap();
+    let flipped = flip("opencv", "opengl").orientation(rounded);
+    assert_eq!(flipped.to_matrix(), rounded.to_matrix() * Matrix3::from_diagonal(&Vector3::new(1.0, -1.0, -1.0)));
+    assert_eq!(flip("opengl", "opencv").orientation(flipped), rounded);
+}
+
+#[test]
+fn what_frameworks_do_by_hand() {
+    let p = Point3::new(1.0, 2.0, 3.0);
+    assert_eq!(Conversion::between("colmap", "nerfstudio").unwrap().point(p), Point3::new(1.0, 3.0, -2.0));
+    assert_eq!(Conversion::between("dart", "openneuro").unwrap().point(p), Point3::new(-1.0, 3.0, -2.0));
+    assert_eq!(Conversion::between("gltf", "unity-import").unwrap().point(p), Point3::new(-1.0, 2.0, 3.0));
+    let q = UnitQuaternion::from_euler_angles(0.4, 0.5, 0.6);
+    let expected = UnitQuaternion::from_euler_angles(-std::f64::consts::FRAC_PI_2, 0.0, 0.0) * q;
+    assert!(
+        Conversion::between("dart", "smpl").unwrap().orientation(q.into()).angle_to_radians(&expected.into()) < 1e-14
+    );
+}
+
+#[test]
+fn an_unturned_object_stays_unturned_but_a_blender_camera_looks_down() {
+    let conversion = Conversion::between("blender", "unity").unwrap();
+    let pose = CameraToWorld::from(Isometry3::identity());
+    assert_eq!(conversion.pose(pose).transform_direction(Vector3::z()), -Vector3::y());
+    assert_eq!(conversion.object().pose(pose).rotation().to_matrix(), Matrix3::identity());
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn points_land_on_the_pixels_that_blender_reports() {
+    let conversion = Conversion::between("blender", "opencv").unwrap();
+    let cameras = shared_json("expected/blender-cameras.json");
+    assert_eq!(cameras.as_array().unwrap().len(), 4);
+    for camera in cameras.as_array().unwrap() {
+        let number = |key: &str| camera[key].as_f64().unwrap();
+        let focal = number("lens_mm") / number("sensor_mm") * number("width").max(number("height"));
+        let from_euler =
+            Rotation::from_euler(conversion.source().euler().unwrap(), Degrees, floats(&camera["euler_xyz_degrees"]));
+        for rotation in [from_euler, Rotation::from_wxyz(floats(&camera["quaternion_wxyz"]))] {
+            let view = conversion
+                .pose(CameraToWorld::new(rotation.unwrap(), floats(&camera["location"]).into()).unwrap())
+                .inverse();
+            for point in camera["points"].as_array().unwrap() {
+                let p = view.transform_point(conversion.point(floats::<3>(&point["world"]).into()));
+                let pixel = [focal * p.x / p.z + number("width") / 2.0, focal * p.y / p.z + number("height") / 2.0];
+                assert_near(&pixel, &floats::<2>(&point["pixel"]), 5e-3);
+                assert_near(&[p.z], &[point["depth"].as_f64().unwrap()], 1e-4);
+            }
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Checks against other software, which live in `tests/peers` as pytest files.
+
+use std::process::Command;
+
+use crate::support::*;
+
+fn pytest(file: &str) {
+    let python = std::env::var("REAXIS_PYTHON").unwrap_or("python3".into());
+    let mut command = Command::new(python);
+    command.args(["-m", "pytest", "-q", "-p", "no:cacheprovider", &format!("tests/peers/{file}")]);
+    let run: Run =
+        command.current_dir(ROOT).env("REAXIS", BIN).env("REAXIS_SHARED", shared("")).output().unwrap().into();
+    assert!(run.code == 0 && !run.out.contains("skipped"), "{}{}", run.out, run.err);
+}
+
+#[test]
+#[ignore = "needs ../shared and Python with evo, NumPy and SciPy"]
+fn tables_and_arrays() {
+    pytest("test_tables.py");
+}
