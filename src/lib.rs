@@ -38,6 +38,7 @@ mod pose;
 mod registry;
 mod rotation;
 mod text;
+mod trajectory;
 mod words;
 
 pub use nalgebra;
@@ -47,8 +48,11 @@ pub use convention::{Convention, ImageConvention, ImageOrigin, ImageY, LengthUni
 pub use conversion::{Conversion, CovarianceBlock, FrameMap, RotationKind, Value};
 pub use error::{Error, ErrorKind, Result};
 #[cfg(feature = "formats")]
-pub use formats::{FileConversion, Format, Frame, Input, Note, Output, Scene, abandon_unfinished_outputs};
+pub use formats::{
+    FileConversion, Format, Frame, Input, Note, Output, Scene, Trajectory, TrajectoryMode, abandon_unfinished_outputs,
+};
 pub use pose::{CameraToWorld, Pose, PoseDirection, WorldToCamera};
 pub use registry::Registry;
 pub use rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation};
 pub use text::parse_numbers;
+pub use trajectory::{CameraPath, Interpolation, Move};

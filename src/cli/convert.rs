@@ -72,6 +72,18 @@ pub struct Convert {
 #[derive(Args)]
 #[command(next_help_heading = "Changing a file")]
 struct ChangeFlags {
+    /// Move the world so that the first pose is the identity
+    #[arg(long)]
+    rebase: bool,
+
+    /// Multiply every length by this
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    scale: Option<f64>,
+
+    /// Space this many frames evenly along the path, by time where there are timestamps
+    #[arg(long, value_name = "N")]
+    resample: Option<usize>,
+
     /// Time the frames from a file with one time in seconds to a line, such as KITTI's times.txt
     #[arg(long, value_name = "FILE")]
     times: Option<PathBuf>,
@@ -95,8 +107,10 @@ impl Convert {
             .input(path, self.from.as_deref(), registry)?
             .radians(self.radians)
             .on_progress(move |bytes| progress.inc(bytes));
-        let mut conversion = self.write.conversion(input, self.to.as_deref(), registry)?;
+        let mut conversion = self.write.conversion(input, self.to.as_deref(), registry, console)?;
         conversion = conversion.keep_world(self.keep_world).object(self.object).local(self.local);
+        conversion = with(conversion.rebase(self.change.rebase), self.change.scale, FileConversion::scale);
+        conversion = with(conversion, self.change.resample, FileConversion::resample);
         conversion = with(conversion, self.change.times.as_ref(), FileConversion::times);
         self.write.run(conversion, &bar, console)
     }

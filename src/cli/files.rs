@@ -6,7 +6,7 @@ use clap::{Args, builder::TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 use reaxis::{FileConversion, Format, Input, Output, Registry, Result};
 
-use super::{console::Console, usage};
+use super::console::Console;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading a file")]
@@ -61,8 +61,15 @@ pub struct WriteFlags {
 }
 
 impl WriteFlags {
-    pub fn conversion(&self, input: Input, convention: Option<&str>, registry: &Registry) -> Result<FileConversion> {
-        let mut output = self.path().map_or_else(Output::stdout, Output::path).force(self.force);
+    pub fn conversion(
+        &self,
+        input: Input,
+        convention: Option<&str>,
+        registry: &Registry,
+        console: &Console,
+    ) -> Result<FileConversion> {
+        let stdout = if console.json { Output::stdout_json } else { Output::stdout };
+        let mut output = self.path().map_or_else(stdout, Output::path).force(self.force);
         output = with(output, convention.map(|name| registry.get(name)).transpose()?, Output::convention);
         output = with(output, self.out_format, Output::format);
         Ok(with(FileConversion::new(input, output), self.fps, FileConversion::fps))
@@ -74,10 +81,6 @@ impl WriteFlags {
 
     /// Runs the conversion, so that an interrupt leaves no file behind, and reports on it.
     pub fn run(&self, conversion: FileConversion, bar: &ProgressBar, console: &Console) -> Result<()> {
-        if console.json && self.path().is_none() {
-            return Err(usage("--json prints a report, so the poses cannot go to standard output as well")
-                .with_help("name a file with -o, or choose the poses' format with --out-format"));
-        }
         if self.path().is_some() {
             clean_up_on_interrupt();
         }
@@ -85,10 +88,10 @@ impl WriteFlags {
         bar.finish_and_clear();
         let notes = notes?;
         console.notes(&notes);
+        let Some(output) = self.path().map(Path::to_string_lossy) else { return Ok(()) };
         let texts = |warning| {
             notes.iter().filter(|note| note.is_warning() == warning).map(ToString::to_string).collect::<Vec<_>>()
         };
-        let output = self.path().map(Path::to_string_lossy);
         console.result("", &serde_json::json!({ "output": output, "notes": texts(false), "warnings": texts(true) }))
     }
 

@@ -4,6 +4,7 @@ mod console;
 mod conventions;
 mod convert;
 mod files;
+mod trajectory;
 mod value;
 
 use std::{io, path::PathBuf, process::ExitCode};
@@ -43,6 +44,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Convert(Box<convert::Convert>),
+    Trajectory(Box<trajectory::TrajectoryFlags>),
     /// List the conventions
     List,
     /// Show everything about one convention
@@ -76,6 +78,7 @@ fn run(cli: Cli, console: &Console) -> Result<()> {
     let registry = registry(&cli.conventions)?;
     match cli.command {
         Command::Convert(convert) => convert.run(&registry, console),
+        Command::Trajectory(trajectory) => trajectory.run(&registry, console),
         Command::List => conventions::list(&registry, console),
         Command::Show { convention } => conventions::show(&registry.get(&convention)?, console),
         Command::Completions { shell } => console.print(completions(shell, &registry)),

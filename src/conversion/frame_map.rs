@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, Point3, RealField, Vector3, convert};
 
-use crate::{LengthUnit, Rotation, SignedPermutation};
+use crate::{LengthUnit, Rotation, SignedPermutation, pose::Rigid};
 
 /// A change of unit. Shrinking divides, so 9 mm is 0.009 m and not 0.009000000000000001.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,6 +95,11 @@ impl FrameMap {
     /// That of a direction or a small rotation has no unit: use [`SignedPermutation::conjugate`].
     pub fn covariance<T: RealField + Copy>(&self, covariance: &Matrix3<T>) -> Matrix3<T> {
         self.permutation.conjugate(covariance).map(|entry| self.scale.apply(self.scale.apply(entry)))
+    }
+
+    /// A rigid motion within this frame, such as a camera's place on its rig.
+    pub(crate) fn rigid(&self, motion: &Rigid) -> Rigid {
+        Rigid { rotation: self.rotation(motion.rotation), translation: self.vector(motion.translation) }
     }
 
     /// s·R·p for every point.

@@ -69,17 +69,18 @@ impl Conversion {
     ///
     /// If no change of axes relates their worlds.
     pub fn new(from: &Convention, to: &Convention) -> Result<Self> {
-        Ok(Self::of(from.clone(), to.clone()))
+        Ok(Self::of(from, to))
     }
 
-    fn of(from: Convention, to: Convention) -> Self {
+    /// Relates the axes alone, whatever the worlds are tied to.
+    pub(crate) fn of(from: &Convention, to: &Convention) -> Self {
         let scale = Scale::between(from.unit(), to.unit());
         Self {
             world: FrameMap { permutation: SignedPermutation::between(from.world(), to.world()), scale },
             local: FrameMap { permutation: SignedPermutation::between(from.axes(), to.axes()), scale },
             turn: turn(&from.settings, &to.settings),
-            from,
-            to,
+            from: from.clone(),
+            to: to.clone(),
         }
     }
 
@@ -109,7 +110,7 @@ impl Conversion {
             .with_help("leave out --keep-world, so that the world is mirrored with the camera"));
         }
         (to.settings.world, to.settings.unit) = (from.world(), from.unit());
-        Ok(Self::of(from, to))
+        Ok(Self::of(&from, &to))
     }
 
     /// Sets C to W, for things modelled in the world's own axes: a Blender mesh, as against a
@@ -118,13 +119,13 @@ impl Conversion {
     pub fn object(self) -> Self {
         let Self { mut from, mut to, .. } = self;
         (from.settings.axes, to.settings.axes) = (from.world(), to.world());
-        Self::of(from, to)
+        Self::of(&from, &to)
     }
 
     /// The conversion back.
     #[must_use]
     pub fn inverse(&self) -> Self {
-        Self::of(self.to.clone(), self.from.clone())
+        Self::of(&self.to, &self.from)
     }
 
     /// The convention of the input.

@@ -1,6 +1,6 @@
 //! The two things that can happen to a scene: a change of convention, and a move of its world.
 
-use nalgebra::{Point3, SimilarityMatrix3, Vector3};
+use nalgebra::{Point3, Rotation3, SimilarityMatrix3, Vector3};
 
 use super::Conversion;
 use crate::{Pose, PoseDirection, Rotation, pose::Rigid};
@@ -30,6 +30,12 @@ pub(crate) enum Quantity {
 }
 
 impl Step {
+    /// Moves the world rigidly.
+    pub fn rigid(motion: &Rigid) -> Self {
+        let rotation = Rotation3::from_matrix_unchecked(motion.rotation.to_matrix());
+        Self::Move(SimilarityMatrix3::from_parts(motion.translation.into(), rotation, 1.0))
+    }
+
     #[inline]
     pub fn point(&self, point: Point3<f64>) -> Point3<f64> {
         match self {

@@ -40,6 +40,8 @@ pub fn abandon_unfinished_outputs() {
 #[derive(Default)]
 pub(crate) struct Destination {
     force: bool,
+    /// Every check is made, and nothing is kept.
+    pub is_rehearsal: bool,
     /// The input's files, with links resolved.
     inputs: BTreeSet<PathBuf>,
     /// Temporary files and their final places.
@@ -51,7 +53,7 @@ pub(crate) struct Destination {
 impl Destination {
     pub fn new(force: bool, inputs: &[PathBuf]) -> Self {
         let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-        Self { force, inputs, staged: Vec::new(), new_folders: Vec::new(), stale: Vec::new() }
+        Self { force, is_rehearsal: false, inputs, staged: Vec::new(), new_folders: Vec::new(), stale: Vec::new() }
     }
 
     /// Writes one file through `write`.
@@ -117,6 +119,9 @@ impl Destination {
 
     /// Puts every file in its place. An interrupt waits until that is done.
     pub fn commit(mut self) -> Result<()> {
+        if self.is_rehearsal {
+            return Ok(());
+        }
         let mut unfinished = unfinished();
         let unfinished = unfinished.as_mut().ok_or_else(interrupted)?;
         let places: BTreeSet<&PathBuf> = self.staged.iter().map(|(_, place)| place).collect();

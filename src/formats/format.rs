@@ -30,6 +30,8 @@ pub enum Format {
     Npy,
     /// A NumPy archive with an array of poses or points.
     Npz,
+    /// A NeoVerse trajectory file.
+    Neoverse,
 }
 parse_by_name!(Format, "format");
 
@@ -41,8 +43,9 @@ impl Format {
 
     /// The convention that the format's owner uses, if it has one owner.
     pub fn convention(self) -> Option<Convention> {
-        let name: &str = match self {
-            Self::Tum | Self::Kitti | Self::Euroc | Self::Matrix | Self::Csv | Self::Npy | Self::Npz => None?,
+        let name = match self {
+            Self::Tum | Self::Kitti | Self::Euroc | Self::Matrix | Self::Csv | Self::Npy | Self::Npz => return None,
+            Self::Neoverse => "opencv",
         };
         name.parse().ok()
     }
@@ -54,7 +57,7 @@ impl Format {
             Self::Matrix | Self::Csv | Self::Npy | Self::Npz => return PartialNotation::default(),
             Self::Tum => (CameraToWorld, Some(Xyzw)),
             Self::Euroc => (CameraToWorld, Some(Wxyz)),
-            Self::Kitti => (CameraToWorld, None),
+            Self::Kitti | Self::Neoverse => (CameraToWorld, None),
         };
         PartialNotation { direction: Some(direction), quaternion, vectors: Some(VectorLayout::Column) }
     }
@@ -76,6 +79,7 @@ impl Format {
             Self::Matrix => &[Comments],
             Self::Csv => &[Timestamps, Names, ImuState, Columns],
             Self::Npz => &[Timestamps, Names],
+            Self::Neoverse => &[Zoom],
         }
     }
 

@@ -3,7 +3,9 @@
 mod destination;
 mod format;
 mod input;
+mod json;
 mod matrix_folder;
+mod neoverse;
 mod notes;
 mod number;
 mod numpy;
@@ -15,6 +17,7 @@ mod table;
 pub use destination::abandon_unfinished_outputs;
 pub use format::Format;
 pub use input::Input;
+pub use neoverse::{Trajectory, TrajectoryMode};
 pub use notes::Note;
 pub use output::Output;
 pub use pipeline::FileConversion;

@@ -6,7 +6,8 @@ use std::{
 };
 
 use super::{
-    Format, Scene, destination::Destination, matrix_folder, notes::Notes, numpy, scene::Rows, table::TableWriter,
+    Format, Scene, destination::Destination, json, matrix_folder, neoverse, notes::Notes, numpy, scene::Rows,
+    table::TableWriter,
 };
 use crate::{
     Convention, Error, LengthUnit, Result,
@@ -24,6 +25,8 @@ pub struct Output {
     pub(crate) convention: Option<Convention>,
     pub(crate) format: Option<Format>,
     pub(crate) force: bool,
+    /// The poses are listed as plain JSON, in place of any format.
+    pub(crate) listing: bool,
 }
 
 impl Output {
@@ -34,7 +37,12 @@ impl Output {
 
     /// Standard output.
     pub fn stdout() -> Self {
-        Self { path: None, convention: None, format: None, force: false }
+        Self { path: None, convention: None, format: None, force: false, listing: false }
+    }
+
+    /// Standard output, as one JSON object that lists the poses or points (`--json`).
+    pub fn stdout_json() -> Self {
+        Self { listing: true, ..Self::stdout() }
     }
 
     /// The convention to convert to (`--to`). The default is the format's own, or else the input's.
@@ -44,7 +52,7 @@ impl Output {
 
     /// The format (`--out-format`). The default is found from the name, or else is the input's.
     pub fn format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
+        Self { format: Some(format), listing: false, ..self }
     }
 
     /// Whether the input, or a model in the output folder, may be replaced (`--force`).
@@ -67,6 +75,10 @@ impl Output {
         if let Some(format) = self.format {
             return Ok(format);
         }
+        if self.listing {
+            // A listing fixes nothing, and holds the same parts.
+            return Ok(Format::Npz);
+        }
         let extension = self.path.as_deref().and_then(Path::extension).map(|end| end.to_string_lossy().to_lowercase());
         let as_text = if scene.rows == Rows::Poses { Format::Matrix } else { Format::Csv };
         Ok(match (extension.as_deref(), scene.format) {
@@ -79,7 +91,9 @@ impl Output {
             (Some("euroc"), _) => Format::Euroc,
             (Some("npy"), _) => Format::Npy,
             (Some("npz"), _) => Format::Npz,
-            (Some("txt"), Some(Format::Npy | Format::Npz) | None) => as_text,
+            (Some("json"), _) if scene.trajectory.is_some() => Format::Neoverse,
+            (None, Some(Format::Neoverse)) => Format::Neoverse,
+            (Some("txt"), Some(Format::Neoverse | Format::Npy | Format::Npz) | None) => as_text,
             (None, Some(Format::Npy | Format::Npz)) if self.path.is_none() => as_text,
             (None, None) if self.path.is_none() => as_text,
             (Some("txt" | "dat" | "xyz" | "pose" | "traj" | "out") | None, Some(format)) if format.is_table() => format,
@@ -124,7 +138,10 @@ impl Writing<'_> {
         if let Some(path) = &self.output.path {
             return self.destination.file(path, write);
         }
-        if matches!(self.format, Format::Npy | Format::Npz) && io::stdout().is_terminal() {
+        if self.destination.is_rehearsal {
+            return write(&mut io::sink());
+        }
+        if matches!(self.format, Format::Npy | Format::Npz) && !self.output.listing && io::stdout().is_terminal() {
             return Err(Error::usage(format!("`{}` is binary, and standard output is a terminal", self.format))
                 .with_help("name a file with -o"));
         }
@@ -136,11 +153,13 @@ impl Writing<'_> {
     pub fn scene(&mut self, scene: &Scene) -> Result<()> {
         let notation = self.notation;
         match (self.format, self.output.folder(scene)) {
+            _ if self.output.listing => json::write_listing(scene, self),
             (Format::Matrix, Some(folder)) => matrix_folder::write(scene, folder, self),
             (format, Some(folder)) => {
                 Err(Error::usage(format!("this is a folder, but `{format}` is a single file")).in_file(folder))
             }
             (Format::Npy, _) => self.main(|out| numpy::write_frames(out, scene, notation)),
+            (Format::Neoverse, _) => neoverse::write(scene, self),
             (Format::Npz, _) => numpy::archive::write(scene, self),
             (Format::Tum | Format::Kitti | Format::Euroc | Format::Matrix | Format::Csv, _) => self.table(scene),
         }

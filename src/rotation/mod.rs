@@ -6,6 +6,7 @@ mod matrix;
 use nalgebra::{Matrix3, Quaternion, Rotation3, UnitQuaternion, Vector3};
 use strum::{Display, VariantArray, VariantNames};
 
+pub(crate) use euler::about_axis_degrees;
 pub use euler::{AngleUnit, EulerConvention};
 pub(crate) use matrix::quaternion_of;
 

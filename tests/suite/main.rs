@@ -9,3 +9,4 @@ mod peers;
 mod registry;
 mod rotation;
 mod support;
+mod trajectory;

@@ -3,14 +3,14 @@
 use std::{
     fs::File,
     io::{self, Cursor, Read},
-    path::{Path, PathBuf},
+    path::Path,
     sync::Arc,
 };
 
 use super::{Input, Reading, Skipped, Source};
 use crate::{
     Error, Format, Result,
-    formats::{Scene, matrix_folder, numpy, table},
+    formats::{Scene, json, matrix_folder, neoverse, numpy, table},
 };
 
 /// An input whose format is known.
@@ -18,7 +18,6 @@ pub(crate) struct Opened {
     /// All of the input or, if there is a `stream`, enough of its start to plan with.
     pub scene: Scene,
     pub stream: Option<Stream>,
-    pub files: Vec<PathBuf>,
     pub input: Input,
 }
 
@@ -33,13 +32,13 @@ impl Input {
             let mut scene = std::mem::take(&mut **scene);
             scene.convention = self.convention.clone().or(scene.convention);
             Skipped::default().report(!scene.is_empty(), &mut scene.notes)?;
-            return Ok(Opened { scene, stream: None, files: Vec::new(), input: self });
+            return Ok(Opened { scene, stream: None, input: self });
         }
         let name = self.name();
         let mut reading = Reading::new(&self, name);
         let (mut scene, stream) = dispatch(&mut reading).map_err(|error| error.in_file(name))?;
         let Reading { notes, skipped, files, .. } = reading;
-        scene.notes = notes;
+        (scene.notes, scene.files) = (notes, files);
         scene.convention = self.convention.clone().or_else(|| scene.format?.convention());
         if stream.is_none() {
             skipped.report(!scene.is_empty(), &mut scene.notes).map_err(|error| error.in_file(name))?;
@@ -52,7 +51,7 @@ impl Input {
             };
             return Err(Error::usage(format!("{flag}, and this is none")).in_file(name));
         }
-        Ok(Opened { scene, stream, files, input: self })
+        Ok(Opened { scene, stream, input: self })
     }
 }
 
@@ -96,8 +95,9 @@ fn dispatch(reading: &mut Reading<'_>) -> Result<(Scene, Option<Stream>)> {
     let scene = match format {
         Some(Format::Npy) => numpy::read(&everything()?, reading)?,
         Some(Format::Npz) => numpy::archive::read(&everything()?, reading)?,
+        Some(format) if !format.is_table() => read_json(source, reading)?,
+        None if is_json(&text_start(&start)?, reading) => read_json(source, reading)?,
         _ => {
-            require_text(&start)?;
             let (scene, table) = table::open(source, reading)?;
             return Ok((scene, Some(Stream::Table(Box::new(table)))));
         }
@@ -118,14 +118,30 @@ fn binary_format(start: &[u8], reading: &Reading<'_>) -> Option<Format> {
     }
 }
 
-fn require_text(start: &[u8]) -> Result<()> {
+/// A list of lists is NumPy's printing, not a JSON format.
+fn is_json(start: &[u8], reading: &Reading<'_>) -> bool {
+    let mut marks = start.iter().filter(|byte| !byte.is_ascii_whitespace());
+    match (marks.next(), marks.next()) {
+        (Some(b'{'), _) | (Some(b'['), Some(b'{')) => true,
+        (Some(b'['), Some(b'[')) => false,
+        _ => reading.has_extension(&["json", "gltf"]),
+    }
+}
+
+fn read_json(source: impl Read + Send, reading: &mut Reading<'_>) -> Result<Scene> {
+    let document = json::parse(source, &mut reading.notes)?;
+    neoverse::read(&document, reading)
+}
+
+/// The start of the file as text, if it is text.
+fn text_start(start: &[u8]) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     crate::text::normalized(start)?.read_to_end(&mut text)?;
     if text.contains(&0) || text.starts_with(b"\x1f\x8b") {
         return Err(Error::data("the file is binary, and not in a format that is read")
             .with_help("unpack it if it is compressed, or save it as csv if it is a spreadsheet"));
     }
-    Ok(())
+    Ok(text)
 }
 
 fn read_folder(folder: &Path, reading: &mut Reading<'_>) -> Result<Scene> {

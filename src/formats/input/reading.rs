@@ -30,6 +30,15 @@ impl<'a> Reading<'a> {
         crate::formats::output::has_extension(self.name, extensions)
     }
 
+    /// The folder in which to look for the files that the input names. Bytes have none.
+    pub fn folder(&self) -> Option<&'a Path> {
+        match &self.input.source {
+            super::Source::Path(path) => path.parent(),
+            super::Source::Stdin => Some(Path::new("")),
+            _ => None,
+        }
+    }
+
     /// Passes a valid pose on. An invalid one is an error at `place`, or is counted and dropped.
     pub fn accept<T>(&mut self, pose: Result<T>, place: impl fmt::Display) -> Result<Option<T>> {
         pose.map(Some).or_else(|error| self.skipped.skip(error.within(place)).map(|()| None))

@@ -71,10 +71,17 @@ impl UpVote {
 
 /// Says how the direction was read and is written, unless modifiers or formats settle both.
 pub(super) fn note_directions(scene: &Scene, writing: &mut Writing<'_>) {
-    let Some(format) = scene.format.filter(|_| scene.rows != Rows::Points) else { return };
+    if scene.frames().is_empty() {
+        return;
+    }
+    let output_settled = writing.format.fixes().direction.or(writing.typed.direction).is_some();
+    let Some(format) = scene.format else {
+        return if !output_settled {
+            writing.notes.note(format!("written as {}", writing.notation.direction.in_words()))
+        };
+    };
     let from = scene.convention.as_ref();
     let input_settled = format.fixes().direction.is_some() || from.is_some_and(Convention::is_direction_explicit);
-    let output_settled = writing.format.fixes().direction.or(writing.typed.direction).is_some();
     if !(input_settled && output_settled) {
         let (read, written) = (format.notation(from).direction, writing.notation.direction);
         writing.notes.note(format!(
@@ -124,7 +131,10 @@ pub(super) fn check_columns(scene: &Scene, conversion: &Conversion, writing: &mu
 /// Warns if the format's owner would misread what is written.
 pub(super) fn warn_of_misreading(writing: &mut Writing<'_>) {
     let (format, typed, fixes) = (writing.format, writing.typed, writing.format.fixes());
+    let owner =
+        format.convention().zip(writing.convention.as_ref()).filter(|(owner, written)| owner.axes() != written.axes());
     let differences = [
+        owner.map(|(owner, _)| format!("the camera axes {} of `{owner}`", owner.axes())),
         fixes
             .direction
             .filter(|&fixed| typed.direction.is_some_and(|typed| typed != fixed))

@@ -2,12 +2,14 @@
 
 mod checks;
 pub(crate) mod parallel;
+mod resample;
 mod stream;
 mod timing;
 
 use std::path::PathBuf;
 
 use checks::UpVote;
+use nalgebra::SimilarityMatrix3;
 
 use super::{
     Format, Input, Note, Output, Scene,
@@ -16,7 +18,10 @@ use super::{
     output::Writing,
     scene::{Part, Rows},
 };
-use crate::{Convention, Conversion, Error, Result, convention::PartialNotation, conversion::Step};
+use crate::{
+    Convention, Conversion, Error, Result, convention::PartialNotation, conversion::Step,
+    trajectory::require_frame_count,
+};
 
 /// Converts a pose file: what `reaxis convert` does.
 ///
@@ -48,6 +53,9 @@ struct Options {
     keep_world: bool,
     object: bool,
     local: bool,
+    rebase: bool,
+    scale: Option<f64>,
+    resample: Option<usize>,
     fps: Option<f64>,
     times: Option<PathBuf>,
 }
@@ -76,6 +84,25 @@ impl FileConversion {
         self
     }
 
+    /// Whether the first pose becomes the identity, and the world moves with it (`--rebase`).
+    pub fn rebase(mut self, rebase: bool) -> Self {
+        self.options.rebase = rebase;
+        self
+    }
+
+    /// Multiplies every length by `factor`, after any rebasing (`--scale`).
+    pub fn scale(mut self, factor: f64) -> Self {
+        self.options.scale = Some(factor);
+        self
+    }
+
+    /// Spaces this many frames evenly along the path, by time where there are timestamps
+    /// (`--resample`).
+    pub fn resample(mut self, frames: usize) -> Self {
+        self.options.resample = Some(frames);
+        self
+    }
+
     /// Times the frames at this rate, from zero (`--fps`).
     pub fn fps(mut self, frames_per_second: f64) -> Self {
         self.options.fps = Some(frames_per_second);
@@ -95,7 +122,21 @@ impl FileConversion {
     /// If the input is bad, the request is incomplete, or writing fails. No output file is then
     /// created or changed.
     pub fn run(self) -> Result<Vec<Note>> {
+        self.perform(false)
+    }
+
+    /// Does all that [`run`](Self::run) does, but keeps no output.
+    ///
+    /// # Errors
+    ///
+    /// Exactly when [`run`](Self::run) would fail.
+    pub fn rehearse(self) -> Result<Vec<Note>> {
+        self.perform(true)
+    }
+
+    fn perform(self, is_rehearsal: bool) -> Result<Vec<Note>> {
         let Self { input, output, options } = self;
+        let resample = options.resample.map(|frames| require_frame_count(frames as f64)).transpose()?;
         let mut opened = input.open()?;
         let format = output.resolve_format(&opened.scene)?;
         let streams = (format.is_table() || format == Format::Npy) && output.folder(&opened.scene).is_none();
@@ -105,17 +146,24 @@ impl FileConversion {
         let (mut scene, name) = (opened.scene, opened.input.name());
         checks::require_rows(&scene, format)?;
         timing::retime(&mut scene, options.fps, options.times.as_deref())?;
+        if let Some(frames) = resample {
+            require_poses(&scene, "--resample")
+                .and_then(|()| resample::resample(&mut scene, frames))
+                .map_err(|error| error.in_file(name))?;
+        }
 
         let target = output.convention.clone().or_else(|| format.convention());
         let conversion = options.conversion(&scene, target.as_ref()).map_err(|error| error.in_file(name))?;
-        let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format, &opened.files);
+        let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format);
+        writing.destination.is_rehearsal = is_rehearsal;
         checks::note_directions(&scene, &mut writing);
         checks::warn_of_misreading(&mut writing);
         if let Some(conversion) = &conversion {
             checks::check_columns(&scene, conversion, &mut writing).map_err(|error| error.in_file(name))?;
             options.note_conversion(&scene, conversion, &mut writing);
         }
-        let steps: Vec<Step> = conversion.iter().cloned().map(Step::Convert).collect();
+        let mut steps: Vec<Step> = conversion.iter().cloned().map(Step::Convert).collect();
+        options.add_moves(&scene, &mut steps)?;
 
         let mut parts = scene.parts();
         let up = match opened.stream {
@@ -132,7 +180,10 @@ impl FileConversion {
                 up
             }
         };
-        if let Some(conversion) = conversion.as_ref().filter(|_| scene.rows == Rows::Poses && !options.object) {
+        if let Some(conversion) = conversion
+            .as_ref()
+            .filter(|_| scene.rows == Rows::Poses && !options.object && !options.rebase && scene.trajectory.is_none())
+        {
             up.judge(conversion, &mut writing.notes);
         }
         checks::note_losses(&scene, parts, &mut writing);
@@ -143,7 +194,24 @@ impl FileConversion {
 
 impl Options {
     fn needs_every_frame(&self) -> bool {
-        self.fps.is_some() || self.times.is_some()
+        self.fps.is_some() || self.times.is_some() || self.resample.is_some()
+    }
+
+    /// Adds the moves of the world that follow the conversion.
+    fn add_moves(&self, scene: &Scene, steps: &mut Vec<Step>) -> Result<()> {
+        if self.rebase {
+            require_poses(scene, "--rebase")?;
+            let first = steps.iter().fold(scene.frames[0].pose, |pose, step| step.pose(pose));
+            steps.push(Step::rigid(&first.world_to_camera().0));
+        }
+        match self.scale {
+            Some(factor) if factor > 0.0 && factor.is_normal() => {
+                steps.push(Step::Move(SimilarityMatrix3::from_scaling(factor)))
+            }
+            Some(factor) => return Err(Error::usage(format!("--scale is {factor}, expected a positive number"))),
+            None => {}
+        }
+        Ok(())
     }
 
     /// The conversion to `target`, if the convention is to change.
@@ -152,11 +220,7 @@ impl Options {
             return Err(Error::usage("--local applies to points, and this file holds poses"));
         }
         let Some(to) = target else { return Ok(None) };
-        let from = scene.convention.as_ref().ok_or_else(|| {
-            let format = scene.format.map_or("the input".into(), |format| format!("a `{format}` file"));
-            Error::usage(format!("{format} does not say what its axes are, so it cannot be converted to `{to}`"))
-                .with_help("name its convention with --from; `reaxis list` shows them")
-        })?;
+        let from = scene.require_convention(to)?;
         let own_frame = |convention: &Convention| {
             let mut convention = convention.clone();
             convention.settings.world = convention.axes();
@@ -182,13 +246,19 @@ impl Options {
     }
 }
 
+fn require_poses(scene: &Scene, flag: &str) -> Result<()> {
+    if scene.rows == Rows::Poses && !scene.frames.is_empty() {
+        return Ok(());
+    }
+    Err(Error::usage(format!("{flag} needs poses, and the input has none")))
+}
+
 /// Settles how the output is written. Without a conversion, it is written as the input was read.
 fn plan_writing<'a>(
     scene: &mut Scene,
     conversion: Option<&Conversion>,
     output: &'a Output,
     format: Format,
-    inputs: &[PathBuf],
 ) -> Writing<'a> {
     let (convention, notation, typed) = match conversion.map(Conversion::target) {
         Some(target) => (Some(target.clone()), format.notation(Some(target)), target.typed),
@@ -207,7 +277,7 @@ fn plan_writing<'a>(
         convention,
         notation,
         typed,
-        destination: Destination::new(output.force, inputs),
+        destination: Destination::new(output.force, &scene.files),
         notes: std::mem::take(&mut scene.notes),
     }
 }

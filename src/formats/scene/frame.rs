@@ -21,6 +21,8 @@ pub struct Frame {
     pub(crate) cells: Vec<CompactString>,
     /// Whole comment lines that stood above it.
     pub(crate) comments: String,
+    /// A factor on the focal length.
+    pub(crate) zoom: f64,
 }
 
 impl Frame {
@@ -33,6 +35,7 @@ impl Frame {
             vectors: Vec::new(),
             cells: Vec::new(),
             comments: String::new(),
+            zoom: 1.0,
         }
     }
 

@@ -3,14 +3,16 @@
 mod frame;
 mod time;
 
+use std::path::PathBuf;
+
 use nalgebra::Point3;
 use strum::Display;
 
 pub use frame::Frame;
 pub(crate) use time::{TimeUnit, Timestamp};
 
-use super::{Format, Note, notes::Notes, numpy::Archive, table::Layout};
-use crate::{Convention, Result, conversion::Step};
+use super::{Format, Note, json::Original, neoverse, notes::Notes, numpy::Archive, table::Layout};
+use crate::{Convention, Conversion, Error, Result, conversion::Step};
 
 /// Everything in a pose file, in memory.
 ///
@@ -37,6 +39,12 @@ pub struct Scene {
     pub(crate) last_comments: String,
     /// The other arrays of the archive that it came from.
     pub(crate) archive: Option<Archive>,
+    /// The top-level keys of the JSON that it came from.
+    pub(crate) original: Option<Box<Original>>,
+    /// Set if the frames are a NeoVerse trajectory's.
+    pub(crate) trajectory: Option<neoverse::Header>,
+    /// The files that it was read from, which only `--force` may overwrite.
+    pub(crate) files: Vec<PathBuf>,
     pub(crate) notes: Notes,
 }
 
@@ -63,6 +71,10 @@ pub(crate) enum Part {
     Columns,
     #[strum(serialize = "other arrays")]
     Arrays,
+    #[strum(serialize = "other JSON keys")]
+    Keys,
+    #[strum(serialize = "the zoom")]
+    Zoom,
 }
 
 impl Scene {
@@ -95,6 +107,25 @@ impl Scene {
     /// What was assumed or skipped on the way here.
     pub fn notes(&self) -> &[Note] {
         &self.notes.0
+    }
+
+    /// The same scene in another convention.
+    ///
+    /// # Errors
+    ///
+    /// If its own convention is unknown, and as for [`Conversion::new`].
+    pub fn converted_to(mut self, convention: &Convention) -> Result<Self> {
+        self.apply(&[Step::Convert(Conversion::new(self.require_convention(convention)?, convention)?)])?;
+        self.table.iter_mut().for_each(|table| table.columns.relabel(convention.unit()));
+        Ok(Self { convention: Some(convention.clone()), ..self })
+    }
+
+    pub(crate) fn require_convention(&self, target: &Convention) -> Result<&Convention> {
+        self.convention.as_ref().ok_or_else(|| {
+            let format = self.format.map_or("the input".into(), |format| format!("a `{format}` file"));
+            Error::usage(format!("{format} does not say what its axes are, so it cannot be converted to `{target}`"))
+                .with_help("name its convention with --from; `reaxis list` shows them")
+        })
     }
 
     pub(crate) fn apply(&mut self, steps: &[Step]) -> Result<()> {
@@ -133,6 +164,8 @@ impl Scene {
                 Part::Columns,
                 first.is_some_and(|frame| !frame.cells.is_empty() || frame.vectors.len() > 3 * usize::from(imu)),
             ),
+            (Part::Keys, self.original.as_ref().is_some_and(|original| original.has_unknown)),
+            (Part::Zoom, self.frames.iter().any(|frame| frame.zoom != 1.0)),
             (Part::Arrays, self.archive.as_ref().is_some_and(Archive::has_others)),
         ];
         parts.into_iter().filter_map(|(part, present)| present.then_some(part)).collect()

@@ -48,6 +48,13 @@ impl Timestamp {
         if unit == self.unit { self.clone() } else { self.rewritten(unit, false) }
     }
 
+    /// Without zeros at the end of its fraction.
+    pub fn trimmed(&self) -> Self {
+        let is_fraction = self.digits.contains('.') && !self.digits.contains(['e', 'E']);
+        let digits = if is_fraction { self.digits.trim_end_matches('0').trim_end_matches('.') } else { &self.digits };
+        Self { digits: digits.into(), unit: self.unit }
+    }
+
     /// The nearest whole number of `unit`.
     pub fn whole(&self, unit: TimeUnit) -> Self {
         self.rewritten(unit, true)

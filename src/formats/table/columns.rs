@@ -4,7 +4,8 @@ use nalgebra::Vector3;
 
 use super::label::Label;
 use crate::{
-    AngleUnit, Convention, Direction, EulerConvention, Pose, QuaternionOrder, Result, Rotation, RotationKind,
+    AngleUnit, Convention, Direction, EulerConvention, LengthUnit, Pose, QuaternionOrder, Result, Rotation,
+    RotationKind,
     convention::Notation,
     conversion::{Quantity, VectorKind},
     formats::scene::{Frame, Rows},
@@ -87,8 +88,17 @@ impl Columns {
         self.labels.iter().zip(&self.roles).filter(move |(_, role)| wanted(role)).map(|(label, _)| label)
     }
 
+    /// Makes the labels of lengths name `unit`, where they name any.
+    pub fn relabel(&mut self, unit: LengthUnit) {
+        for column in 0..self.roles.len() {
+            if matches!(self.roles[column], Role::Number(slot) if self.is_length(slot)) {
+                self.labels[column] = self.labels[column].with_length_unit(unit);
+            }
+        }
+    }
+
     /// Whether the number in `slot` changes with the unit of length.
-    pub fn is_length(&self, slot: usize) -> bool {
+    fn is_length(&self, slot: usize) -> bool {
         slot < ROTATION || slot.checked_sub(VECTORS).is_some_and(|at| self.vectors[at / 3].quantity == Quantity::Length)
     }
 }

@@ -80,6 +80,14 @@ impl Layout {
         }
     }
 
+    /// Drops the columns of names and of carried text.
+    pub fn drop_text_columns(&mut self) {
+        let Columns { labels, roles, unconverted, .. } = &mut self.columns;
+        (*labels, *roles) =
+            labels.drain(..).zip(roles.drain(..)).filter(|(_, role)| !matches!(role, Role::Name | Role::Other)).unzip();
+        unconverted.clear();
+    }
+
     /// Takes the comments above the data.
     pub fn take_comments(&mut self) -> String {
         std::mem::take(&mut self.above_header) + &std::mem::take(&mut self.below_header)

@@ -59,13 +59,7 @@ impl TableWriter {
         if let Some(order) = writing.typed.quaternion.or(format.fixes().quaternion) {
             columns.reorder_quaternion(order);
         }
-        if let Some(unit) = writing.new_unit {
-            let is_length = |role: &Role| matches!(*role, Role::Number(slot) if columns.is_length(slot));
-            let relabel = |(label, role): (&Label, &Role)| {
-                if is_length(role) { label.with_length_unit(unit) } else { label.clone() }
-            };
-            columns.labels = columns.labels.iter().zip(&columns.roles).map(relabel).collect();
-        }
+        writing.new_unit.inspect(|&unit| columns.relabel(unit));
         if columns.roles.contains(&Role::Time) && !scene.is_timed() {
             writing.notes.note("the input has no timestamps, so the frames are numbered 0, 1, 2, … seconds; --fps or --times sets others");
         }

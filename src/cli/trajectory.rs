@@ -1,0 +1,145 @@
+//! `reaxis trajectory`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use indicatif::ProgressBar;
+use reaxis::{Input, Move, Registry, Result, Trajectory};
+
+use super::{
+    console::Console,
+    files::{ReadFlags, WriteFlags, with},
+    usage,
+};
+
+const EXAMPLES: &str = "\
+Moves: pan_left pan_right tilt_up tilt_down move_left move_right boom_up boom_down push_in pull_out
+       orbit_left orbit_right static
+
+NeoVerse's flags work as it spells them (--orbit_radius), and with hyphens.
+
+Examples:
+  reaxis trajectory pan_left --angle 30 --to blender -o pan.csv
+  reaxis trajectory orbit_left --angle 360 --interpolation arc -o orbit.json
+  reaxis trajectory moves.json --base clip.tum --from arkit -o layered.tum";
+
+/// Generate a camera path from a NeoVerse move or trajectory file
+#[derive(Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+#[command(group = clap::ArgGroup::new("what").required(true))]
+pub struct TrajectoryFlags {
+    /// A move's name, or a trajectory file
+    #[arg(value_name = "MOVE_OR_FILE", group = "what")]
+    either: Option<PathBuf>,
+
+    /// A move's name
+    #[arg(long, value_name = "MOVE", group = "what")]
+    trajectory: Option<String>,
+
+    /// A trajectory file
+    #[arg(long, alias = "trajectory_file", value_name = "FILE", group = "what")]
+    trajectory_file: Option<PathBuf>,
+
+    /// How far a pan, tilt or orbit turns [default: 15]
+    #[arg(long, value_name = "DEGREES")]
+    angle: Option<f64>,
+
+    /// How far the camera slides [default: 0.1]
+    #[arg(long, value_name = "METRES")]
+    distance: Option<f64>,
+
+    /// How far ahead an orbit's subject is [default: 1]
+    #[arg(long, alias = "orbit_radius", value_name = "METRES")]
+    orbit_radius: Option<f64>,
+
+    /// The length of the clip [default: the file's, or 81]
+    #[arg(long, alias = "num_frames", value_name = "COUNT")]
+    num_frames: Option<usize>,
+
+    /// Whether the path is layered on the clip's own motion [default: the file's, or relative]
+    #[arg(long, alias = "traj_mode", value_name = "MODE", value_parser = ["relative", "global"])]
+    traj_mode: Option<String>,
+
+    /// The focal length at the last frame, over that at the first [default: the file's, or 1]
+    #[arg(long, alias = "zoom_ratio", value_name = "RATIO")]
+    zoom_ratio: Option<f64>,
+
+    /// linear cuts corners as NeoVerse does; arc follows the true circle
+    #[arg(long, value_name = "HOW", value_parser = ["linear", "arc"], default_value = "linear")]
+    interpolation: String,
+
+    /// Check that the path can be generated, and write nothing
+    #[arg(long, alias = "validate_only")]
+    validate_only: bool,
+
+    /// The clip's own motion, for relative mode: one pose for each frame, or a single pose
+    #[arg(long, value_name = "POSES")]
+    base: Option<PathBuf>,
+
+    /// The base's convention
+    #[arg(long, value_name = "CONVENTION", requires = "base")]
+    from: Option<String>,
+
+    /// The output's convention [default: the format's own, or else the base's, or else opencv]
+    #[arg(long, value_name = "CONVENTION")]
+    to: Option<String>,
+
+    #[command(flatten)]
+    read: ReadFlags,
+
+    #[command(flatten)]
+    write: WriteFlags,
+}
+
+impl TrajectoryFlags {
+    pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
+        let mut trajectory = self.trajectory(console)?.interpolation(self.interpolation.parse()?);
+        trajectory = with(trajectory, self.traj_mode.as_deref().map(str::parse).transpose()?, Trajectory::mode);
+        trajectory = with(trajectory, self.zoom_ratio, Trajectory::zoom_ratio);
+        if let Some(path) = &self.base {
+            trajectory = trajectory.base(self.read.input(path, self.from.as_deref(), registry)?.read()?);
+        }
+        let scene = trajectory.to_scene()?;
+        let frames = scene.frames().len();
+        let conversion = self.write.conversion(Input::scene(scene), self.to.as_deref(), registry, console)?;
+        if !self.validate_only {
+            return self.write.run(conversion, &ProgressBar::hidden(), console);
+        }
+        console.notes(&conversion.rehearse()?);
+        console.result(
+            format_args!("valid: {frames} frames\n"),
+            &serde_json::json!({ "valid": true, "num_frames": frames }),
+        )
+    }
+
+    fn trajectory(&self, console: &Console) -> Result<Trajectory> {
+        let named = |name: &str| {
+            Move::named(
+                name,
+                self.angle.unwrap_or(15.0),
+                self.distance.unwrap_or(0.1),
+                self.orbit_radius.unwrap_or(1.0),
+            )
+        };
+        let is_file =
+            |path: &&Path| named(&path.to_string_lossy()).is_err() && (path.exists() || path.extension().is_some());
+        let given = [("angle", self.angle), ("distance", self.distance), ("orbit_radius", self.orbit_radius)];
+        let given = given.into_iter().filter_map(|(flag, amount)| Some((flag, amount?)));
+        if let Some(path) = self.trajectory_file.as_deref().or(self.either.as_deref().filter(is_file)) {
+            given.for_each(|(flag, _)| {
+                console.warn(format_args!("--{flag} is ignored, since a file has its own amounts"))
+            });
+            return Trajectory::read(path, self.num_frames);
+        }
+        let name = self.trajectory.clone().or(self.either.as_ref().map(|name| name.to_string_lossy().into()));
+        let only = named(&name.unwrap_or_default())?;
+        for (flag, amount) in given {
+            if !amount.is_finite() {
+                return Err(usage(format!("--{flag} is {amount}, expected a finite number")));
+            } else if !only.parameters().contains(&flag) {
+                console.warn(format_args!("--{flag} is ignored, since `{only}` has no such amount"));
+            }
+        }
+        Trajectory::preset(only, self.num_frames.unwrap_or(Trajectory::DEFAULT_FRAMES))
+    }
+}

@@ -1,0 +1,134 @@
+//! What the JSON formats share: lenient parsing, typed access, and printing.
+
+mod node;
+mod print;
+
+use std::io::Read;
+
+pub(crate) use node::Node;
+pub(crate) use print::{list, merged, print, rows};
+use serde_json::{Map, Value, json};
+
+use super::{notes::Notes, output::Writing, scene::Scene};
+use crate::{Error, Result, text};
+
+const LONGEST: u64 = 256 << 20;
+
+/// The most values in a document, counting a list or an object as five. It bounds the memory.
+const MOST_VALUES: usize = 8_000_000;
+
+/// Reads a document, with the comments and number spellings that Python and editors leave in one.
+pub(crate) fn parse(source: impl Read + Send, notes: &mut Notes) -> Result<Value> {
+    let decoded = text::read_all(source, LONGEST)?;
+    notes.code_page(decoded.legacy);
+    let strict = strict(&decoded.text)?;
+    drop(decoded);
+    serde_json::from_str(&strict).map_err(|error| {
+        let message = error.to_string();
+        let message = message
+            .split(" at line ")
+            .next()
+            .unwrap_or_default()
+            .replace("recursion limit exceeded", "nested deeper than the limit of 127");
+        let found = Error::data(format!("not valid JSON: {message}, near column {}", error.column()))
+            .at_line(error.line() as u64);
+        if error.is_eof() { found.with_help("the file may be cut short") } else { found }
+    })
+}
+
+/// Drops comments and trailing commas, and respells `NaN`, `+1` and `−1`. Lines stay where they are.
+fn strict(text: &str) -> Result<String> {
+    let (mut out, mut rest, mut values) = (String::with_capacity(text.len()), text, 0);
+    let mut comma = None;
+    while let Some(first) = rest.chars().next() {
+        let is_word = |c: char| c.is_alphanumeric() || "+-.\u{2212}".contains(c);
+        let length = match first {
+            '"' => string_length(rest),
+            '/' if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
+            '/' if rest.starts_with("/*") => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
+            _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
+            _ => first.len_utf8(),
+        };
+        let token;
+        (token, rest) = rest.split_at(length);
+        if first.is_whitespace() || (first == '/' && length > 1) {
+            out.extend(token.chars().map(|c| if c == '\n' { c } else { ' ' }));
+            continue;
+        }
+        if let Some(at) = comma.take().filter(|_| matches!(first, ']' | '}')) {
+            out.replace_range(at..=at, " ");
+        }
+        match first {
+            ',' => (comma, values) = (Some(out.len()), values + 1),
+            '[' | '{' => values += 4,
+            _ => {}
+        }
+        let is_plain = !is_word(first)
+            || (token.starts_with(|c: char| c == '-' || c.is_ascii_digit())
+                && token.is_ascii()
+                && !token.contains(['I', 'i', 'n']));
+        match (!is_plain).then(|| text::number(token, false)).flatten() {
+            Some(number) if number.is_finite() => out.push_str(&text::plain_number(token, false)),
+            Some(number) => out.push_str(&format!("\"{number}\"")),
+            None => out.push_str(token),
+        }
+        if values > MOST_VALUES {
+            return Err(Error::data(format!("the JSON holds more than the limit of {MOST_VALUES} values"))
+                .with_help("split it, or use a line-based format"));
+        }
+    }
+    Ok(out)
+}
+
+fn string_length(text: &str) -> usize {
+    let mut escaped = true;
+    let end = text.bytes().position(|byte| {
+        let closes = byte == b'"' && !escaped;
+        escaped = byte == b'\\' && !escaped;
+        closes
+    });
+    end.map_or(text.len(), |end| end + 1)
+}
+
+/// What a JSON format's writer starts from, so that keys which no one here knows are kept.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Original {
+    pub members: Map<String, Value>,
+    /// Some of them are not part of the scene, and would be lost in another format.
+    pub has_unknown: bool,
+}
+
+impl Original {
+    /// Keeps an object. The values of `rewritten` keys are dropped, since a writer sets them anew.
+    pub fn of(node: &Node<'_>, rewritten: &[&str], known: &[&str]) -> Result<Box<Self>> {
+        let object = node.object()?;
+        let member = |(key, value): (&String, &Value)| {
+            (key.clone(), if rewritten.contains(&key.as_str()) { Value::Null } else { value.clone() })
+        };
+        let has_unknown = object.keys().any(|key| !rewritten.contains(&key.as_str()) && !known.contains(&key.as_str()));
+        Ok(Box::new(Self { members: object.iter().map(member).collect(), has_unknown }))
+    }
+}
+
+/// Writes any scene in the plain form of `--json`.
+pub(crate) fn write_listing(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
+    let notation = writing.notation;
+    let mut document = json!({ "convention": writing.convention.as_ref().map(ToString::to_string) });
+    if scene.frames().is_empty() {
+        document["points"] = Value::Null;
+        let mut points = scene.points().map(|point| list(<[f64; 3]>::from(point)));
+        return writing.main(|out| print(out, &document, Some((&["points"], &mut points))));
+    }
+    let document = merged(
+        document.as_object(),
+        json!({ "pose": notation.direction.to_string(), "vectors": notation.vectors.to_string(), "frames": null }),
+    );
+    let mut frames = scene.frames().iter().map(|frame| {
+        let mut members = Map::new();
+        members.extend(frame.timestamp().map(|time| ("timestamp".into(), time.into())));
+        members.extend(frame.name().map(|name| ("name".into(), name.into())));
+        members.insert("matrix".into(), rows(notation, &frame.pose, 16));
+        members.into()
+    });
+    writing.main(|out| print(out, &document, Some((&["frames"], &mut frames))))
+}

@@ -1,0 +1,48 @@
+//! Writing a NeoVerse file, with one matrix for each frame so that NeoVerse interpolates nothing.
+
+use nalgebra::Matrix4;
+use serde_json::json;
+
+use super::{Header, Trajectory, TrajectoryMode};
+use crate::{
+    Error, Result,
+    formats::{Scene, json, output::Writing},
+};
+
+pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
+    let count = scene.frames.len();
+    if count < 2 {
+        return Err(Error::data("NeoVerse needs at least two poses, and the input has one")
+            .with_help("--resample 81 repeats it"));
+    }
+    // Poses from anywhere else are absolute.
+    let header = scene.trajectory.clone().unwrap_or(Header { mode: TrajectoryMode::Global, ..Header::default() });
+    let starts_at_origin = (scene.frames[0].camera_to_world().to_matrix() - Matrix4::identity()).amax() < 1e-5;
+    if header.mode == TrajectoryMode::Global && !starts_at_origin {
+        writing.notes.warn("NeoVerse's world is its clip's first camera, but the first pose is not the identity; `convert --rebase` makes it so");
+    }
+    if count != Trajectory::DEFAULT_FRAMES && scene.trajectory.is_none() {
+        writing.notes.note(format!(
+            "the path has {count} frames; NeoVerse's clips have 81 by default, which --resample 81 gives"
+        ));
+    }
+    let stem = writing
+        .output
+        .path
+        .as_deref()
+        .and_then(|path| path.file_stem())
+        .map(|stem| stem.to_string_lossy().into_owned());
+    let document = json!({
+        "name": header.name.or(stem).unwrap_or("trajectory".into()),
+        "mode": header.mode.to_string(),
+        "num_frames": count,
+        "zoom_ratio": header.zoom_ratio,
+        "use_first_frame": header.use_first_frame,
+        "trajectory": { "frame_indices": Vec::from_iter(0..count), "frame_matrices": null },
+    });
+    let original = scene.original.as_ref().filter(|_| scene.trajectory.is_some());
+    let document = json::merged(original.map(|original| &original.members), document);
+    let notation = writing.notation;
+    let mut matrices = scene.frames.iter().map(|frame| json::rows(notation, &frame.pose, 16));
+    writing.main(|out| json::print(out, &document, Some((&["trajectory", "frame_matrices"], &mut matrices))))
+}

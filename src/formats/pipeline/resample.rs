@@ -1,0 +1,87 @@
+//! `--resample`: the same path, at another number of frames.
+
+use crate::{
+    CameraToWorld, Error, Interpolation, Result,
+    formats::{
+        Frame, Scene,
+        scene::{Part, TimeUnit, Timestamp},
+    },
+};
+
+/// Spaces `count` frames evenly from the first to the last: in time, or else in frame number.
+pub(super) fn resample(scene: &mut Scene, count: usize) -> Result<()> {
+    let clock = nanoseconds(scene)?;
+    let by_index = || (0..scene.frames.len()).map(|index| index as f64).collect();
+    let places: Vec<f64> =
+        clock.as_ref().map_or_else(by_index, |clock| clock.iter().map(|time| (time - clock[0]) as f64).collect());
+    let (last, span) = (places.len() - 1, places[places.len() - 1]);
+    let frames = (0..count).map(|index| {
+        let place = if index + 1 == count { span } else { span * index as f64 / (count - 1) as f64 };
+        let before = if index == 0 { 0 } else { places.partition_point(|&known| known <= place) - 1 };
+        let (start, end) = (&scene.frames[before], &scene.frames[(before + 1).min(last)]);
+        if place == places[before] {
+            return blend(start, start, 0.0, start.time.clone());
+        }
+        let time = clock.as_ref().zip(start.time.as_ref()).and_then(|(clock, like)| {
+            let digits = (clock[0] + place.round() as i128).to_string();
+            Some(Timestamp::parse(&digits, TimeUnit::Nanoseconds, false)?.in_unit(like.unit).trimmed())
+        });
+        blend(start, end, (place - places[before]) / (places[before + 1] - places[before]), time)
+    });
+    let frames = frames.collect();
+
+    let before = scene.parts();
+    scene.frames = frames;
+    scene.table.iter_mut().for_each(|table| table.drop_text_columns());
+    let after = scene.parts();
+    let lost: Vec<String> = before.iter().filter(|part| !after.contains(part)).map(Part::to_string).collect();
+    if !lost.is_empty() {
+        scene.notes.note(format!("left out, since they cannot be resampled: {}", lost.join(", ")));
+    }
+    Ok(())
+}
+
+/// The frames' times in whole nanoseconds, which lose no digit that an f64 would.
+fn nanoseconds(scene: &Scene) -> Result<Option<Vec<i128>>> {
+    if !scene.is_timed() {
+        return Ok(None);
+    }
+    let times = scene.frames.iter().flat_map(|frame| &frame.time);
+    let whole = |time: &Timestamp| {
+        let whole = time
+            .whole(TimeUnit::Nanoseconds)
+            .digits()
+            .parse::<i128>()
+            .ok()
+            .filter(|whole| whole.unsigned_abs() < 1 << 120);
+        whole.ok_or_else(|| Error::data(format!("the time {} is too large to resample by", time.digits())))
+    };
+    let clock = times.map(whole).collect::<Result<Vec<_>>>()?;
+    let is_still = clock.len() > 1 && clock.first() == clock.last();
+    match clock.windows(2).position(|pair| pair[1] < pair[0] || is_still) {
+        None => Ok(Some(clock)),
+        Some(index) => Err(Error::data(format!(
+            "the time does not advance from frame {index} to frame {}, so there is no path to resample",
+            index + 1
+        ))
+        .with_help("sort the poses by time, or time them anew with --fps")),
+    }
+}
+
+fn blend(start: &Frame, end: &Frame, fraction: f64, time: Option<Timestamp>) -> Frame {
+    let between = || {
+        CameraToWorld(Interpolation::Linear.between(&start.camera_to_world().0, &end.camera_to_world().0, fraction))
+            .into()
+    };
+    Frame {
+        time,
+        vectors: start
+            .vectors
+            .iter()
+            .zip(&end.vectors)
+            .map(|(&(kind, a), (_, b))| (kind, a.lerp(b, fraction)))
+            .collect(),
+        zoom: start.zoom + (end.zoom - start.zoom) * fraction,
+        ..Frame::new(if fraction == 0.0 { start.pose } else { between() })
+    }
+}
