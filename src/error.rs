@@ -91,6 +91,10 @@ impl Error {
         Self::new(ErrorKind::InvalidPose, message)
     }
 
+    pub(crate) fn is_io(&self) -> bool {
+        matches!(self.0.kind, ErrorKind::Io(_))
+    }
+
     pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
         self.0.kind = kind;
         self

@@ -29,6 +29,7 @@
 #![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
 
 mod axes;
+mod camera;
 mod convention;
 mod conversion;
 mod error;
@@ -44,6 +45,7 @@ mod words;
 pub use nalgebra;
 
 pub use axes::{Axes, Direction, Handedness, SignedPermutation};
+pub use camera::{Camera, Distortion, Intrinsics, Projection};
 pub use convention::{Convention, ImageConvention, ImageOrigin, ImageY, LengthUnit, VectorLayout};
 pub use conversion::{Conversion, CovarianceBlock, FrameMap, RotationKind, Value};
 pub use error::{Error, ErrorKind, Result};

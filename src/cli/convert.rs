@@ -8,6 +8,7 @@ use reaxis::{FileConversion, Registry, Result};
 use super::{
     console::Console,
     files::{ReadFlags, WriteFlags, with},
+    lens::LensFlags,
     usage,
     value::ValueFlags,
 };
@@ -19,6 +20,7 @@ A convention is a name from `reaxis list` or a triple such as RDF, followed by a
 
 Examples:
   reaxis convert poses.tum --from opencv --to unity -o unity.csv
+  reaxis convert sparse/0 -o transforms.json
   reaxis convert poses.npy --from opencv --to opengl --keep-world -o nerf.npy
   reaxis convert pose_left.txt --columns tx,ty,tz,qx,qy,qz,qw --from ned --to opencv --out-format tum
   reaxis convert --from arkit --to ned --point 1,2,3
@@ -27,9 +29,10 @@ Examples:
 /// Convert a pose file, or a single point, rotation or pose
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("value").args(["point", "direction", "quat", "euler", "rotvec", "matrix"]).conflicts_with_all(["ReadFlags", "LensFlags", "WriteFlags", "ChangeFlags"]))]
 pub struct Convert {
     /// The file or folder to convert; `-` is standard input
-    #[arg(conflicts_with = "ValueFlags")]
+    #[arg(conflicts_with_all = ["point", "direction", "PoseFlags", "kind"])]
     input: Option<PathBuf>,
 
     /// The input's convention [default: the format's own]
@@ -63,6 +66,9 @@ pub struct Convert {
     read: ReadFlags,
 
     #[command(flatten)]
+    lens: LensFlags,
+
+    #[command(flatten)]
     write: WriteFlags,
 
     #[command(flatten)]
@@ -72,6 +78,14 @@ pub struct Convert {
 #[derive(Args)]
 #[command(next_help_heading = "Changing a file")]
 struct ChangeFlags {
+    /// Move the world by a dataparser_transforms.json, a transforms.json's applied_transform, or a matrix
+    #[arg(long, value_name = "FILE")]
+    apply: Option<PathBuf>,
+
+    /// Move the world by the inverse of such a transform
+    #[arg(long, value_name = "FILE", conflicts_with = "apply")]
+    undo: Option<PathBuf>,
+
     /// Move the world so that the first pose is the identity
     #[arg(long)]
     rebase: bool,
@@ -107,9 +121,11 @@ impl Convert {
             .input(path, self.from.as_deref(), registry)?
             .radians(self.radians)
             .on_progress(move |bytes| progress.inc(bytes));
-        let mut conversion = self.write.conversion(input, self.to.as_deref(), registry, console)?;
+        let mut conversion = self.write.conversion(self.lens.supply(input)?, self.to.as_deref(), registry, console)?;
         conversion = conversion.keep_world(self.keep_world).object(self.object).local(self.local);
         conversion = with(conversion.rebase(self.change.rebase), self.change.scale, FileConversion::scale);
+        conversion = with(conversion, self.change.apply.as_ref(), FileConversion::apply);
+        conversion = with(conversion, self.change.undo.as_ref(), FileConversion::undo);
         conversion = with(conversion, self.change.resample, FileConversion::resample);
         conversion = with(conversion, self.change.times.as_ref(), FileConversion::times);
         self.write.run(conversion, &bar, console)

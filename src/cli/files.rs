@@ -55,6 +55,14 @@ pub struct WriteFlags {
     #[arg(long)]
     force: bool,
 
+    /// The images' names: a pattern such as frame_%05d.png, their folder, or a file that lists them
+    #[arg(long, value_name = "NAMES")]
+    names: Option<String>,
+
+    /// Every image's near and far depth, for llff
+    #[arg(long, value_name = "NEAR,FAR")]
+    bounds: Option<String>,
+
     /// Time the frames at this rate, from zero
     #[arg(long, value_name = "RATE")]
     fps: Option<f64>,
@@ -72,7 +80,16 @@ impl WriteFlags {
         let mut output = self.path().map_or_else(stdout, Output::path).force(self.force);
         output = with(output, convention.map(|name| registry.get(name)).transpose()?, Output::convention);
         output = with(output, self.out_format, Output::format);
-        Ok(with(FileConversion::new(input, output), self.fps, FileConversion::fps))
+        output = with(
+            output,
+            self.bounds.as_deref().map(|list| super::numbers("--bounds", list)).transpose()?,
+            Output::bounds,
+        );
+        Ok(with(
+            FileConversion::new(with(input, self.names.as_deref(), Input::names), output),
+            self.fps,
+            FileConversion::fps,
+        ))
     }
 
     fn path(&self) -> Option<&Path> {

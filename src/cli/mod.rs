@@ -4,6 +4,8 @@ mod console;
 mod conventions;
 mod convert;
 mod files;
+mod lens;
+mod project;
 mod trajectory;
 mod value;
 
@@ -45,6 +47,7 @@ struct Cli {
 enum Command {
     Convert(Box<convert::Convert>),
     Trajectory(Box<trajectory::TrajectoryFlags>),
+    Project(Box<project::Project>),
     /// List the conventions
     List,
     /// Show everything about one convention
@@ -79,6 +82,7 @@ fn run(cli: Cli, console: &Console) -> Result<()> {
     match cli.command {
         Command::Convert(convert) => convert.run(&registry, console),
         Command::Trajectory(trajectory) => trajectory.run(&registry, console),
+        Command::Project(project) => project.run(&registry, console),
         Command::List => conventions::list(&registry, console),
         Command::Show { convention } => conventions::show(&registry.get(&convention)?, console),
         Command::Completions { shell } => console.print(completions(shell, &registry)),

@@ -9,6 +9,7 @@ use reaxis::{Input, Move, Registry, Result, Trajectory};
 use super::{
     console::Console,
     files::{ReadFlags, WriteFlags, with},
+    lens::LensFlags,
     usage,
 };
 
@@ -88,6 +89,9 @@ pub struct TrajectoryFlags {
     read: ReadFlags,
 
     #[command(flatten)]
+    lens: LensFlags,
+
+    #[command(flatten)]
     write: WriteFlags,
 }
 
@@ -101,7 +105,8 @@ impl TrajectoryFlags {
         }
         let scene = trajectory.to_scene()?;
         let frames = scene.frames().len();
-        let conversion = self.write.conversion(Input::scene(scene), self.to.as_deref(), registry, console)?;
+        let conversion =
+            self.write.conversion(self.lens.supply(Input::scene(scene))?, self.to.as_deref(), registry, console)?;
         if !self.validate_only {
             return self.write.run(conversion, &ProgressBar::hidden(), console);
         }

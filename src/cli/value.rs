@@ -12,50 +12,71 @@ use super::{
 
 #[derive(Args)]
 #[command(next_help_heading = "A single value")]
-#[group(conflicts_with_all = ["ReadFlags", "WriteFlags", "ChangeFlags"])]
 pub struct ValueFlags {
     /// A point in the world
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "one")]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "one", conflicts_with = "PoseFlags")]
     point: Option<String>,
 
     /// A direction or a normal, which no unit scales
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "one")]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "one", conflicts_with = "PoseFlags")]
     direction: Option<String>,
 
-    /// An orientation as a quaternion, in the convention's order and pose direction
-    #[arg(long, value_name = "Q", allow_hyphen_values = true, groups = ["one", "rotation"])]
-    quat: Option<String>,
-
-    /// An orientation as the Euler angles about x, y and z
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, groups = ["one", "rotation"])]
-    euler: Option<String>,
-
-    /// An orientation as a rotation vector, in radians
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, groups = ["one", "rotation"])]
-    rotvec: Option<String>,
-
-    /// An orientation or a pose as 9, 12 or 16 numbers, row by row
-    #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, groups = ["one", "rotation"])]
-    matrix: Option<String>,
-
-    /// Make the orientation a pose; the translation is printed below the rotation
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, requires = "rotation", conflicts_with_all = ["point", "direction"])]
-    translation: Option<String>,
+    #[command(flatten)]
+    pose: PoseFlags,
 
     /// Print the rotation as this kind [default: as it was given]
     #[arg(long = "as", value_name = "KIND", value_parser = ["quat", "euler", "rotvec", "matrix"], requires = "rotation", conflicts_with_all = ["point", "direction"])]
     kind: Option<String>,
 }
 
-impl ValueFlags {
-    pub fn is_given(&self) -> bool {
-        self.point.is_some() || self.direction.is_some() || self.rotation().is_some()
-    }
+#[derive(Args)]
+pub struct PoseFlags {
+    /// An orientation as a quaternion, in the convention's order and pose direction
+    #[arg(long, value_name = "Q", allow_hyphen_values = true, group = "rotation")]
+    quat: Option<String>,
 
+    /// An orientation as the Euler angles about x, y and z
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "rotation")]
+    euler: Option<String>,
+
+    /// An orientation as a rotation vector, in radians
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "rotation")]
+    rotvec: Option<String>,
+
+    /// An orientation or a pose as 9, 12 or 16 numbers, row by row
+    #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, group = "rotation")]
+    matrix: Option<String>,
+
+    /// The pose's translation
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
+    translation: Option<String>,
+}
+
+impl PoseFlags {
     fn rotation(&self) -> Option<(RotationKind, &str)> {
         use RotationKind::*;
         let flags = [(Quat, &self.quat), (Euler, &self.euler), (Rotvec, &self.rotvec), (Matrix, &self.matrix)];
         flags.into_iter().find_map(|(kind, numbers)| Some((kind, numbers.as_deref()?)))
+    }
+
+    fn value(&self, (kind, rotation): (RotationKind, &str), radians: bool) -> Result<Value> {
+        let unit = if radians { AngleUnit::Radians } else { AngleUnit::Degrees };
+        let value = Value::new(kind, &number_list(&format!("--{kind}"), rotation)?)?.with_angle_unit(unit);
+        self.translation
+            .iter()
+            .try_fold(value, |value, translation| value.with_translation(numbers("--translation", translation)?))
+    }
+
+    /// The pose, where a translation alone means no rotation.
+    pub fn value_or_translation(&self, radians: bool) -> Result<Option<Value>> {
+        let unturned = self.translation.as_ref().map(|_| (RotationKind::Rotvec, "0,0,0"));
+        self.rotation().or(unturned).map(|rotation| self.value(rotation, radians)).transpose()
+    }
+}
+
+impl ValueFlags {
+    pub fn is_given(&self) -> bool {
+        self.point.is_some() || self.direction.is_some() || self.pose.rotation().is_some()
     }
 
     pub fn run(&self, flags: &Convert, registry: &Registry, console: &Console) -> Result<()> {
@@ -72,9 +93,9 @@ impl ValueFlags {
             conversion = conversion.object();
         }
         conversion.caution().inspect(|caution| console.note(caution));
-        match self.rotation() {
+        match self.pose.rotation() {
             Some(_) if flags.local => Err(usage("--local applies to --point and --direction, not to an orientation")),
-            Some((kind, numbers)) => self.pose(kind, numbers, flags, &conversion, console),
+            Some(rotation) => self.pose(&self.pose.value(rotation, flags.radians)?, &conversion, console),
             None => self.vector(flags.local, &conversion, console),
         }
     }
@@ -102,21 +123,9 @@ impl ValueFlags {
         console.result(line(result.as_slice()), &json!({ name: list(result.as_slice()) }))
     }
 
-    fn pose(
-        &self,
-        kind: RotationKind,
-        rotation: &str,
-        flags: &Convert,
-        conversion: &Conversion,
-        console: &Console,
-    ) -> Result<()> {
-        let unit = if flags.radians { AngleUnit::Radians } else { AngleUnit::Degrees };
-        let mut value = Value::new(kind, &number_list(&format!("--{kind}"), rotation)?)?.with_angle_unit(unit);
-        if let Some(translation) = &self.translation {
-            value = value.with_translation(numbers("--translation", translation)?)?;
-        }
-        let kind = self.kind.as_deref().map_or(Ok(kind), str::parse)?;
-        let result = conversion.value(&value, kind)?;
+    fn pose(&self, value: &Value, conversion: &Conversion, console: &Console) -> Result<()> {
+        let kind = self.kind.as_deref().map_or(Ok(value.kind()), str::parse)?;
+        let result = conversion.value(value, kind)?;
 
         let (from, to) = (conversion.source(), conversion.target());
         if !(from.is_direction_explicit() && to.is_direction_explicit()) {

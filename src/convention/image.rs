@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use nalgebra::Point2;
 use strum::{Display, VariantArray, VariantNames};
 
 use crate::{Error, Result, words::parse_by_name};
@@ -63,6 +64,27 @@ impl ImageConvention {
     /// The coordinate of the first pixel's centre, 0 or 0.5. A centred origin does not use it.
     pub fn pixel_center(self) -> f64 {
         if self.half_pixel { 0.5 } else { 0.0 }
+    }
+
+    /// The same place in an image of this width and height, counted as `other` counts pixels.
+    ///
+    /// ```
+    /// use reaxis::{ImageConvention, nalgebra::Point2};
+    ///
+    /// let first = ImageConvention::OPENCV.pixel_in(ImageConvention::COLMAP, [640, 480], Point2::origin());
+    /// assert_eq!(first, Point2::new(0.5, 0.5));
+    /// ```
+    #[inline]
+    pub fn pixel_in(self, other: Self, size: [u32; 2], pixel: Point2<f64>) -> Point2<f64> {
+        // The offsets are whole or half pixels and add up exactly, so the result is rounded once.
+        let middle = |image: Self, side: u32| {
+            if image.centered { 0.0 } else { f64::from(side) / 2.0 - 0.5 + image.pixel_center() }
+        };
+        let y_sign = if self.y == other.y { 1.0 } else { -1.0 };
+        Point2::new(
+            pixel.x + (middle(other, size[0]) - middle(self, size[0])),
+            y_sign * pixel.y + (middle(other, size[1]) - y_sign * middle(self, size[1])),
+        )
     }
 
     /// A corner also sets the direction of y, which runs into the image.

@@ -108,6 +108,7 @@ impl Convention {
                 let not_a_number = || Error::usage(format!("found {}, expected 0 or 0.5", quoted(value)));
                 settings.image =
                     settings.image.with_pixel_center(text::number(value, false).ok_or_else(not_a_number)?)?;
+                typed.half_pixel = Some(settings.image.pixel_center() == 0.5);
                 "first pixel's centre"
             }
             _ => return Err(unknown("modifier", modifier, &MODIFIERS)),
@@ -129,8 +130,7 @@ impl fmt::Display for Convention {
             now.euler.filter(|_| now.euler != base.euler).map(|euler| format!("euler={euler}")),
             origin_moved.then(|| format!("image-origin={}", now.image.origin())),
             (now.image.y() != base.image.y()).then(|| format!("image-y={}", now.image.y())),
-            (now.image.pixel_center() != base.image.pixel_center())
-                .then(|| format!("pixel-center={}", now.image.pixel_center())),
+            self.typed.half_pixel.map(|_| format!("pixel-center={}", now.image.pixel_center())),
         ];
         f.pad(&modifiers.into_iter().flatten().fold(self.name().to_owned(), |name, modifier| name + ":" + &modifier))
     }

@@ -29,6 +29,8 @@ pub(crate) struct PartialNotation {
     pub direction: Option<PoseDirection>,
     pub quaternion: Option<QuaternionOrder>,
     pub vectors: Option<VectorLayout>,
+    /// Whether the first pixel's centre is at 0.5.
+    pub half_pixel: Option<bool>,
 }
 
 impl Notation {
@@ -43,6 +45,14 @@ impl Notation {
             direction: by.direction.unwrap_or(self.direction),
             quaternion: by.quaternion.unwrap_or(self.quaternion),
             vectors: by.vectors.unwrap_or(self.vectors),
+        }
+    }
+
+    /// For a matrix that is stored column by column.
+    pub fn transposed(self) -> Self {
+        Self {
+            vectors: if self.vectors == VectorLayout::Row { VectorLayout::Column } else { VectorLayout::Row },
+            ..self
         }
     }
 

@@ -1,9 +1,9 @@
 //! The two things that can happen to a scene: a change of convention, and a move of its world.
 
-use nalgebra::{Point3, Rotation3, SimilarityMatrix3, Vector3};
+use nalgebra::{Matrix3, Point3, Rotation3, SimilarityMatrix3, Vector3};
 
 use super::Conversion;
-use crate::{Pose, PoseDirection, Rotation, pose::Rigid};
+use crate::{Pose, PoseDirection, Rotation, SignedPermutation, pose::Rigid};
 
 /// One change to everything in a scene.
 #[derive(Clone, Debug)]
@@ -34,6 +34,38 @@ impl Step {
     pub fn rigid(motion: &Rigid) -> Self {
         let rotation = Rotation3::from_matrix_unchecked(motion.rotation.to_matrix());
         Self::Move(SimilarityMatrix3::from_parts(motion.translation.into(), rotation, 1.0))
+    }
+
+    /// The world's map, if it only moves and negates coordinates.
+    pub fn permutation(&self) -> Option<SignedPermutation> {
+        match self {
+            Self::Convert(conversion) => Some(conversion.world().permutation()),
+            Self::Move(_) => (self.turn() == Matrix3::identity()).then_some(SignedPermutation::IDENTITY),
+        }
+    }
+
+    /// The rotation or mirror of the world.
+    pub fn turn(&self) -> Matrix3<f64> {
+        match self {
+            Self::Convert(conversion) => conversion.world().permutation().to_matrix(),
+            Self::Move(similarity) => *similarity.isometry.rotation.matrix(),
+        }
+    }
+
+    /// The factor on lengths.
+    pub fn scale(&self) -> f64 {
+        match self {
+            Self::Convert(conversion) => conversion.world().scale(),
+            Self::Move(similarity) => similarity.scaling(),
+        }
+    }
+
+    /// A rigid motion between two cameras' frames.
+    pub fn local_rigid(&self, motion: &Rigid) -> Rigid {
+        match self {
+            Self::Convert(conversion) => conversion.local().rigid(motion),
+            Self::Move(similarity) => Rigid { translation: motion.translation * similarity.scaling(), ..*motion },
+        }
     }
 
     #[inline]

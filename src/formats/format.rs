@@ -4,7 +4,7 @@ use strum::{Display, VariantArray, VariantNames};
 
 use super::scene::Part;
 use crate::{
-    Convention, PoseDirection, QuaternionOrder, VectorLayout,
+    Convention, ImageConvention, PoseDirection, QuaternionOrder, VectorLayout,
     convention::{Notation, PartialNotation},
     words::parse_by_name,
 };
@@ -32,6 +32,29 @@ pub enum Format {
     Npz,
     /// A NeoVerse trajectory file.
     Neoverse,
+    /// A COLMAP model as a folder of text files.
+    Colmap,
+    /// A COLMAP model as a folder of binary files.
+    ColmapBin,
+    /// The transforms.json of Nerfstudio, Instant-NGP and NeRF-synthetic.
+    Nerf,
+    /// Nerfstudio's camera_path.json.
+    CameraPath,
+    /// The cameras.json of 3D Gaussian Splatting. Its name is `3dgs`.
+    #[strum(serialize = "3dgs")]
+    GaussianSplatting,
+    /// LLFF's poses_bounds.npy.
+    Llff,
+    /// RealEstate10K and CameraCtrl.
+    Re10k,
+    /// Open3D's camera JSON.
+    Open3d,
+    /// Open3D's and Redwood's .log.
+    Open3dLog,
+    /// The cameras of a .gltf or .glb file.
+    Gltf,
+    /// Points, a mesh or Gaussian splats.
+    Ply,
 }
 parse_by_name!(Format, "format");
 
@@ -44,8 +67,15 @@ impl Format {
     /// The convention that the format's owner uses, if it has one owner.
     pub fn convention(self) -> Option<Convention> {
         let name = match self {
-            Self::Tum | Self::Kitti | Self::Euroc | Self::Matrix | Self::Csv | Self::Npy | Self::Npz => return None,
-            Self::Neoverse => "opencv",
+            Self::Tum | Self::Kitti | Self::Euroc | Self::Matrix | Self::Csv | Self::Npy | Self::Npz | Self::Ply => {
+                return None;
+            }
+            Self::Neoverse | Self::GaussianSplatting | Self::Re10k => "opencv",
+            Self::Colmap | Self::ColmapBin => "colmap",
+            Self::Nerf | Self::CameraPath => "nerfstudio",
+            Self::Llff => "llff",
+            Self::Open3d | Self::Open3dLog => "open3d",
+            Self::Gltf => "gltf",
         };
         name.parse().ok()
     }
@@ -55,11 +85,30 @@ impl Format {
         use {PoseDirection::*, QuaternionOrder::*};
         let (direction, quaternion) = match self {
             Self::Matrix | Self::Csv | Self::Npy | Self::Npz => return PartialNotation::default(),
-            Self::Tum => (CameraToWorld, Some(Xyzw)),
+            Self::Ply => return PartialNotation { quaternion: Some(Wxyz), ..PartialNotation::default() },
+            Self::Tum | Self::Gltf => (CameraToWorld, Some(Xyzw)),
             Self::Euroc => (CameraToWorld, Some(Wxyz)),
-            Self::Kitti | Self::Neoverse => (CameraToWorld, None),
+            Self::Colmap | Self::ColmapBin => (WorldToCamera, Some(Wxyz)),
+            Self::Re10k | Self::Open3d => (WorldToCamera, None),
+            Self::Kitti
+            | Self::Neoverse
+            | Self::Nerf
+            | Self::CameraPath
+            | Self::GaussianSplatting
+            | Self::Llff
+            | Self::Open3dLog => (CameraToWorld, None),
         };
-        PartialNotation { direction: Some(direction), quaternion, vectors: Some(VectorLayout::Column) }
+        let half_pixel = self.holds().contains(&Part::Intrinsics).then_some(self != Self::Open3d);
+        PartialNotation { direction: Some(direction), quaternion, vectors: Some(VectorLayout::Column), half_pixel }
+    }
+
+    /// How a file counts pixels: from the top left, with the first centre as a modifier or the format says.
+    pub(crate) fn image(self, typed: PartialNotation) -> ImageConvention {
+        if typed.half_pixel.or(self.fixes().half_pixel) == Some(false) {
+            ImageConvention::OPENCV
+        } else {
+            ImageConvention::COLMAP
+        }
     }
 
     /// A modifier wins, then what the format fixes, then the convention's value.
@@ -74,12 +123,19 @@ impl Format {
         use Part::*;
         match self {
             Self::Tum => &[Timestamps, Comments],
-            Self::Kitti | Self::Npy => &[],
+            Self::Kitti | Self::Npy | Self::Open3dLog => &[],
             Self::Euroc => &[Timestamps, ImuState],
             Self::Matrix => &[Comments],
             Self::Csv => &[Timestamps, Names, ImuState, Columns],
             Self::Npz => &[Timestamps, Names],
             Self::Neoverse => &[Zoom],
+            Self::Colmap | Self::ColmapBin => &[Names, Intrinsics, Zoom, Points, Keypoints, Rigs],
+            Self::Nerf => &[Names, Intrinsics, Zoom, Points, Mesh, History],
+            Self::CameraPath | Self::Re10k => &[Timestamps, Intrinsics, Zoom],
+            Self::GaussianSplatting => &[Names, Intrinsics, Zoom],
+            Self::Llff | Self::Open3d => &[Intrinsics, Zoom],
+            Self::Gltf => &[Timestamps, Names, Intrinsics, Zoom],
+            Self::Ply => &[Points, Mesh],
         }
     }
 

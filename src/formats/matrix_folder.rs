@@ -67,7 +67,7 @@ pub(crate) fn read(folder: &Path, reading: &mut Reading<'_>) -> Result<Scene> {
 }
 
 fn read_one(file: &Path, reading: &mut Reading<'_>) -> Result<Scene> {
-    let (mut scene, table) = table::open(File::open(file)?, reading)?;
+    let (mut scene, table) = table::open(table::Text::open(File::open(file)?, table::Chunks::LONGEST_LINE)?, reading)?;
     table.load(&mut scene, reading)?;
     match scene.frames.len() {
         0 | 1 => Ok(scene),

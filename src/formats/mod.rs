@@ -1,24 +1,32 @@
 //! Pose files: bytes to one scene model and back.
 
-mod destination;
+mod camera_path;
+mod colmap;
 mod format;
+mod gaussian_splatting;
+mod gltf;
 mod input;
 mod json;
+mod llff;
 mod matrix_folder;
 mod neoverse;
+mod nerf;
 mod notes;
 mod number;
 mod numpy;
+mod open3d;
+mod open3d_log;
 mod output;
 mod pipeline;
+mod ply;
+mod re10k;
 mod scene;
 mod table;
 
-pub use destination::abandon_unfinished_outputs;
 pub use format::Format;
 pub use input::Input;
 pub use neoverse::{Trajectory, TrajectoryMode};
 pub use notes::Note;
-pub use output::Output;
+pub use output::{Output, abandon_unfinished_outputs};
 pub use pipeline::FileConversion;
 pub use scene::{Frame, Scene};

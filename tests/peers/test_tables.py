@@ -61,7 +61,10 @@ def test_euroc_nanoseconds_are_exact(tmp_path):
 
 @pytest.mark.parametrize(
     ("path", "convention"),
-    [("euroc/v102/V102_groundtruth.csv", "euroc"), ("tum/fr1-xyz-groundtruth/freiburg1_xyz-groundtruth.txt", "tum-rgbd")],
+    [
+        ("euroc/v102/V102_groundtruth.csv", "euroc"),
+        ("tum/fr1-xyz-groundtruth/freiburg1_xyz-groundtruth.txt", "tum-rgbd"),
+    ],
 )
 def test_ground_truth_is_upright_in_its_convention(path, convention):
     assert "up" not in reaxis("convert", SAMPLES / path, "--from", convention, "--to", "unity").stderr
@@ -109,5 +112,7 @@ def test_euler_angles_agree_with_scipy():
             angles = rotation.as_euler(sequence, degrees=True)
             listed = angles if letters[0] == letters[2] else [angles[letters.index(axis)] for axis in "xyz"]
             quat = ",".join(map(str, rotation.as_quat()))
-            run = reaxis("convert", "--from", "RDF", "--to", f"RDF:euler={kind}-{letters}", "--quat", quat, "--as", "euler")
+            run = reaxis(
+                "convert", "--from", "RDF", "--to", f"RDF:euler={kind}-{letters}", "--quat", quat, "--as", "euler"
+            )
             assert_allclose(np.array(run.stdout.split(), float), listed, atol=1e-9)

@@ -2,11 +2,14 @@
 
 mod article;
 mod axes;
+mod camera;
 mod cli_files;
 mod cli_values;
 mod conversion;
 mod peers;
+mod ply;
 mod registry;
 mod rotation;
+mod scenes;
 mod support;
 mod trajectory;

@@ -18,3 +18,21 @@ fn pytest(file: &str) {
 fn tables_and_arrays() {
     pytest("test_tables.py");
 }
+
+#[test]
+#[ignore = "needs ../shared and Python with pycolmap"]
+fn colmap_and_other_scenes() {
+    pytest("test_scenes.py");
+}
+
+#[test]
+#[ignore = "needs ../shared and Python with plyfile"]
+fn meshes_and_splats() {
+    pytest("test_ply.py");
+}
+
+#[test]
+#[ignore = "needs ../shared, Python, and Node.js with gltf-validator"]
+fn gltf() {
+    pytest("test_gltf.py");
+}

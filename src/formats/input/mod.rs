@@ -1,5 +1,7 @@
 //! Where poses come from, and how to read them.
 
+mod cameras;
+mod dispatch;
 mod open;
 mod reading;
 
@@ -29,6 +31,7 @@ pub struct Input {
     pub(crate) array: Option<String>,
     pub(crate) radians: bool,
     pub(crate) skip_invalid: bool,
+    pub(crate) supplied: cameras::Supplied,
     pub(crate) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }
 
@@ -50,6 +53,7 @@ impl Input {
             array: None,
             radians: false,
             skip_invalid: false,
+            supplied: cameras::Supplied::default(),
             progress: None,
         }
     }

@@ -2,11 +2,14 @@
 
 use std::{
     fmt,
+    fs::File,
+    io::{self, Read},
     path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use super::Input;
-use crate::{Error, ErrorKind, Format, Result, convention::Notation, formats::notes::Notes};
+use crate::{Error, ErrorKind, Format, ImageConvention, Result, convention::Notation, formats::notes::Notes};
 
 pub(crate) struct Reading<'a> {
     pub input: &'a Input,
@@ -24,6 +27,22 @@ impl<'a> Reading<'a> {
 
     pub fn notation(&self, format: Format) -> Notation {
         format.notation(self.input.convention.as_ref())
+    }
+
+    pub fn image(&self, format: Format) -> ImageConvention {
+        format.image(self.input.convention.as_ref().map(|convention| convention.typed).unwrap_or_default())
+    }
+
+    /// Opens one of the input's files.
+    pub fn open(&mut self, path: &Path) -> Result<impl Read + Send + use<>> {
+        let file = File::open(path).map_err(|error| Error::from(error).in_file(path))?;
+        self.files.push(path.to_owned());
+        Ok(self.counted(file))
+    }
+
+    /// Reports what is read to the progress callback.
+    pub fn counted<R: Read + Send>(&self, source: R) -> impl Read + Send + use<R> {
+        Counted { source, progress: self.input.progress.clone() }
     }
 
     pub fn has_extension(&self, extensions: &[&str]) -> bool {
@@ -54,6 +73,19 @@ impl<'a> Reading<'a> {
     }
 }
 
+struct Counted<R> {
+    source: R,
+    progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        self.progress.iter().for_each(|progress| progress(count as u64));
+        Ok(count)
+    }
+}
+
 /// The invalid poses that `--skip-invalid` dropped.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Skipped {
@@ -81,6 +113,10 @@ impl Skipped {
         self.count += 1;
         self.first.get_or_insert_with(|| (error.line(), error.to_string().lines().next().unwrap_or_default().into()));
         Ok(())
+    }
+
+    pub fn any(&self) -> bool {
+        self.count > 0
     }
 
     pub fn add(&mut self, other: Self) {

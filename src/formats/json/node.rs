@@ -52,6 +52,25 @@ impl<'a> Node<'a> {
         Ok(items.iter().enumerate().map(move |(index, value)| Self { value, path: format!("{path}[{index}]") }))
     }
 
+    /// The item of this list that `index` points to.
+    pub fn item_at(&self, index: &Node<'_>) -> Result<Self> {
+        let place = index.whole()? as usize;
+        let value = self.value.get(place).ok_or_else(|| index.mismatch(&format!("an index into {self}")))?;
+        Ok(Self { value, path: format!("{}[{place}]", self.path) })
+    }
+
+    pub fn positive(&self) -> Result<f64> {
+        any_number(self.value)
+            .filter(|number| *number > 0.0 && number.is_normal())
+            .ok_or_else(|| self.mismatch("a positive number"))
+    }
+
+    pub fn finite_numbers(&self, counts: &[usize]) -> Result<Vec<f64>> {
+        Some(self.numbers(counts)?)
+            .filter(|numbers| numbers.iter().all(|number| number.is_finite()))
+            .ok_or_else(|| self.mismatch("finite numbers"))
+    }
+
     pub fn string(&self) -> Result<&'a str> {
         self.value.as_str().ok_or_else(|| self.mismatch("text"))
     }

@@ -185,11 +185,13 @@ fn layer(scene: &mut Scene, base: &Scene) -> Result<()> {
     let in_camera = Conversion::of(&"opencv".parse()?, convention).local();
     for (frame, own) in scene.frames.iter_mut().zip(base.frames.iter().cycle()) {
         frame.pose = CameraToWorld(own.camera_to_world().0.after(&in_camera.rigid(&frame.pose.rigid))).into();
+        frame.lens = own.lens;
         if count > 1 {
             (frame.time, frame.name) = (own.time.clone(), own.name.clone());
         }
     }
     scene.convention = Some(convention.clone());
+    scene.lenses.clone_from(&base.lenses);
     scene.files.extend_from_slice(&base.files);
     scene.trajectory.iter_mut().for_each(|header| header.mode = TrajectoryMode::Global);
     base.notes.0.iter().for_each(|note| scene.notes.add(note.clone()));
@@ -214,16 +216,13 @@ fn parse(document: &Value, frames: Option<usize>, reading: &mut Reading<'_>) -> 
         _ => Err(node.mismatch("a whole number")),
     })?;
     let frames = frames.or(own_frames).unwrap_or(Trajectory::DEFAULT_FRAMES);
-    let positive = |node: &Node<'_>| {
-        node.number().ok().filter(|ratio| *ratio > 0.0).ok_or_else(|| node.mismatch("a positive number"))
-    };
     let header = Header {
         name: root
             .optional("name", Node::string)?
             .map(String::from)
             .or(reading.name.file_stem().map(|stem| stem.to_string_lossy().into())),
         mode: root.optional("mode", |node| node.string()?.parse().map_err(as_data))?.unwrap_or_default(),
-        zoom_ratio: root.optional("zoom_ratio", positive)?.unwrap_or(1.0),
+        zoom_ratio: root.optional("zoom_ratio", Node::positive)?.unwrap_or(1.0),
         use_first_frame: root.optional("use_first_frame", Node::boolean)?.unwrap_or(false),
     };
     let path = match (root.get("keyframes"), root.get("trajectory")) {

@@ -28,8 +28,8 @@ fn rows_of(shape: &[usize]) -> Option<Rows> {
     }
 }
 
-pub(crate) fn read(bytes: &[u8], reading: &mut Reading<'_>) -> Result<Scene> {
-    Ok(frames(&Array::parse(bytes)?, Format::Npy, reading)?.0)
+pub(crate) fn read(array: &Array<'_>, reading: &mut Reading<'_>) -> Result<Scene> {
+    Ok(frames(array, Format::Npy, reading)?.0)
 }
 
 /// An array's frames, and for each of its rows whether it was kept.

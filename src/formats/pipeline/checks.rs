@@ -71,7 +71,7 @@ impl UpVote {
 
 /// Says how the direction was read and is written, unless modifiers or formats settle both.
 pub(super) fn note_directions(scene: &Scene, writing: &mut Writing<'_>) {
-    if scene.frames().is_empty() {
+    if scene.frames().is_empty() || writing.format == Format::Ply {
         return;
     }
     let output_settled = writing.format.fixes().direction.or(writing.typed.direction).is_some();
@@ -92,10 +92,22 @@ pub(super) fn note_directions(scene: &Scene, writing: &mut Writing<'_>) {
     }
 }
 
+/// Readies a scene of points for a format of rows, and refuses one that lacks what the format is for.
+pub(super) fn fit_rows(scene: &mut Scene, format: Format) -> Result<()> {
+    if format == Format::Ply && scene.points().next().is_none() {
+        return Err(Error::usage("`ply` holds points, and the input has none").with_help("for the cameras, write gltf"));
+    } else if format == Format::Ply && !scene.frames().is_empty() {
+        scene.notes.note("only the points are written, since `ply` holds no cameras");
+    } else if format != Format::Ply && scene.frames.is_empty() {
+        scene.points_as_rows()?;
+    }
+    Ok(())
+}
+
 /// Refuses a format that needs more of each row than the scene has.
 pub(super) fn require_rows(scene: &Scene, format: Format) -> Result<()> {
     match (scene.rows, format) {
-        (Rows::Poses, _) | (_, Format::Csv) | (Rows::Points, Format::Npy | Format::Npz) => Ok(()),
+        (Rows::Poses, _) | (_, Format::Csv) | (Rows::Points, Format::Npy | Format::Npz | Format::Ply) => Ok(()),
         (rows, _) => Err(Error::usage(format!("the input holds only {rows}, and `{format}` needs whole poses"))
             .with_help("write csv instead")),
     }
@@ -133,7 +145,18 @@ pub(super) fn warn_of_misreading(writing: &mut Writing<'_>) {
     let (format, typed, fixes) = (writing.format, writing.typed, writing.format.fixes());
     let owner =
         format.convention().zip(writing.convention.as_ref()).filter(|(owner, written)| owner.axes() != written.axes());
+    // Only glTF insists on an up and a unit.
+    let tilted = writing.convention.as_ref().zip(format.convention()).filter(|(written, owner)| {
+        format == Format::Gltf
+            && (written.unit() != owner.unit()
+                || written.world().unit_vector(Direction::Up) != owner.world().unit_vector(Direction::Up))
+    });
     let differences = [
+        tilted.map(|_| "y up and metres".to_owned()),
+        fixes
+            .half_pixel
+            .filter(|&fixed| typed.half_pixel == Some(!fixed))
+            .map(|fixed| format!("the first pixel's centre at {}", if fixed { 0.5 } else { 0.0 })),
         owner.map(|(owner, _)| format!("the camera axes {} of `{owner}`", owner.axes())),
         fixes
             .direction

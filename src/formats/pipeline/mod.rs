@@ -2,6 +2,7 @@
 
 mod checks;
 pub(crate) mod parallel;
+mod recorded;
 mod resample;
 mod stream;
 mod timing;
@@ -13,9 +14,9 @@ use nalgebra::SimilarityMatrix3;
 
 use super::{
     Format, Input, Note, Output, Scene,
-    destination::Destination,
     input::Stream,
-    output::Writing,
+    output::{Destination, Writing},
+    ply,
     scene::{Part, Rows},
 };
 use crate::{
@@ -53,6 +54,8 @@ struct Options {
     keep_world: bool,
     object: bool,
     local: bool,
+    /// A file with a world transform, and whether to undo it.
+    recorded: Option<(PathBuf, bool)>,
     rebase: bool,
     scale: Option<f64>,
     resample: Option<usize>,
@@ -81,6 +84,20 @@ impl FileConversion {
     /// Whether a file of points is in the camera's or body's own frame (`--local`).
     pub fn local(mut self, local: bool) -> Self {
         self.options.local = local;
+        self
+    }
+
+    /// Moves the world by the transform in a dataparser_transforms.json, the `applied_transform` of
+    /// a transforms.json, or a plain matrix (`--apply`). What the input records as applied already
+    /// is not applied twice.
+    pub fn apply(mut self, file: impl Into<PathBuf>) -> Self {
+        self.options.recorded = Some((file.into(), false));
+        self
+    }
+
+    /// Moves the world by the inverse of such a transform (`--undo`).
+    pub fn undo(mut self, file: impl Into<PathBuf>) -> Self {
+        self.options.recorded = Some((file.into(), true));
         self
     }
 
@@ -137,13 +154,22 @@ impl FileConversion {
     fn perform(self, is_rehearsal: bool) -> Result<Vec<Note>> {
         let Self { input, output, options } = self;
         let resample = options.resample.map(|frames| require_frame_count(frames as f64)).transpose()?;
+        if let Some([near, far]) = output.bounds.filter(|&[near, far]| !(0.0 < near && near < far)) {
+            return Err(Error::usage(format!("--bounds is {near},{far}, expected 0 < near < far")));
+        }
         let mut opened = input.open()?;
         let format = output.resolve_format(&opened.scene)?;
-        let streams = (format.is_table() || format == Format::Npy) && output.folder(&opened.scene).is_none();
-        if !streams || options.needs_every_frame() || opened.scene.frames.is_empty() {
+        let streams = match opened.stream {
+            Some(Stream::Table(_)) => (format.is_table() || format == Format::Npy) && !opened.scene.frames.is_empty(),
+            _ => format == Format::Ply,
+        };
+        if !streams || options.needs_every_frame() || output.folder(&opened.scene).is_some() {
             opened.finish_reading()?;
         }
         let (mut scene, name) = (opened.scene, opened.input.name());
+        if opened.stream.is_none() {
+            checks::fit_rows(&mut scene, format)?;
+        }
         checks::require_rows(&scene, format)?;
         timing::retime(&mut scene, options.fps, options.times.as_deref())?;
         if let Some(frames) = resample {
@@ -153,6 +179,16 @@ impl FileConversion {
         }
 
         let target = output.convention.clone().or_else(|| format.convention());
+        let recorded = options
+            .recorded
+            .as_ref()
+            .map(|(file, undo)| recorded::plan(file, *undo, &mut scene, target.as_ref()))
+            .transpose()?;
+        if let Some((convention, world)) =
+            scene.convention.as_mut().zip(recorded.as_ref().and_then(|recorded| recorded.world))
+        {
+            convention.settings.world = world;
+        }
         let conversion = options.conversion(&scene, target.as_ref()).map_err(|error| error.in_file(name))?;
         let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format);
         writing.destination.is_rehearsal = is_rehearsal;
@@ -162,7 +198,8 @@ impl FileConversion {
             checks::check_columns(&scene, conversion, &mut writing).map_err(|error| error.in_file(name))?;
             options.note_conversion(&scene, conversion, &mut writing);
         }
-        let mut steps: Vec<Step> = conversion.iter().cloned().map(Step::Convert).collect();
+        let mut steps: Vec<Step> =
+            recorded.map(|recorded| recorded.step).into_iter().chain(conversion.clone().map(Step::Convert)).collect();
         options.add_moves(&scene, &mut steps)?;
 
         let mut parts = scene.parts();
@@ -172,18 +209,33 @@ impl FileConversion {
                 parts.extend((seen.commented && !parts.contains(&Part::Comments)).then_some(Part::Comments));
                 seen.up
             }
+            Some(Stream::Ply(stream)) => {
+                let change = ply::Change { steps: &steps, orders: [stream.order, writing.notation.quaternion] };
+                stream.warn_of_unconverted(change, &mut writing.notes);
+                writing.main(|out| {
+                    stream.convert(out, change).map_err(|error| if error.is_io() { error } else { error.in_file(name) })
+                })?;
+                UpVote::default()
+            }
             None => {
                 let mut up = UpVote::default();
                 scene.frames.iter().enumerate().for_each(|(index, frame)| up.add(index, frame));
                 scene.apply(&steps).map_err(|error| error.in_file(name))?;
+                if format.holds().contains(&Part::Intrinsics) {
+                    scene.bake_zoom();
+                }
+                parts = scene.parts();
                 writing.scene(&scene)?;
                 up
             }
         };
-        if let Some(conversion) = conversion
-            .as_ref()
-            .filter(|_| scene.rows == Rows::Poses && !options.object && !options.rebase && scene.trajectory.is_none())
-        {
+        if let Some(conversion) = conversion.as_ref().filter(|_| {
+            scene.rows == Rows::Poses
+                && !options.object
+                && !options.rebase
+                && options.recorded.is_none()
+                && scene.trajectory.is_none()
+        }) {
             up.judge(conversion, &mut writing.notes);
         }
         checks::note_losses(&scene, parts, &mut writing);
@@ -276,6 +328,7 @@ fn plan_writing<'a>(
         new_unit: convention.as_ref().map(Convention::unit).filter(|_| relabel),
         convention,
         notation,
+        image: format.image(typed),
         typed,
         destination: Destination::new(output.force, &scene.files),
         notes: std::mem::take(&mut scene.notes),

@@ -31,7 +31,9 @@ pub(super) fn resample(scene: &mut Scene, count: usize) -> Result<()> {
     let frames = frames.collect();
 
     let before = scene.parts();
-    scene.frames = frames;
+    (scene.frames, scene.lenses_changed, scene.retimed) = (frames, true, true);
+    scene.cloud.retain_images(|_| false);
+    scene.colmap.iter_mut().for_each(|colmap| colmap.rigs = None);
     scene.table.iter_mut().for_each(|table| table.drop_text_columns());
     let after = scene.parts();
     let lost: Vec<String> = before.iter().filter(|part| !after.contains(part)).map(Part::to_string).collect();
@@ -48,13 +50,7 @@ fn nanoseconds(scene: &Scene) -> Result<Option<Vec<i128>>> {
     }
     let times = scene.frames.iter().flat_map(|frame| &frame.time);
     let whole = |time: &Timestamp| {
-        let whole = time
-            .whole(TimeUnit::Nanoseconds)
-            .digits()
-            .parse::<i128>()
-            .ok()
-            .filter(|whole| whole.unsigned_abs() < 1 << 120);
-        whole.ok_or_else(|| Error::data(format!("the time {} is too large to resample by", time.digits())))
+        time.nanoseconds().ok_or_else(|| Error::data(format!("the time {} is too large to resample by", time.digits())))
     };
     let clock = times.map(whole).collect::<Result<Vec<_>>>()?;
     let is_still = clock.len() > 1 && clock.first() == clock.last();
@@ -81,6 +77,7 @@ fn blend(start: &Frame, end: &Frame, fraction: f64, time: Option<Timestamp>) -> 
             .zip(&end.vectors)
             .map(|(&(kind, a), (_, b))| (kind, a.lerp(b, fraction)))
             .collect(),
+        lens: if fraction < 0.5 { start.lens } else { end.lens },
         zoom: start.zoom + (end.zoom - start.zoom) * fraction,
         ..Frame::new(if fraction == 0.0 { start.pose } else { between() })
     }

@@ -28,6 +28,7 @@ pub(super) fn retime(scene: &mut Scene, fps: Option<f64>, times: Option<&Path>) 
         scene.notes.warn("the input's own timestamps were replaced");
     }
     scene.frames.iter_mut().zip(times).for_each(|(frame, time)| frame.time = Some(time));
+    scene.retimed = true;
     if let Some(table) = &mut scene.table {
         table.relabel_time();
     }

@@ -7,6 +7,7 @@ use super::{Rows, Timestamp};
 use crate::{
     CameraToWorld, Error, Pose, Result, WorldToCamera,
     conversion::{Step, VectorKind},
+    formats::{colmap::Keypoint, json::Original},
 };
 
 /// One pose of a [`Scene`](super::Scene), with its time and name if it has them.
@@ -23,6 +24,26 @@ pub struct Frame {
     pub(crate) comments: String,
     /// A factor on the focal length.
     pub(crate) zoom: f64,
+    /// Its place among the scene's lenses.
+    pub(crate) lens: Option<usize>,
+    pub(crate) detail: Option<Box<Detail>>,
+}
+
+/// What only one format knows of a frame.
+#[derive(Clone, Debug)]
+pub(crate) enum Detail {
+    Colmap {
+        id: u32,
+        keypoints: Vec<Keypoint>,
+    },
+    /// The object that it came from.
+    Json(Original),
+    /// LLFF's near and far depth.
+    Bounds([f64; 2]),
+    /// The integers above its matrix.
+    Log([i64; 3]),
+    /// The two numbers that follow its intrinsics.
+    Re10k([f64; 2]),
 }
 
 impl Frame {
@@ -36,6 +57,8 @@ impl Frame {
             cells: Vec::new(),
             comments: String::new(),
             zoom: 1.0,
+            lens: None,
+            detail: None,
         }
     }
 
@@ -76,12 +99,19 @@ impl Frame {
         self.name.as_deref()
     }
 
+    pub(crate) fn json(&self) -> Option<&serde_json::Map<String, serde_json::Value>> {
+        if let Some(Detail::Json(original)) = self.detail.as_deref() { Some(&original.members) } else { None }
+    }
+
     #[inline]
     pub(crate) fn apply(&mut self, steps: &[Step], rows: Rows) -> Result<()> {
         for step in steps {
             match rows {
                 Rows::Points => self.pose.rigid.translation = step.point(self.pose.rigid.translation.into()).coords,
                 Rows::Poses | Rows::Orientations => self.pose = step.pose(self.pose),
+            }
+            if let Some(Detail::Bounds(depths)) = self.detail.as_deref_mut() {
+                *depths = depths.map(|depth| depth * step.scale());
             }
             self.vectors.iter_mut().for_each(|(kind, vector)| *vector = step.vector(*kind, *vector));
         }

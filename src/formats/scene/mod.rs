@@ -1,6 +1,10 @@
 //! The one model that every format is read into and written from.
 
+mod cloud;
 mod frame;
+mod history;
+pub(crate) mod lens;
+mod parts;
 mod time;
 
 use std::path::PathBuf;
@@ -8,11 +12,16 @@ use std::path::PathBuf;
 use nalgebra::Point3;
 use strum::Display;
 
+pub(crate) use cloud::Cloud;
+pub(crate) use frame::Detail;
 pub use frame::Frame;
+pub(crate) use history::History;
+pub(crate) use lens::Lens;
+pub(crate) use parts::Part;
 pub(crate) use time::{TimeUnit, Timestamp};
 
-use super::{Format, Note, json::Original, neoverse, notes::Notes, numpy::Archive, table::Layout};
-use crate::{Convention, Conversion, Error, Result, conversion::Step};
+use super::{Format, Note, colmap, json::Original, neoverse, notes::Notes, numpy::Archive, ply::Ply, table::Layout};
+use crate::{Camera, Convention, Conversion, Error, ImageConvention, Result, conversion::Step};
 
 /// Everything in a pose file, in memory.
 ///
@@ -33,16 +42,31 @@ pub struct Scene {
     pub(crate) format: Option<Format>,
     pub(crate) rows: Rows,
     pub(crate) frames: Vec<Frame>,
-    /// The columns and preamble of the table that it came from.
+    pub(crate) lenses: Vec<Lens>,
+    pub(crate) cloud: Cloud,
+    pub(crate) history: History,
+
+    // What only the format that it came from holds.
     pub(crate) table: Option<Layout>,
-    /// Comment lines below the last frame.
+    /// Comment lines that belong to no frame.
     pub(crate) last_comments: String,
-    /// The other arrays of the archive that it came from.
     pub(crate) archive: Option<Archive>,
-    /// The top-level keys of the JSON that it came from.
+    /// The top-level keys of a JSON.
     pub(crate) original: Option<Box<Original>>,
-    /// Set if the frames are a NeoVerse trajectory's.
     pub(crate) trajectory: Option<neoverse::Header>,
+    pub(crate) colmap: Option<Box<colmap::Extras>>,
+    pub(crate) ply: Option<Box<Ply>>,
+    /// The poses that a camera path was interpolated from.
+    pub(crate) keyframes: Vec<Frame>,
+    /// The first line of a RealEstate10K file.
+    pub(crate) url: Option<String>,
+
+    // What has changed since it was read, so that a writer knows what it may not copy.
+    pub(crate) lenses_changed: bool,
+    pub(crate) names_given: bool,
+    pub(crate) retimed: bool,
+    pub(crate) world_moved: bool,
+
     /// The files that it was read from, which only `--force` may overwrite.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) notes: Notes,
@@ -56,25 +80,6 @@ pub(crate) enum Rows {
     Poses,
     Points,
     Orientations,
-}
-
-/// What a scene may have besides poses, named for the note on what a format cannot hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum Part {
-    Timestamps,
-    Names,
-    Comments,
-    #[strum(serialize = "velocities and biases")]
-    ImuState,
-    #[strum(serialize = "other columns")]
-    Columns,
-    #[strum(serialize = "other arrays")]
-    Arrays,
-    #[strum(serialize = "other JSON keys")]
-    Keys,
-    #[strum(serialize = "the zoom")]
-    Zoom,
 }
 
 impl Scene {
@@ -101,7 +106,23 @@ impl Scene {
     /// The points in the world.
     pub fn points(&self) -> impl Iterator<Item = Point3<f64>> + '_ {
         let rows = if self.rows == Rows::Points { &self.frames[..] } else { &[] };
-        rows.iter().map(|row| row.pose.rigid.translation.into())
+        rows.iter().map(|row| row.pose.rigid.translation.into()).chain(self.cloud.positions.iter().copied())
+    }
+
+    /// One of its frames as a camera that projects.
+    ///
+    /// # Errors
+    ///
+    /// If the convention, the intrinsics or the image size is unknown, or the lens is not one of
+    /// [`Distortion`](crate::Distortion)'s.
+    pub fn camera(&self, frame: &Frame) -> Result<Camera> {
+        let no_convention =
+            || Error::usage("the input does not say what its axes are").with_help("name its convention with --from");
+        Ok(Camera::new(
+            self.convention.as_ref().ok_or_else(no_convention)?,
+            self.lens_of(frame)?.zoomed(frame.zoom).intrinsics()?,
+            frame.pose,
+        ))
     }
 
     /// What was assumed or skipped on the way here.
@@ -129,14 +150,20 @@ impl Scene {
     }
 
     pub(crate) fn apply(&mut self, steps: &[Step]) -> Result<()> {
-        for (index, frame) in self.frames.iter_mut().enumerate() {
+        for (index, frame) in self.frames.iter_mut().chain(&mut self.keyframes).enumerate() {
             frame.apply(steps, self.rows).map_err(|error| error.within(format!("frame {index}")))?;
         }
-        Ok(())
+        for step in steps {
+            self.cloud.positions.iter_mut().for_each(|point| *point = step.point(*point));
+            self.colmap.iter_mut().flat_map(|colmap| &mut colmap.rigs).for_each(|rigs| rigs.apply(step));
+            self.history = self.history.then(step);
+            self.world_moved |= !History::default().then(step).is_identity();
+        }
+        self.ply.iter_mut().try_for_each(|ply| ply.apply(steps))
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.frames.is_empty()
+        self.frames.is_empty() && self.cloud.positions.is_empty()
     }
 
     pub(crate) fn is_timed(&self) -> bool {
@@ -147,27 +174,78 @@ impl Scene {
         self.frames.iter().any(|frame| frame.name.is_some())
     }
 
-    /// What it has besides poses.
-    pub(crate) fn parts(&self) -> Vec<Part> {
-        let table = self.table.as_ref();
-        let commented = table.is_some_and(Layout::has_comments)
-            || !self.last_comments.is_empty()
-            || self.frames.iter().any(|frame| !frame.comments.is_empty());
-        let imu = table.is_some_and(|table| table.columns.imu_state().is_some());
-        let first = self.frames.first();
-        let parts = [
-            (Part::Timestamps, self.frames.iter().any(|frame| frame.time.is_some())),
-            (Part::Names, self.is_named()),
-            (Part::Comments, commented),
-            (Part::ImuState, imu),
-            (
-                Part::Columns,
-                first.is_some_and(|frame| !frame.cells.is_empty() || frame.vectors.len() > 3 * usize::from(imu)),
-            ),
-            (Part::Keys, self.original.as_ref().is_some_and(|original| original.has_unknown)),
-            (Part::Zoom, self.frames.iter().any(|frame| frame.zoom != 1.0)),
-            (Part::Arrays, self.archive.as_ref().is_some_and(Archive::has_others)),
-        ];
-        parts.into_iter().filter_map(|(part, present)| present.then_some(part)).collect()
+    /// Each frame's seconds since the first, exact even where the times have 19 digits.
+    pub(crate) fn seconds_from_start(&self) -> Option<Vec<f64>> {
+        let clock: Vec<i128> =
+            self.frames.iter().map(|frame| frame.time.as_ref()?.nanoseconds()).collect::<Option<_>>()?;
+        Some(clock.iter().map(|time| (time - clock[0]) as f64 / 1e9).collect())
+    }
+
+    /// The top-level keys of its JSON, if that was of this format.
+    pub(crate) fn original_of(&self, format: Format) -> Option<&serde_json::Map<String, serde_json::Value>> {
+        self.original.as_ref().filter(|_| self.format == Some(format)).map(|original| &original.members)
+    }
+
+    /// How its file counted pixels.
+    pub(crate) fn image(&self) -> ImageConvention {
+        self.format.map_or(ImageConvention::COLMAP, |format| {
+            format.image(self.convention.as_ref().map(|own| own.typed).unwrap_or_default())
+        })
+    }
+
+    /// Adds a lens, unless it is one of the last few, and gives its place.
+    pub(crate) fn add_lens(&mut self, lens: Lens) -> usize {
+        let recent = self.lenses.len().saturating_sub(32);
+        let known = self.lenses[recent..].iter().position(|known| *known == lens);
+        self.lenses.extend(known.is_none().then_some(lens));
+        known.map_or(self.lenses.len() - 1, |place| recent + place)
+    }
+
+    pub(crate) fn lens_of(&self, frame: &Frame) -> Result<&Lens> {
+        frame.lens.and_then(|place| self.lenses.get(place)).ok_or_else(lens::no_lens)
+    }
+
+    /// Sets new lenses. COLMAP's camera ids, and the rigs that use them, go with the old ones.
+    pub(crate) fn replace_lenses(&mut self, lenses: Vec<Lens>) {
+        (self.lenses, self.lenses_changed) = (lenses, true);
+        if let Some(colmap) = &mut self.colmap {
+            colmap.camera_ids.clear();
+            if colmap.rigs.take().is_some_and(|rigs| rigs.is_needed()) {
+                self.notes.note("the rigs are left out, since their cameras were replaced");
+            }
+        }
+    }
+
+    /// Gives each zoomed frame a lens of its own.
+    pub(crate) fn bake_zoom(&mut self) {
+        if self.lenses.is_empty() || self.frames.iter().all(|frame| frame.zoom == 1.0) {
+            return;
+        }
+        let mut lenses = Vec::new();
+        for frame in &mut self.frames {
+            let zoomed = frame.lens.and_then(|place| Some(self.lenses.get(place)?.zoomed(frame.zoom)));
+            (frame.lens, frame.zoom) = (zoomed.as_ref().map(|_| lenses.len()), 1.0);
+            lenses.extend(zoomed);
+        }
+        self.replace_lenses(lenses);
+    }
+
+    /// Makes the rows of a table out of the points of a scene that has nothing else.
+    pub(crate) fn points_as_rows(&mut self) -> Result<()> {
+        let Cloud { positions, colors, .. } = std::mem::take(&mut self.cloud);
+        let row = |(index, position): (usize, Point3<f64>)| Frame {
+            cells: colors.get(index).into_iter().flatten().map(|channel| channel.to_string().into()).collect(),
+            ..Frame::new(crate::CameraToWorld(crate::pose::Rigid {
+                translation: position.coords,
+                ..crate::pose::Rigid::IDENTITY
+            }))
+        };
+        (self.rows, self.frames) = (Rows::Points, positions.into_iter().enumerate().map(row).collect());
+        self.table = Some(Layout::of(super::table::Columns::named(if colors.is_empty() {
+            "x,y,z"
+        } else {
+            "x,y,z,red,green,blue"
+        })?));
+        Ok(())
     }
 }

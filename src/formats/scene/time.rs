@@ -43,6 +43,11 @@ impl Timestamp {
         number::parse(self.in_unit(TimeUnit::Seconds).digits()).unwrap_or(f64::NAN)
     }
 
+    /// Whole nanoseconds, unless they are so many that a difference could overflow.
+    pub fn nanoseconds(&self) -> Option<i128> {
+        self.whole(TimeUnit::Nanoseconds).digits().parse::<i128>().ok().filter(|whole| whole.unsigned_abs() < 1 << 120)
+    }
+
     /// The same time in another unit, by moving the decimal point.
     pub fn in_unit(&self, unit: TimeUnit) -> Self {
         if unit == self.unit { self.clone() } else { self.rewritten(unit, false) }

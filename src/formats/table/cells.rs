@@ -17,6 +17,7 @@ pub(crate) enum Separator {
 }
 
 /// The cells of one record, trimmed, with their quotes still on.
+#[derive(Clone)]
 pub(crate) struct Cells<'a> {
     rest: Option<&'a str>,
     separator: Separator,

@@ -9,16 +9,16 @@ mod columns;
 mod dialect;
 mod header;
 mod label;
+mod lines;
 mod rows;
 mod sniff;
 mod write;
-
-use std::io::Read;
 
 use cells::Separator;
 pub(crate) use chunks::{Chunk, Chunks};
 pub(crate) use columns::{Codec, Columns, EMPTY_SLOTS, Role};
 pub(crate) use dialect::{is_blank, is_comment};
+pub(crate) use lines::{Row, Text};
 pub(crate) use rows::RowParser;
 pub(crate) use write::TableWriter;
 
@@ -112,14 +112,7 @@ pub(crate) struct Table {
 }
 
 /// Opens a table. The scene holds the frames of its first chunk, enough to plan a conversion.
-pub(crate) fn open(source: impl Read + Send + 'static, reading: &mut Reading<'_>) -> Result<(Scene, Table)> {
-    let (mut chunks, mut first) = (Chunks::new(source, Chunks::LONGEST_LINE)?, Chunk::default());
-    chunks.refill(&mut first)?;
-    const LONGEST_PREAMBLE: usize = 4 << 20;
-    let mut next = Chunk::default();
-    while first.text.len() < LONGEST_PREAMBLE && dialect::Preamble::of(&first).is_err() && chunks.refill(&mut next)? {
-        first.text.push_str(&next.text);
-    }
+pub(crate) fn open(Text { chunks, first }: Text, reading: &mut Reading<'_>) -> Result<(Scene, Table)> {
     let (format, layout, parser) = sniff::sniff(&first, reading)?;
     let mut scene =
         Scene { format: Some(format), rows: layout.columns.rows(), table: Some(layout), ..Scene::default() };

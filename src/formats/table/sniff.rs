@@ -17,7 +17,6 @@ use crate::{
         input::Reading,
         scene::{TimeUnit, Timestamp},
     },
-    words::quoted,
 };
 
 /// The first rows of data, as cells.
@@ -78,10 +77,7 @@ pub(super) fn sniff(chunk: &Chunk, reading: &mut Reading<'_>) -> Result<(Format,
         } else if is_comment(record) {
             super::push_comment(comments, record);
         } else if !record.starts_with("sep=") {
-            reading.notes.warn(format!(
-                "line {line} is not a row of numbers, and was taken as a title: {}",
-                quoted(record.trim())
-            ));
+            super::lines::warn_of_title(line, record, &mut reading.notes);
             super::push_comment(comments, record);
         }
     }

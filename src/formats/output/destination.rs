@@ -60,10 +60,9 @@ impl Destination {
     pub fn file(&mut self, path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
         let file = self.create(path).map_err(|error| error.in_file(path))?;
         let mut out = BufWriter::with_capacity(1 << 16, file);
-        write(&mut out).and_then(|()| Ok(out.flush()?)).map_err(|error| match error.kind() {
-            crate::ErrorKind::Io(_) => error.in_file(path),
-            _ => error,
-        })
+        write(&mut out)
+            .and_then(|()| Ok(out.flush()?))
+            .map_err(|error| if error.is_io() { error.in_file(path) } else { error })
     }
 
     fn create(&mut self, path: &Path) -> Result<File> {

@@ -1,0 +1,74 @@
+//! The flags that describe a camera's optics.
+
+use clap::Args;
+use reaxis::{Distortion, Input, Intrinsics, Result};
+
+use super::{files::with, number_list, numbers, usage};
+
+#[derive(Args)]
+#[command(next_help_heading = "The camera, where the input lacks it")]
+pub struct LensFlags {
+    /// The images' size in pixels
+    #[arg(long, value_name = "WxH")]
+    image_size: Option<String>,
+
+    /// Focal lengths and principal point, in pixels as the input's convention counts them
+    #[arg(long, value_name = "FX,FY,CX,CY", allow_hyphen_values = true, group = "optics")]
+    intrinsics: Option<String>,
+
+    /// The horizontal field of view
+    #[arg(long, value_name = "DEGREES", group = "optics")]
+    fov: Option<f64>,
+
+    /// The focal length
+    #[arg(long, value_name = "MM", group = "optics", requires = "image_size")]
+    focal_mm: Option<f64>,
+
+    /// The sensor's length along the image's longer side [default: 36]
+    #[arg(long, value_name = "MM", requires = "focal_mm")]
+    sensor_mm: Option<f64>,
+
+    /// OpenCV's radial-tangential coefficients
+    #[arg(long, value_name = "K1,K2,P1,P2[,K3[,K4,K5,K6]]", allow_hyphen_values = true, requires = "optics")]
+    distortion: Option<String>,
+
+    /// OpenCV's fisheye coefficients
+    #[arg(
+        long,
+        value_name = "K1,K2,K3,K4",
+        allow_hyphen_values = true,
+        requires = "optics",
+        conflicts_with = "distortion"
+    )]
+    fisheye: Option<String>,
+}
+
+impl LensFlags {
+    pub fn supply(&self, mut input: Input) -> Result<Input> {
+        let size = self.image_size.as_deref().map(size).transpose()?;
+        let by_focal = size
+            .zip(self.focal_mm)
+            .map(|(size, focal)| Intrinsics::from_focal_mm(size, focal, self.sensor_mm.unwrap_or(36.0)));
+        let radial =
+            self.distortion.as_deref().map(|list| Distortion::from_opencv(&number_list("--distortion", list)?));
+        let fisheye = self.fisheye.as_deref().map(|list| numbers("--fisheye", list).map(Distortion::Fisheye));
+        input = with(input, size, Input::image_size);
+        input = with(
+            input,
+            self.intrinsics.as_deref().map(|list| numbers("--intrinsics", list)).transpose()?,
+            Input::fx_fy_cx_cy,
+        );
+        input = with(input, self.fov, Input::fov_x_degrees);
+        input = with(input, by_focal.transpose()?, Input::intrinsics);
+        Ok(with(input, radial.or(fisheye).transpose()?, Input::distortion))
+    }
+}
+
+fn size(text: &str) -> Result<[u32; 2]> {
+    let sides = text
+        .split_once(['x', 'X', '×', ','])
+        .and_then(|(width, height)| Some([width.trim().parse().ok()?, height.trim().parse().ok()?]));
+    sides
+        .filter(|sides| !sides.contains(&0))
+        .ok_or_else(|| usage(format!("--image-size is `{text}`, expected a width and height such as 1920x1080")))
+}

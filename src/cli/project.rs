@@ -1,0 +1,172 @@
+//! `reaxis project`: world points to pixels, and back.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use reaxis::{
+    Camera, CameraToWorld, Convention, Frame, Input, Projection, Registry, Result, Scene,
+    nalgebra::{Point2, Point3},
+};
+use serde_json::{Value as Json, json};
+
+use super::{
+    console::{Console, line, list},
+    files::ReadFlags,
+    lens::LensFlags,
+    numbers, usage,
+    value::PoseFlags,
+};
+
+const EXAMPLES: &str = "\
+Each point gives a line `u v depth`. One behind the camera has no pixel, and gives `nan nan depth`.
+
+Examples:
+  reaxis project --from opencv:w2c --rotvec 0.1,-0.2,0.3 --translation 0,0,4 \\
+      --intrinsics 800,780,319.5,239.5 --image-size 640x480 --point 1,0,2
+  reaxis project sparse/0 --frame IMG_0001.jpg --pixel 512,384 --depth 2.5";
+
+/// Project world points to pixels, or a pixel back into the world
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("asked").required(true))]
+pub struct Project {
+    /// A file to take the camera from [default: the camera that the flags describe]
+    #[arg(conflicts_with = "PoseFlags")]
+    input: Option<PathBuf>,
+
+    /// Which of the file's cameras: its name, or its place counted from 0
+    #[arg(long, value_name = "NAME_OR_INDEX", requires = "input")]
+    frame: Option<String>,
+
+    /// The convention of the camera and the points [default: the format's own]
+    #[arg(long, value_name = "CONVENTION")]
+    from: Option<String>,
+
+    /// The convention whose way of counting pixels to use [default: the camera's]
+    #[arg(long, value_name = "CONVENTION")]
+    to: Option<String>,
+
+    /// A point in the world; may be repeated
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, group = "asked")]
+    point: Vec<String>,
+
+    /// A file of points in the world
+    #[arg(long, value_name = "FILE", group = "asked")]
+    points: Option<PathBuf>,
+
+    /// A pixel to send back into the world
+    #[arg(long, value_name = "U,V", allow_hyphen_values = true, group = "asked", requires = "depth")]
+    pixel: Option<String>,
+
+    /// The pixel's depth along the view direction
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true, requires = "pixel", conflicts_with_all = ["point", "points"])]
+    depth: Option<f64>,
+
+    /// Euler angles are radians, not degrees
+    #[arg(long)]
+    radians: bool,
+
+    #[command(flatten)]
+    pose: PoseFlags,
+
+    #[command(flatten)]
+    lens: LensFlags,
+
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+impl Project {
+    pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
+        let scene = self.lens.supply(self.input(registry, console)?)?.read()?;
+        console.notes(scene.notes());
+        let camera = scene.camera(self.frame_in(&scene)?)?;
+        let (own, size) = (camera.intrinsics().image(), camera.intrinsics().size());
+        let image = self.to.as_deref().map_or(Ok(own), |name| registry.get(name).map(|to| to.image()))?;
+        console.note(format_args!("pixels have {image}"));
+
+        if let Some((pixel, depth)) = self.pixel.as_deref().zip(self.depth) {
+            let point =
+                camera.back_project(image.pixel_in(own, size, numbers::<2>("--pixel", pixel)?.into()), depth)?;
+            return console.result(line(point.coords.as_slice()), &json!({ "point": list(point.coords.as_slice()) }));
+        }
+        let (mut text, mut results, mut missed) = (String::new(), Vec::new(), [Vec::new(), Vec::new()]);
+        for (index, point) in self.points(console)?.into_iter().enumerate() {
+            let (status, pixel, depth) = locate(&camera, point);
+            let pixel = pixel.map(|pixel| <[f64; 2]>::from(own.pixel_in(image, size, pixel)));
+            text += &line(&[pixel.map_or(f64::NAN, |[u, _]| u), pixel.map_or(f64::NAN, |[_, v]| v), depth])
+                .replace("NaN", "nan");
+            results.push(json!({ "status": status, "pixel": pixel.map(|pixel| list(&pixel)), "depth": depth + 0.0 }));
+            if status != "visible" {
+                missed[usize::from(status == "behind")].push(index + 1);
+            }
+        }
+        for (points, place) in missed.iter().zip(["outside the image", "behind the camera"]) {
+            match points[..] {
+                [] => {}
+                [only] => console.warn(format_args!("point {only} is {place}")),
+                [first, ..] => {
+                    console.warn(format_args!("{} points are {place}, starting with point {first}", points.len()))
+                }
+            }
+        }
+        console.result(text, &json!({ "points": Json::from(results) }))
+    }
+
+    /// The file, or a scene of the one camera that the flags place.
+    fn input(&self, registry: &Registry, console: &Console) -> Result<Input> {
+        if let Some(path) = &self.input {
+            return Ok(self.read.input(path, self.from.as_deref(), registry)?.radians(self.radians));
+        }
+        let convention: Convention = registry.get(
+            self.from
+                .as_deref()
+                .ok_or_else(|| usage("the camera needs a convention").with_help("name it with --from"))?,
+        )?;
+        let Some(value) = self.pose.value_or_translation(self.radians)? else {
+            return Ok(Input::scene(Scene::new(convention, [Frame::new(CameraToWorld::IDENTITY)])));
+        };
+        if !convention.is_direction_explicit() {
+            console.note(format_args!(
+                "the pose was read as {}; `:c2w` or `:w2c` after the convention says otherwise",
+                convention.pose_direction().in_words()
+            ));
+        }
+        let frame = Frame::new(value.to_pose(&convention)?);
+        Ok(Input::scene(Scene::new(convention, [frame])))
+    }
+
+    fn frame_in<'a>(&self, scene: &'a Scene) -> Result<&'a Frame> {
+        let frames = scene.frames();
+        let found = match self.frame.as_deref() {
+            Some(wanted) => frames
+                .iter()
+                .find(|frame| frame.name() == Some(wanted))
+                .or_else(|| frames.get(wanted.parse::<usize>().ok()?)),
+            None => frames.first().filter(|_| frames.len() == 1),
+        };
+        found.ok_or_else(|| {
+            usage(format!("the file has {} cameras, and none is chosen", frames.len()))
+                .with_help("give --frame an image's name, or a place counted from 0")
+        })
+    }
+
+    fn points(&self, console: &Console) -> Result<Vec<Point3<f64>>> {
+        let Some(path) = &self.points else {
+            return self.point.iter().map(|point| numbers::<3>("--point", point).map(Point3::from)).collect();
+        };
+        let scene = Input::path(path).read()?;
+        console.notes(scene.notes());
+        Some(scene.points().collect::<Vec<_>>())
+            .filter(|points| !points.is_empty())
+            .ok_or_else(|| usage(format!("{} holds poses, and no points", path.display())))
+    }
+}
+
+fn locate(camera: &Camera, point: Point3<f64>) -> (&'static str, Option<Point2<f64>>, f64) {
+    match camera.project(point) {
+        Projection::Visible { pixel, depth } => ("visible", Some(pixel), depth),
+        Projection::OutsideImage { pixel, depth } => ("outside", Some(pixel), depth),
+        Projection::Behind { depth } => ("behind", None, depth),
+    }
+}

@@ -1,0 +1,186 @@
+//! A glTF file's animation channels, and the buffers that hold them.
+
+use std::{collections::HashMap, io::Read, rc::Rc};
+
+use base64::Engine;
+use nalgebra::{Quaternion, UnitQuaternion};
+
+use crate::{
+    Error, Interpolation, Result, Rotation,
+    formats::{input::Reading, json::Node},
+    pose::Rigid,
+    words::quoted,
+};
+
+/// One animated property.
+pub(super) struct Channel {
+    pub times: Vec<f64>,
+    values: Vec<f64>,
+    width: usize,
+    blend: Blend,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Blend {
+    Step,
+    Linear,
+    /// Each key is an in-tangent, a value and an out-tangent.
+    Cubic,
+}
+
+impl Channel {
+    pub fn at(&self, time: f64) -> Vec<f64> {
+        let next = self.times.partition_point(|&key| key <= time);
+        let part = |key: usize, part: usize| {
+            let place = if self.blend == Blend::Cubic { 3 * key + part } else { key };
+            &self.values[place * self.width..][..self.width]
+        };
+        let key = next.saturating_sub(1);
+        if next == 0 || next == self.times.len() || self.blend == Blend::Step || self.times[key] == time {
+            return part(key, 1).into();
+        }
+        let (span, start, end) = (self.times[next] - self.times[key], part(key, 1), part(next, 1));
+        let t = (time - self.times[key]) / span;
+        if self.blend == Blend::Linear && self.width == 4 {
+            let turned = |q: &[f64]| Rigid {
+                rotation: Rotation::from(UnitQuaternion::new_normalize(Quaternion::new(q[3], q[0], q[1], q[2]))),
+                ..Rigid::IDENTITY
+            };
+            return Interpolation::Linear.between(&turned(start), &turned(end), t).rotation.to_xyzw().into();
+        }
+        let blended = |i: usize| match self.blend {
+            Blend::Cubic => {
+                let slopes = t * (1.0 - t) * span * ((1.0 - t) * part(key, 2)[i] - t * part(next, 0)[i]);
+                start[i] + (end[i] - start[i]) * t * t * (3.0 - 2.0 * t) + slopes
+            }
+            _ => start[i] + (end[i] - start[i]) * t,
+        };
+        (0..self.width).map(blended).collect()
+    }
+}
+
+/// Reads channels when they are asked for, so that a mesh's buffer is never needed.
+pub(super) struct Animations<'a> {
+    root: &'a Node<'a>,
+    /// The samplers of each JSON pointer, such as `/nodes/3/rotation`.
+    samplers: HashMap<String, Vec<Node<'a>>>,
+    channels: HashMap<String, Rc<Channel>>,
+    /// Buffers by their URI. A .glb's own has none.
+    buffers: HashMap<Option<&'a str>, Rc<[u8]>>,
+    /// How many more numbers may be read, since many channels can share one large accessor.
+    room: usize,
+}
+
+impl<'a> Animations<'a> {
+    /// `binary` is a .glb's own buffer.
+    pub fn new(root: &'a Node<'a>, binary: Option<&[u8]>) -> Result<Self> {
+        let mut samplers: HashMap<String, Vec<Node<'a>>> = HashMap::new();
+        for animation in root.optional("animations", Node::items)?.into_iter().flatten() {
+            for channel in animation.require("channels")?.items()? {
+                let target = channel.require("target")?;
+                let pointer = match target.optional("node", Node::whole)? {
+                    Some(node) => format!("/nodes/{node}/{}", target.require("path")?.string()?),
+                    None => target.value["extensions"]["KHR_animation_pointer"]["pointer"]
+                        .as_str()
+                        .unwrap_or_default()
+                        .into(),
+                };
+                samplers
+                    .entry(pointer)
+                    .or_default()
+                    .push(animation.require("samplers")?.item_at(&channel.require("sampler")?)?);
+            }
+        }
+        Ok(Self {
+            root,
+            samplers,
+            channels: HashMap::new(),
+            buffers: binary.map(|bytes| (None, bytes.into())).into_iter().collect(),
+            room: 32_000_000,
+        })
+    }
+
+    pub fn channel(&mut self, pointer: &str, width: usize, reading: &mut Reading<'_>) -> Result<Option<Rc<Channel>>> {
+        let Some(samplers) = self.samplers.remove(pointer) else { return Ok(self.channels.get(pointer).cloned()) };
+        if samplers.len() > 1 {
+            reading.notes.warn("several animations move the same camera; the first was used");
+        }
+        let sampler = &samplers[0];
+        let blend = match sampler.optional("interpolation", Node::string)? {
+            None | Some("LINEAR") => Blend::Linear,
+            Some("STEP") => Blend::Step,
+            Some("CUBICSPLINE") => Blend::Cubic,
+            Some(_) => return Err(sampler.require("interpolation")?.mismatch("LINEAR, STEP or CUBICSPLINE")),
+        };
+        let (times, values) = (
+            self.floats(&sampler.require("input")?, 1, reading)?,
+            self.floats(&sampler.require("output")?, width, reading)?,
+        );
+        let ascends = times.iter().all(|time| time.is_finite()) && times.is_sorted();
+        if times.is_empty()
+            || !ascends
+            || values.len() != times.len() * width * if blend == Blend::Cubic { 3 } else { 1 }
+        {
+            return Err(Error::data(format!("{sampler}: expected ascending times, and a value for each")));
+        }
+        let channel = Rc::new(Channel { times, values, width, blend });
+        self.channels.insert(pointer.into(), channel.clone());
+        Ok(Some(channel))
+    }
+
+    fn floats(&mut self, index: &Node<'a>, width: usize, reading: &mut Reading<'_>) -> Result<Vec<f64>> {
+        let accessor = self.root.require("accessors")?.item_at(index)?;
+        let kind = ["SCALAR", "VEC2", "VEC3", "VEC4"][width - 1];
+        if accessor.require("componentType")?.whole()? != super::FLOAT
+            || accessor.value["type"] != kind
+            || accessor.get("sparse").is_some()
+        {
+            return Err(Error::data(format!("{accessor}: expected plain floats of the type {kind}"))
+                .with_help("export without compression or quantisation"));
+        }
+        let view = self.root.require("bufferViews")?.item_at(&accessor.require("bufferView")?)?;
+        let whole = |node: &Node<'_>, key| Ok::<_, Error>(node.optional(key, Node::whole)?.unwrap_or(0) as usize);
+        let (start, count) =
+            (whole(&view, "byteOffset")? + whole(&accessor, "byteOffset")?, whole(&accessor, "count")?);
+        let stride = whole(&view, "byteStride")?.max(4 * width);
+        self.room = self
+            .room
+            .checked_sub(count * width)
+            .ok_or_else(|| Error::data("the animations are longer than the limit of 32000000 numbers"))?;
+        let buffer = self.buffer(&view.require("buffer")?, reading)?;
+        let float = |index: usize| {
+            Some(f64::from(f32::from_le_bytes(
+                *buffer.get(start + index / width * stride + index % width * 4..)?.first_chunk()?,
+            )))
+        };
+        (0..count * width)
+            .map(float)
+            .collect::<Option<_>>()
+            .ok_or_else(|| Error::data(format!("{accessor} reaches past the end of its buffer")))
+    }
+
+    fn buffer(&mut self, index: &Node<'a>, reading: &mut Reading<'_>) -> Result<Rc<[u8]>> {
+        let buffer = self.root.require("buffers")?.item_at(index)?;
+        if let Some(bytes) = self.buffers.get(&buffer.optional("uri", Node::string)?) {
+            return Ok(bytes.clone());
+        }
+        let uri = buffer.require("uri")?.string()?;
+        let mut bytes = Vec::new();
+        match uri.strip_prefix("data:").and_then(|rest| rest.split_once(";base64,")) {
+            Some((_, data)) => {
+                bytes = base64::prelude::BASE64_STANDARD
+                    .decode(data)
+                    .map_err(|error| Error::data(format!("{buffer}: {error}")))?
+            }
+            None => {
+                let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
+                let path = reading.folder().map(|folder| folder.join(&*name)).filter(|path| path.is_file());
+                let path = path.ok_or_else(|| {
+                    Error::data(format!("the animation is in {}, which is not beside the file", quoted(&name)))
+                })?;
+                reading.open(&path)?.read_to_end(&mut bytes)?;
+            }
+        }
+        Ok(self.buffers.entry(Some(uri)).insert_entry(bytes.into()).get().clone())
+    }
+}

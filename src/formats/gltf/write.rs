@@ -1,0 +1,164 @@
+//! Writing cameras as glTF: a node for each, or one animated node for a path in time.
+
+use base64::Engine;
+use nalgebra::{Isometry3, Vector4};
+use serde_json::{Value, json};
+
+use crate::{
+    Error, Format, Result,
+    camera::fov_radians,
+    formats::{
+        Frame, Scene, json,
+        output::{Pinhole, Writing},
+        scene::lens::no_size,
+    },
+};
+
+pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
+    let mut shift = 0.0;
+    let cameras =
+        scene.frames.iter().map(|frame| camera(scene, frame, &mut shift, writing)).collect::<Result<Vec<_>>>()?;
+    writing.warn_of_shift(Pinhole::CenteredFy, shift);
+    let direction = writing.notation.direction;
+    let poses: Vec<Isometry3<f64>> = scene
+        .frames
+        .iter()
+        .map(|frame| crate::CameraToWorld(frame.pose.directed_for_quaternion(direction)).to_isometry())
+        .collect();
+
+    let times = scene.seconds_from_start().or_else(|| {
+        let fps = scene.trajectory.is_some().then(|| writing.default_fps())?;
+        Some((0..poses.len()).map(|index| index as f64 / fps).collect())
+    });
+    let (body, buffer) = match times.filter(|times| times.len() > 1) {
+        Some(times) => animated(scene, &times, &poses, &cameras, writing)?,
+        None => (still(scene, &poses, &cameras), Vec::new()),
+    };
+    let roots = Vec::from_iter(0..body["nodes"].as_array().map_or(0, Vec::len));
+    let head =
+        json!({ "asset": { "version": "2.0", "generator": "reaxis" }, "scene": 0, "scenes": [{ "nodes": roots }] });
+    let mut document = json::merged(head.as_object(), body);
+    let is_glb = writing.has_extension(&["glb"]);
+    if !buffer.is_empty() {
+        document["buffers"] = json!([{ "byteLength": buffer.len() }]);
+        if !is_glb {
+            document["buffers"][0]["uri"] =
+                format!("data:application/octet-stream;base64,{}", base64::prelude::BASE64_STANDARD.encode(&buffer))
+                    .into();
+        }
+    }
+    writing.main(|out| {
+        if is_glb { Ok(out.write_all(&super::pack(&document, &buffer))?) } else { json::print(out, &document, None) }
+    })
+}
+
+fn camera(scene: &Scene, frame: &Frame, shift: &mut f64, writing: &mut Writing<'_>) -> Result<Value> {
+    if let Some(own) = frame.json().filter(|_| scene.format == Some(Format::Gltf) && !scene.lenses_changed) {
+        return Ok(own.clone().into());
+    }
+    let mut camera = json!({ "type": "perspective", "perspective": { "yfov": 0.0, "znear": 0.01 } });
+    let [fx, fy] = match frame.lens {
+        Some(_) => writing.fractions(scene, frame, Pinhole::CenteredFy, shift)?.0,
+        None => {
+            writing.notes.warn("the input holds no intrinsics, so the camera is given a vertical view of 53°; --fov with --image-size gives the real one");
+            camera["extras"] = json!({ super::PLACEHOLDER: true });
+            [None, Some(frame.zoom)]
+        }
+    };
+    let fy = fy.ok_or_else(no_size)?;
+    camera["perspective"]["yfov"] = fov_radians(fy).into();
+    if let Some(fx) = fx {
+        camera["perspective"]["aspectRatio"] = (fy / fx).into();
+    }
+    Ok(camera)
+}
+
+fn node(name: Option<&str>, camera: usize, pose: &Isometry3<f64>) -> Value {
+    let (translation, rotation) =
+        (json::list(pose.translation.vector.iter().copied()), json::list(pose.rotation.coords.iter().copied()));
+    let mut node = json!({ "camera": camera, "translation": translation, "rotation": rotation });
+    name.inspect(|&name| node["name"] = name.into());
+    node
+}
+
+fn still(scene: &Scene, poses: &[Isometry3<f64>], cameras: &[Value]) -> Value {
+    let (mut distinct, mut nodes) = (Vec::new(), Vec::new());
+    for ((frame, pose), camera) in scene.frames.iter().zip(poses).zip(cameras) {
+        if distinct.last() != Some(&camera) {
+            distinct.push(camera);
+        }
+        nodes.push(node(frame.name(), distinct.len() - 1, pose));
+    }
+    json!({ "nodes": nodes, "cameras": distinct })
+}
+
+fn animated(
+    scene: &Scene,
+    times: &[f64],
+    poses: &[Isometry3<f64>],
+    cameras: &[Value],
+    writing: &mut Writing<'_>,
+) -> Result<(Value, Vec<u8>)> {
+    if let Some(index) =
+        times.windows(2).position(|pair| pair[0] as f32 >= pair[1] as f32 || (pair[1] as f32).is_infinite())
+    {
+        return Err(Error::data(format!(
+            "the time does not advance from frame {index} to frame {} in glTF's 32-bit seconds",
+            index + 1
+        ))
+        .with_help("space the frames evenly with --resample, or time them anew with --fps"));
+    }
+    let positions: Vec<f64> = poses.iter().flat_map(|pose| <[f64; 3]>::from(pose.translation.vector)).collect();
+    let rounding = positions.iter().map(|&length| (length - f64::from(length as f32)).abs()).fold(0.0, f64::max);
+    if rounding.is_infinite() {
+        return Err(Error::data("a position is too large for glTF's 32-bit numbers"));
+    } else if rounding > 1e-4 {
+        writing.notes.warn(format!("an animation holds 32-bit numbers, which moves positions by up to {rounding:.4}; --rebase brings them near the origin"));
+    }
+    if scene.frames[0].seconds().is_some_and(|start| start != 0.0) || scene.is_named() {
+        writing.notes.note("the animation starts at time 0, and holds no name for each frame");
+    }
+    // Some players blend quaternions without looking at their signs.
+    let rotations = poses.iter().scan(poses[0].rotation.coords, |last: &mut Vector4<f64>, pose| {
+        *last = pose.rotation.coords * 1.0_f64.copysign(last.dot(&pose.rotation.coords));
+        Some(<[f64; 4]>::from(*last))
+    });
+    let mut tracks = vec![("SCALAR", times.to_vec()), ("VEC3", positions), ("VEC4", rotations.flatten().collect())];
+    let mut targets = vec![json!({ "node": 0, "path": "translation" }), json!({ "node": 0, "path": "rotation" })];
+    let views: Vec<f64> = cameras.iter().filter_map(|camera| camera["perspective"]["yfov"].as_f64()).collect();
+    let zooms = views.len() == times.len() && views.iter().any(|&view| view != views[0]);
+    if zooms {
+        writing.notes.note(
+            "the field of view is animated through KHR_animation_pointer; importers without it keep the first frame's",
+        );
+        tracks.push(("SCALAR", views));
+        targets.push(json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": { "pointer": "/cameras/0/perspective/yfov" } } }));
+    }
+
+    let (mut buffer, mut accessors, mut buffer_views) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, (kind, numbers)) in tracks.into_iter().enumerate() {
+        accessors
+            .push(json!({ "bufferView": index, "componentType": super::FLOAT, "count": times.len(), "type": kind }));
+        buffer_views.push(json!({ "buffer": 0, "byteOffset": buffer.len(), "byteLength": 4 * numbers.len() }));
+        buffer.extend(numbers.into_iter().flat_map(|number| ((number + 0.0) as f32).to_le_bytes()));
+    }
+    (accessors[0]["min"], accessors[0]["max"]) = (json!([0.0]), json!([f64::from(times[times.len() - 1] as f32)]));
+    let samplers: Value =
+        (1..accessors.len()).map(|output| json!({ "input": 0, "output": output, "interpolation": "LINEAR" })).collect();
+    let channels: Value = targets
+        .into_iter()
+        .enumerate()
+        .map(|(sampler, target)| json!({ "sampler": sampler, "target": target }))
+        .collect();
+    let mut body = json!({
+        "nodes": [node(Some("Camera"), 0, &poses[0])],
+        "cameras": [cameras[0]],
+        "animations": [{ "name": "Path", "samplers": samplers, "channels": channels }],
+        "accessors": accessors,
+        "bufferViews": buffer_views,
+    });
+    if zooms {
+        body["extensionsUsed"] = json!(["KHR_animation_pointer"]);
+    }
+    Ok((body, buffer))
+}

@@ -1,0 +1,108 @@
+//! `llff`: poses_bounds.npy, with a 3×5 matrix and two depths to a row.
+
+use std::collections::HashMap;
+
+use nalgebra::Point3;
+
+use super::{
+    Format, Frame, Scene,
+    input::Reading,
+    numpy::array::{self, Array},
+    output::{Pinhole, Writing},
+    scene::Detail,
+};
+use crate::{Camera, Error, Intrinsics, Result};
+
+pub(crate) fn read(array: &Array<'_>, reading: &mut Reading<'_>) -> Result<Scene> {
+    if !matches!(array.shape[..], [_, 17]) {
+        return Err(Error::data(format!("the array has the shape {}, expected N×17", array.shape_text())));
+    }
+    let mut scene = Scene { format: Some(Format::Llff), ..Scene::default() };
+    let notation = reading.notation(Format::Llff);
+    for (index, row) in array.numbers()?.chunks_exact(17).enumerate() {
+        let place = format!("index {index}");
+        let Some(pose) =
+            reading.accept(notation.read_matrix(&[&row[0..4], &row[5..9], &row[10..14]].concat()), &place)?
+        else {
+            continue;
+        };
+        let lens = Intrinsics::centered([row[9], row[4]].map(|side| side.round() as u32), row[14])
+            .map_err(|error| error.within(&place))?;
+        let frame = Frame {
+            lens: Some(scene.add_lens(lens.into())),
+            detail: Some(Box::new(Detail::Bounds([row[15], row[16]]))),
+            ..Frame::new(pose)
+        };
+        scene.frames.push(frame);
+    }
+    Ok(scene)
+}
+
+pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
+    let lenses = writing.pinholes(scene, Pinhole::CenteredFx)?;
+    if lenses.windows(2).any(|pair| pair[0] != pair[1]) {
+        writing.notes.warn("the cameras differ, and each row has its own; most LLFF loaders use only the first row's");
+    }
+    let mut order: Vec<usize> = (0..scene.frames.len()).collect();
+    if scene.format != Some(Format::Matrix) && !order.is_sorted_by_key(|&index| scene.frames[index].name()) {
+        order.sort_by_key(|&index| scene.frames[index].name());
+        writing.notes.note("the rows are sorted by image name, which is how LLFF pairs them with images");
+    }
+    let mut sighted: HashMap<u32, Vec<Point3<f64>>> = HashMap::new();
+    for (point, position) in scene.cloud.positions.iter().enumerate() {
+        scene
+            .cloud
+            .sightings_of(point)
+            .iter()
+            .for_each(|[image, _]| sighted.entry(*image).or_default().push(*position));
+    }
+    let mut numbers = Vec::new();
+    for index in order {
+        let (frame, lens) = (&scene.frames[index], lenses[index]);
+        let camera = writing.convention.as_ref().map(|convention| Camera::new(convention, lens, frame.pose));
+        let bounds = match (writing.output.bounds, frame.detail.as_deref()) {
+            (Some(bounds), _) | (_, Some(&Detail::Bounds(bounds))) => Some(bounds),
+            (_, Some(Detail::Colmap { id, .. })) if sighted.contains_key(id) => {
+                percentiles(sighted[id].iter().filter_map(|&point| Some(camera?.project(point).depth())))
+            }
+            _ => camera.and_then(|camera| bounds_in_view(&camera, &scene.cloud.positions)),
+        };
+        let bounds = bounds.ok_or_else(|| {
+            Error::usage(format!(
+                "`llff` holds each image's near and far depth, and frame {index} sees no points to take them from"
+            ))
+            .with_help("give them with --bounds NEAR,FAR")
+        })?;
+        let matrix: Vec<f64> = writing.notation.write_matrix(&frame.pose, 12).collect();
+        let height_width_focal = [f64::from(lens.size()[1]), f64::from(lens.size()[0]), lens.fx_fy_cx_cy()[0]];
+        numbers.extend(
+            matrix
+                .chunks(4)
+                .zip(height_width_focal)
+                .flat_map(|(row, last)| [row[0], row[1], row[2], row[3], last])
+                .chain(bounds),
+        );
+    }
+    writing.main(|out| {
+        array::write::<f64, _>(out, "<f8", &[scene.frames.len(), 17], numbers.iter().map(|number| Ok(number + 0.0)))
+    })
+}
+
+/// Without tracks, the points in the image stand for those that were seen. A sample is enough.
+fn bounds_in_view(camera: &Camera, points: &[Point3<f64>]) -> Option<[f64; 2]> {
+    let projections = points.iter().step_by(points.len() / 20_000 + 1).map(|&point| camera.project(point));
+    percentiles(
+        projections.filter(|projection| projection.visible_pixel().is_some()).map(|projection| projection.depth()),
+    )
+}
+
+/// LLFF's bounds: the 0.1 and 99.9 percentiles, interpolated as NumPy does.
+fn percentiles(depths: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    let mut depths: Vec<f64> = depths.filter(|&depth| depth > 0.0).collect();
+    depths.sort_by(f64::total_cmp);
+    let last = depths.len().checked_sub(1)? as f64;
+    Some([0.001 * last, 0.999 * last].map(|place| {
+        let (below, above) = (depths[place.floor() as usize], depths[place.ceil() as usize]);
+        below + (above - below) * place.fract()
+    }))
+}

@@ -1,0 +1,140 @@
+//! `nerf`: the transforms.json of Nerfstudio, Instant-NGP and NeRF-synthetic.
+
+mod lens;
+
+use serde_json::{Map, Value, json};
+
+use super::{
+    Format, Frame, Scene,
+    input::Reading,
+    json::{self, Node, Original},
+    output::Writing,
+    ply,
+    scene::{Detail, History},
+};
+use crate::{Error, Result, words::quoted};
+
+pub(crate) fn read(root: &Node<'_>, reading: &mut Reading<'_>) -> Result<Scene> {
+    let known = [lens::KEYS, &["applied_transform", "applied_scale", "ply_file_path", "file_path"]].concat();
+    let mut scene = Scene {
+        format: Some(Format::Nerf),
+        original: Some(Original::of(root, &["frames"], &known)?),
+        ..Scene::default()
+    };
+    let notation = reading.notation(Format::Nerf);
+    for node in root.require("frames")?.items()? {
+        if node.get("transform_matrix_start").is_some() {
+            return Err(Error::data(format!(
+                "{node} has a start and an end pose, for a rolling shutter, and only `transform_matrix` is read"
+            )));
+        }
+        let Some(pose) =
+            reading.accept(notation.read_matrix(&node.require("transform_matrix")?.numbers(&[16, 12])?), &node)?
+        else {
+            continue;
+        };
+        let frame = Frame {
+            name: node.optional("file_path", Node::string)?.map(Into::into),
+            lens: lens::read(root, &node, reading)?.map(|lens| scene.add_lens(lens)),
+            detail: Some(Box::new(Detail::Json(*Original::of(&node, &["transform_matrix"], &known)?))),
+            ..Frame::new(pose)
+        };
+        scene.frames.push(frame);
+    }
+    scene.history = history(root)?.unwrap_or_default();
+    if let Some(name) = root.optional("ply_file_path", Node::string)? {
+        match reading.folder().map(|folder| folder.join(name)).filter(|path| path.is_file()) {
+            Some(path) => ply::read_into(&mut scene, &path, reading).map_err(|error| error.in_file(&path))?,
+            None => reading.notes.warn(format!("the points in {} were not found, so they are left out", quoted(name))),
+        }
+    }
+    Ok(scene)
+}
+
+/// The transform that a transforms.json records as applied.
+pub(crate) fn history(root: &Node<'_>) -> Result<Option<History>> {
+    let scale = root.optional("applied_scale", Node::positive)?;
+    let Some(node) = root.get("applied_transform") else {
+        return Ok(scale.map(|scale| History::from_rows(History::default().rows().as_flattened(), scale)));
+    };
+    Ok(Some(History::from_rows(&node.finite_numbers(&[12, 16])?, scale.unwrap_or(1.0))))
+}
+
+pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
+    let original = scene.original_of(Format::Nerf);
+    let keeps_lenses = original.is_some() && !scene.lenses_changed && writing.image == scene.image();
+    let without_lens = |members: Option<&Map<String, Value>>| {
+        let mut members = members.cloned().unwrap_or_default();
+        members.retain(|key, _| keeps_lenses || !lens::KEYS.contains(&key.as_str()));
+        members
+    };
+    let mut top = without_lens(original);
+    let mut lenses = Vec::new();
+    if !keeps_lenses {
+        lenses = scene
+            .frames
+            .iter()
+            .map(|frame| lens::members(scene.lens_of(frame)?, writing.image))
+            .collect::<Result<_>>()?;
+        if lenses.windows(2).all(|pair| pair[0] == pair[1]) {
+            top.extend(std::mem::take(&mut lenses).pop().unwrap_or_default());
+        } else {
+            top.extend(lens::shared_model(&lenses)?);
+        }
+    }
+    let names = if original.is_some() && !scene.is_named() { Vec::new() } else { writing.image_names(scene)? };
+    record_history(scene, &mut top, writing);
+    write_points(scene, &mut top, writing)?;
+    top.insert("frames".into(), Value::Null);
+
+    let notation = writing.notation;
+    let mut frames = scene.frames.iter().enumerate().map(|(index, frame)| {
+        let mut members = without_lens(original.and(frame.json()));
+        members.extend(names.get(index).map(|name| ("file_path".into(), name.as_str().into())));
+        members.extend(lenses.get(index).cloned().unwrap_or_default());
+        members.insert("transform_matrix".into(), json::rows(notation, &frame.pose, 16));
+        if let Some(Detail::Colmap { id, .. }) = frame.detail.as_deref() {
+            members.insert("colmap_im_id".into(), json!(id));
+        }
+        members.into()
+    });
+    writing.main(|out| json::print(out, &top.into(), Some((&["frames"], &mut frames))))
+}
+
+fn record_history(scene: &Scene, top: &mut Map<String, Value>, writing: &mut Writing<'_>) {
+    let history = scene.history;
+    if !history.is_identity() || top.contains_key("applied_transform") {
+        top.insert("applied_transform".into(), history.rows().map(json::list).into_iter().collect());
+    }
+    if history.scale != 1.0 || top.contains_key("applied_scale") {
+        top.insert("applied_scale".into(), history.scale.into());
+    }
+    if let Some(key) = ["offset", "scale", "aabb", "render_aabb", "up"]
+        .into_iter()
+        .find(|key| top.contains_key(*key) && scene.world_moved)
+    {
+        writing.notes.warn(format!("Instant-NGP's `{key}` is kept as it was, though the world has moved"));
+    }
+}
+
+/// The points go beside the JSON under a name of ours, never one from the input.
+fn write_points(scene: &Scene, top: &mut Map<String, Value>, writing: &mut Writing<'_>) -> Result<()> {
+    match writing.output.path.as_deref().filter(|path| !path.exists() || path.is_file()) {
+        Some(path) if !scene.cloud.positions.is_empty() => {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            let name = if stem == "transforms" { "sparse_pc.ply".into() } else { format!("{stem}_sparse_pc.ply") };
+            writing
+                .destination
+                .file(&path.with_file_name(&name), |out| ply::write_points(out, scene, crate::QuaternionOrder::Wxyz))?;
+            top.insert("ply_file_path".into(), name.into());
+        }
+        _ => {
+            // A key that stayed would point at points in the old world.
+            top.shift_remove("ply_file_path");
+            if !scene.cloud.positions.is_empty() {
+                writing.notes.note("the points are left out; with -o they go to a PLY beside the JSON");
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,64 @@
+//! `open3d-log`: Redwood's .log, with three integers above each 4×4 matrix.
+
+use std::io::Write;
+
+use super::{Format, Frame, Scene, input::Reading, number, output::Writing, scene::Detail, table::Text};
+use crate::{Error, Result};
+
+pub(crate) fn read(text: Text, reading: &mut Reading<'_>) -> Result<Scene> {
+    let mut scene = Scene { format: Some(Format::Open3dLog), ..Scene::default() };
+    let notation = reading.notation(Format::Open3dLog);
+    let (mut entry, mut numbers, mut counts) = (None, Vec::new(), Vec::new());
+    let margins = text.for_each_row(&mut reading.notes, |row| {
+        let Some((line, integers)) = entry else {
+            let what = "three integers above a matrix";
+            entry = Some((row.line, [row.whole::<i64>(what)?, row.whole(what)?, row.whole(what)?]));
+            return row.finish();
+        };
+        numbers.extend(row.numbers::<4>("a row of a matrix")?);
+        if numbers.len() == 16 {
+            match notation.read_matrix(&std::mem::take(&mut numbers)) {
+                Ok(pose) => {
+                    scene.frames.push(Frame { detail: Some(Box::new(Detail::Log(integers))), ..Frame::new(pose) })
+                }
+                Err(error) => reading.skipped.skip(error.at_line(line))?,
+            }
+            counts.push(integers);
+            entry = None;
+        }
+        row.finish()
+    })?;
+    if let Some((line, _)) = entry {
+        return Err(Error::data(format!("the last matrix has {} rows, expected 4", numbers.len() / 4))
+            .with_help("the file may be cut short")
+            .at_line(line));
+    }
+    scene.last_comments = margins.into_comments(&mut reading.notes);
+    // Registrations name two different fragments, and then the number of fragments.
+    let is_pairwise = !counts.is_empty()
+        && counts.iter().all(|&[first, second, total]| first < second && second < total && total == counts[0][2]);
+    if is_pairwise && reading.input.format.is_none() {
+        return Err(Error::data("the file holds transforms between pairs of fragments, not a trajectory")
+            .with_help("if they are camera poses after all, say --in-format open3d-log"));
+    } else if is_pairwise {
+        reading
+            .notes
+            .warn("the file looks like transforms between pairs of fragments, but they are converted as camera poses");
+    }
+    Ok(scene)
+}
+
+pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
+    let mut text = Vec::from(if scene.format == Some(Format::Open3dLog) { &scene.last_comments } else { "" });
+    for (index, frame) in (0..).zip(&scene.frames) {
+        let [a, b, c] = if let Some(&Detail::Log(integers)) = frame.detail.as_deref() {
+            integers
+        } else {
+            [index, index, index + 1]
+        };
+        writeln!(text, "{a} {b} {c}")?;
+        let numbers: Vec<f64> = writing.notation.write_matrix(&frame.pose, 16).collect();
+        numbers.chunks(4).for_each(|row| number::push_line(&mut text, b' ', row.iter().copied()));
+    }
+    writing.main(|out| Ok(out.write_all(&text)?))
+}

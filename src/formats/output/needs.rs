@@ -1,0 +1,136 @@
+//! What writers ask of a scene: names and lenses, with the error or warning if it falls short.
+
+use super::Writing;
+use crate::{
+    Distortion, Error, Format, Intrinsics, Result,
+    formats::scene::{
+        Frame, Lens, Scene,
+        lens::{largest_shift, other_model},
+    },
+};
+
+/// How much of a pinhole a format holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Pinhole {
+    Whole,
+    /// No principal point.
+    Centered,
+    /// No principal point, and fx for both focal lengths.
+    CenteredFx,
+    /// No principal point, and fy for both focal lengths.
+    CenteredFy,
+}
+
+impl Writing<'_> {
+    /// The name of each frame's image, relative to the folder of images unless the target is `nerf`.
+    pub fn image_names(&mut self, scene: &Scene) -> Result<Vec<String>> {
+        let source = scene.format.filter(|_| !scene.names_given);
+        // A matrix folder's names are those of its pose files.
+        let names = scene
+            .frames
+            .iter()
+            .map(|frame| frame.name().filter(|name| !name.is_empty() && source != Some(Format::Matrix)));
+        let names: Vec<&str> = names.collect::<Option<_>>().ok_or_else(|| {
+            Error::usage(format!("`{}` names an image for each pose, and the input does not", self.format)).with_help(
+                "give --names a pattern such as frame_%05d.png, the folder of images, or a file that lists them",
+            )
+        })?;
+        if source == Some(Format::GaussianSplatting)
+            && source != Some(self.format)
+            && names.iter().any(|name| !name.contains('.'))
+        {
+            self.notes.warn("the input's image names have no extension; --names gives the whole names");
+        }
+        let respell = |name: &str| match (source, self.format) {
+            (Some(Format::Nerf), Format::Nerf) | (Some(Format::GaussianSplatting), Format::GaussianSplatting) => {
+                name.to_owned()
+            }
+            (_, Format::GaussianSplatting) => {
+                name.rsplit('/').next().and_then(|file| file.split('.').next()).unwrap_or(name).to_owned()
+            }
+            (Some(Format::Colmap | Format::ColmapBin | Format::GaussianSplatting), Format::Nerf) => {
+                format!("images/{name}")
+            }
+            (Some(Format::Nerf), _) => {
+                let name = name.trim_start_matches("./");
+                // NeRF-synthetic leaves the extension to its loader.
+                format!(
+                    "{}{}",
+                    name.strip_prefix("images/").unwrap_or(name),
+                    if name.contains('.') { "" } else { ".png" }
+                )
+            }
+            _ => name.to_owned(),
+        };
+        Ok(names.into_iter().map(respell).collect())
+    }
+
+    /// Each frame's camera as the pinhole that the format holds, with a warning if pixels move.
+    pub fn pinholes(&mut self, scene: &Scene, holds: Pinhole) -> Result<Vec<Intrinsics>> {
+        let mut shift = 0.0_f64;
+        let pinholes = scene.frames.iter().map(|frame| {
+            let (kept, moved) = pinhole(scene.lens_of(frame)?, holds)?;
+            shift = shift.max(moved);
+            Ok(kept.in_image(self.image))
+        });
+        let pinholes = pinholes.collect::<Result<_>>()?;
+        self.warn_of_shift(holds, shift);
+        Ok(pinholes)
+    }
+
+    /// Like [`pinholes`](Self::pinholes), as fractions of the image, so that no size is needed.
+    /// A focal length is `None` if the input gives only the other.
+    pub fn fractions(
+        &mut self,
+        scene: &Scene,
+        frame: &Frame,
+        holds: Pinhole,
+        shift: &mut f64,
+    ) -> Result<([Option<f64>; 2], [f64; 2])> {
+        match scene.lens_of(frame)? {
+            &Lens::Fractions { focal, principal } => {
+                if holds != Pinhole::Whole && principal != [0.5; 2] {
+                    self.notes
+                        .warn(format!("`{}` holds no principal point, and the input's is off centre", self.format));
+                }
+                Ok((focal, principal))
+            }
+            lens => {
+                let (kept, moved) = pinhole(lens, holds)?;
+                *shift = shift.max(moved);
+                let [fx, fy, cx, cy] = kept.to_fractions();
+                Ok(([Some(fx), Some(fy)], [cx, cy]))
+            }
+        }
+    }
+
+    pub fn warn_of_shift(&mut self, holds: Pinhole, pixels: f64) {
+        let lacks = match holds {
+            Pinhole::Whole => "no distortion",
+            Pinhole::Centered => "no distortion and no principal point",
+            Pinhole::CenteredFx | Pinhole::CenteredFy => "no distortion, no principal point and one focal length",
+        };
+        if pixels > 1e-6 {
+            let format = self.format;
+            self.notes.warn(format!("`{format}` holds {lacks}, so the lens is changed: points land up to {pixels:.3} pixels from where they did"));
+        }
+    }
+}
+
+/// The pinhole that stands in for `lens`, and how many pixels it is off.
+fn pinhole(lens: &Lens, holds: Pinhole) -> Result<(Intrinsics, f64)> {
+    let real = lens.intrinsics()?;
+    if matches!(real.distortion(), Distortion::Fisheye(_)) {
+        return Err(other_model("a fisheye lens"));
+    }
+    let (size, [fx, fy, ..]) = (real.size(), real.fx_fy_cx_cy());
+    let [cx, cy] = size.map(|side| f64::from(side) / 2.0);
+    let centered = |fx, fy| Intrinsics::new(size, [fx, fy, cx, cy], crate::ImageConvention::COLMAP);
+    let kept = match holds {
+        Pinhole::Whole => real.with_distortion(Distortion::None),
+        Pinhole::Centered => centered(fx, fy),
+        Pinhole::CenteredFx => centered(fx, fx),
+        Pinhole::CenteredFy => centered(fy, fy),
+    }?;
+    Ok((kept, largest_shift(&real, &kept)))
+}

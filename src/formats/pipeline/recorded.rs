@@ -1,0 +1,122 @@
+//! `--apply` and `--undo`: a world transform that a file records.
+
+use std::{fs::File, path::Path};
+
+use nalgebra::{Matrix4, Rotation3, SimilarityMatrix3};
+
+use crate::{
+    Axes, Convention, Error, ErrorKind, Format, Result, Rotation,
+    conversion::Step,
+    formats::{
+        Scene,
+        json::{self, Node},
+        nerf,
+        notes::Notes,
+        numpy::array::{self, Array},
+        scene::History,
+    },
+    text,
+};
+
+/// The move that a recorded transform asks for, and what it makes of the world.
+pub(super) struct Recorded {
+    pub step: Step,
+    /// The axes that the world now has, in place of those of the input's convention.
+    pub world: Option<Axes>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// From COLMAP's world to a trained model's.
+    Dataparser,
+    /// From the original world to that of a transforms.json.
+    Applied,
+    Plain,
+}
+
+pub(super) fn plan(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Recorded> {
+    let (kind, matrix) =
+        read(file, &mut scene.notes).map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?;
+    let inverse = |matrix: Matrix4<f64>| matrix.try_inverse().unwrap_or_else(Matrix4::zeros);
+    let matrix = match (kind, undo) {
+        (_, true) => inverse(matrix),
+        (Kind::Plain, false) => matrix,
+        // These start from the original world, and so include what the scene has been through.
+        (_, false) => matrix * inverse(scene.history.to_matrix()),
+    };
+    let step = Step::Move(similarity(&matrix).map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?);
+    let (Some(target), Kind::Dataparser | Kind::Applied) = (target, kind) else {
+        return Ok(Recorded { step, world: None });
+    };
+
+    let [colmap, nerfstudio] =
+        ["colmap", "nerfstudio"].map(|name| name.parse().map(|convention: Convention| convention.world()));
+    let (colmap, nerfstudio) = (colmap?, nerfstudio?);
+    if scene.convention.as_ref().is_some_and(|convention| convention.handedness() != colmap.handedness()) {
+        return Err(
+            Error::usage("the transform is between right-handed worlds, and the input is left-handed").in_file(file)
+        );
+    }
+    if !undo && scene.format == Some(Format::CameraPath) {
+        scene.notes.warn("a camera path is in the trained model's frame already; --undo leads out of it");
+    }
+    // Toward COLMAP or Nerfstudio the transform takes the place of the change of world. Only
+    // undoing a dataparser goes on, to meet the transforms.json that the model was trained on.
+    let (reached, owner) = if undo { (colmap, "COLMAP's") } else { (nerfstudio, "Nerfstudio's") };
+    let stays = [colmap, nerfstudio].contains(&target.world()) && !(undo && kind == Kind::Dataparser);
+    let world = if stays { target.world() } else { reached };
+    if world != target.world() {
+        scene.notes.note(format!("the transform leads to {owner} world, which is then converted to that of `{target}`; --keep-world leaves it"));
+    }
+    Ok(Recorded { step, world: Some(world) })
+}
+
+fn read(file: &Path, notes: &mut Notes) -> Result<(Kind, Matrix4<f64>)> {
+    let bytes = std::fs::read(file)?;
+    let numbers = if bytes.starts_with(array::MAGIC) {
+        Array::parse(&bytes)?.numbers()?
+    } else {
+        let text = text::read_all(File::open(file)?, 256 << 20)?.text;
+        if text.trim_start().starts_with('{') {
+            return read_json(&Node::root(&json::parse(&bytes[..], notes)?));
+        }
+        text::parse_numbers(
+            &text.lines().filter(|line| !crate::formats::table::is_comment(line)).collect::<Vec<_>>().join("\n"),
+        )?
+    };
+    match numbers[..] {
+        [_, _, _, _, _, _, _, _, _, _, _, _] | [.., 0.0, 0.0, 0.0, 1.0] if matches!(numbers.len(), 12 | 16) => {
+            Ok((Kind::Plain, History::from_rows(&numbers, 1.0).to_matrix()))
+        }
+        _ => Err(Error::data(format!(
+            "found {} numbers, expected a 3×4 matrix, or a 4×4 that ends in 0 0 0 1",
+            numbers.len()
+        ))),
+    }
+}
+
+fn read_json(root: &Node<'_>) -> Result<(Kind, Matrix4<f64>)> {
+    if let Some(transform) = root.get("transform") {
+        let scale = root.optional("scale", Node::positive)?.unwrap_or(1.0);
+        return Ok((Kind::Dataparser, History::from_rows(&transform.finite_numbers(&[12, 16])?, scale).to_matrix()));
+    }
+    let missing = || Error::data("the JSON has neither a dataparser's `transform` nor an `applied_transform`");
+    Ok((Kind::Applied, nerf::history(root)?.ok_or_else(missing)?.to_matrix()))
+}
+
+fn similarity(matrix: &Matrix4<f64>) -> Result<SimilarityMatrix3<f64>> {
+    let linear = matrix.fixed_view::<3, 3>(0, 0);
+    let scale = (linear.norm_squared() / 3.0).sqrt();
+    let rotation = Rotation::from_matrix(linear / scale)
+        .ok()
+        .filter(|_| scale.is_normal() && matrix.iter().all(|number| number.is_finite()));
+    let rotation = rotation.ok_or_else(|| {
+        Error::data("the transform is not a rotation with one scale and a shift")
+            .with_help("a mirror is a change of convention: say it with --from and --to")
+    })?;
+    Ok(SimilarityMatrix3::from_parts(
+        matrix.fixed_view::<3, 1>(0, 3).into_owned().into(),
+        Rotation3::from_matrix_unchecked(rotation.to_matrix()),
+        scale,
+    ))
+}

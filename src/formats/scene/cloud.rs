@@ -1,0 +1,46 @@
+//! A scene's sparse points.
+
+use nalgebra::Point3;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cloud {
+    pub positions: Vec<Point3<f64>>,
+    /// One for each point, or none.
+    pub colors: Vec<[u8; 3]>,
+    /// One for each point of a COLMAP model, or none.
+    pub tracks: Vec<Track>,
+    /// The image id and keypoint index of every sighting, track after track.
+    pub sightings: Vec<[u32; 2]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Track {
+    pub id: u64,
+    /// The mean reprojection error, in pixels.
+    pub error: f64,
+    /// Where its sightings end.
+    pub end: usize,
+}
+
+impl Cloud {
+    /// Adds a point whose sightings have just been pushed.
+    pub fn push_tracked(&mut self, id: u64, position: [f64; 3], color: [u8; 3], error: f64) {
+        self.positions.push(position.into());
+        self.colors.push(color);
+        self.tracks.push(Track { id, error, end: self.sightings.len() });
+    }
+
+    pub fn sightings_of(&self, point: usize) -> &[[u32; 2]] {
+        let start = point.checked_sub(1).and_then(|before| self.tracks.get(before)).map_or(0, |before| before.end);
+        self.tracks.get(point).map_or(&[], |track| &self.sightings[start..track.end])
+    }
+
+    /// Drops the sightings in images that are gone.
+    pub fn retain_images(&mut self, keep: impl Fn(u32) -> bool) {
+        let (old, mut start) = (std::mem::take(&mut self.sightings), 0);
+        for track in &mut self.tracks {
+            self.sightings.extend(old[start..track.end].iter().filter(|[image, _]| keep(*image)));
+            start = std::mem::replace(&mut track.end, self.sightings.len());
+        }
+    }
+}
