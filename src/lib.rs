@@ -35,8 +35,10 @@ mod conversion;
 mod error;
 #[cfg(feature = "formats")]
 mod formats;
+mod geodesy;
 mod pose;
 mod registry;
+mod rig;
 mod rotation;
 mod text;
 mod trajectory;
@@ -53,8 +55,10 @@ pub use error::{Error, ErrorKind, Result};
 pub use formats::{
     FileConversion, Format, Frame, Input, Note, Output, Scene, Trajectory, TrajectoryMode, abandon_unfinished_outputs,
 };
+pub use geodesy::{EarthConversion, GeodeticOrigin};
 pub use pose::{CameraToWorld, Pose, PoseDirection, WorldToCamera};
 pub use registry::Registry;
+pub use rig::{Eye, Joint, Skeleton};
 pub use rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation};
 pub use text::parse_numbers;
 pub use trajectory::{CameraPath, Interpolation, Move};

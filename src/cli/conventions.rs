@@ -13,7 +13,13 @@ pub fn list(registry: &Registry, console: &Console) -> Result<()> {
     for c in &conventions {
         let aliases: Vec<&str> = c.aliases().collect();
         let also = if aliases.is_empty() { String::new() } else { format!(" (also {})", aliases.join(", ")) };
-        let (name, axes, world, hand, pose) = (c.name(), c.axes(), c.world(), c.handedness(), c.pose_direction());
+        let (name, axes, world, hand, pose) = (
+            c.name(),
+            c.axes(),
+            if c.is_earth_fixed() { "Earth".into() } else { c.world().to_string() },
+            c.handedness(),
+            c.pose_direction(),
+        );
         let (unit, order, description) =
             (c.unit(), c.quaternion_order(), printable(c.description()).replace('\n', " "));
         text += &format!(
@@ -30,7 +36,7 @@ pub fn show(c: &Convention, console: &Console) -> Result<()> {
         ("aliases", c.aliases().collect::<Vec<_>>().join(", ")),
         ("description", c.description().into()),
         ("axes", format!("{0}: {0:#}", c.axes())),
-        ("world", format!("{0}: {0:#}", c.world())),
+        ("world", if c.is_earth_fixed() { "fixed to the Earth".into() } else { format!("{0}: {0:#}", c.world()) }),
         ("handedness", c.handedness().to_string()),
         ("pose", format!("{}: {}", c.pose_direction(), c.pose_direction().in_words())),
         ("unit", c.unit().to_string()),
@@ -66,6 +72,7 @@ fn as_json(c: &Convention) -> Json {
         "image_origin": c.image().origin().to_string(),
         "image_y": c.image().y().to_string(),
         "pixel_center": c.image().pixel_center(),
+        "earth_fixed": c.is_earth_fixed(),
         "source": c.source(),
         "notes": c.notes(),
     })

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use reaxis::{FileConversion, Registry, Result};
+use reaxis::{FileConversion, GeodeticOrigin, Registry, Result};
 
 use super::{
     console::Console,
@@ -29,7 +29,7 @@ Examples:
 /// Convert a pose file, or a single point, rotation or pose
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-#[command(group = clap::ArgGroup::new("value").args(["point", "direction", "quat", "euler", "rotvec", "matrix"]).conflicts_with_all(["ReadFlags", "LensFlags", "WriteFlags", "ChangeFlags"]))]
+#[command(group = clap::ArgGroup::new("value").args(["point", "direction", "quat", "euler", "rotvec", "matrix", "heading"]).conflicts_with_all(["ReadFlags", "LensFlags", "WriteFlags", "ChangeFlags"]))]
 pub struct Convert {
     /// The file or folder to convert; `-` is standard input
     #[arg(conflicts_with_all = ["point", "direction", "PoseFlags", "kind"])]
@@ -54,6 +54,10 @@ pub struct Convert {
     /// The points are in the camera's or body's own frame
     #[arg(long)]
     pub local: bool,
+
+    /// Where the local world's origin is, for converting to or from ecef: WGS 84 degrees and metres
+    #[arg(long, value_name = "LAT,LON,HEIGHT", allow_hyphen_values = true, conflicts_with_all = ["keep_world", "object"])]
+    origin: Option<String>,
 
     /// Euler angles are radians, not degrees
     #[arg(long)]
@@ -109,8 +113,15 @@ impl Convert {
             Some(path) => self.file(path, registry, console),
             None if self.value.is_given() => self.value.run(self, registry, console),
             None => Err(usage("there is nothing to convert")
-                .with_help("name a file (`-` is standard input), or give --point, --direction, --quat, --euler, --rotvec or --matrix")),
+                .with_help("name a file (`-` is standard input), or give --point, --direction, --quat, --euler, --rotvec, --matrix or --heading")),
         }
+    }
+
+    pub fn origin(&self) -> Result<Option<GeodeticOrigin>> {
+        let numbers = self.origin.as_deref().map(|list| super::numbers("--origin", list)).transpose()?;
+        numbers
+            .map(|[latitude, longitude, height]| GeodeticOrigin::from_degrees(latitude, longitude, height))
+            .transpose()
     }
 
     fn file(&self, path: &Path, registry: &Registry, console: &Console) -> Result<()> {
@@ -124,6 +135,7 @@ impl Convert {
         let mut conversion = self.write.conversion(self.lens.supply(input)?, self.to.as_deref(), registry, console)?;
         conversion = conversion.keep_world(self.keep_world).object(self.object).local(self.local);
         conversion = with(conversion.rebase(self.change.rebase), self.change.scale, FileConversion::scale);
+        conversion = with(conversion, self.origin()?, FileConversion::origin);
         conversion = with(conversion, self.change.apply.as_ref(), FileConversion::apply);
         conversion = with(conversion, self.change.undo.as_ref(), FileConversion::undo);
         conversion = with(conversion, self.change.resample, FileConversion::resample);

@@ -1,7 +1,10 @@
 //! `reaxis convert` for a single value.
 
 use clap::Args;
-use reaxis::{AngleUnit, Conversion, Error, ErrorKind, Registry, Result, RotationKind, Value, nalgebra::Vector3};
+use reaxis::{
+    AngleUnit, Convention, Conversion, EarthConversion, Error, ErrorKind, FrameMap, Registry, Result, RotationKind,
+    Value, nalgebra::Vector3,
+};
 use serde_json::json;
 
 use super::{
@@ -25,7 +28,7 @@ pub struct ValueFlags {
     pose: PoseFlags,
 
     /// Print the rotation as this kind [default: as it was given]
-    #[arg(long = "as", value_name = "KIND", value_parser = ["quat", "euler", "rotvec", "matrix"], requires = "rotation", conflicts_with_all = ["point", "direction"])]
+    #[arg(long = "as", value_name = "KIND", value_parser = ["quat", "euler", "rotvec", "matrix", "heading"], requires = "rotation", conflicts_with_all = ["point", "direction"])]
     kind: Option<String>,
 }
 
@@ -47,6 +50,10 @@ pub struct PoseFlags {
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, group = "rotation")]
     matrix: Option<String>,
 
+    /// A level orientation, as degrees clockwise from forward, seen from above
+    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, group = "rotation")]
+    heading: Option<String>,
+
     /// The pose's translation
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
     translation: Option<String>,
@@ -55,7 +62,13 @@ pub struct PoseFlags {
 impl PoseFlags {
     fn rotation(&self) -> Option<(RotationKind, &str)> {
         use RotationKind::*;
-        let flags = [(Quat, &self.quat), (Euler, &self.euler), (Rotvec, &self.rotvec), (Matrix, &self.matrix)];
+        let flags = [
+            (Quat, &self.quat),
+            (Euler, &self.euler),
+            (Rotvec, &self.rotvec),
+            (Matrix, &self.matrix),
+            (Heading, &self.heading),
+        ];
         flags.into_iter().find_map(|(kind, numbers)| Some((kind, numbers.as_deref()?)))
     }
 
@@ -74,6 +87,11 @@ impl PoseFlags {
     }
 }
 
+enum Route {
+    Axes(Box<Conversion>),
+    Earth(Box<EarthConversion>),
+}
+
 impl ValueFlags {
     pub fn is_given(&self) -> bool {
         self.point.is_some() || self.direction.is_some() || self.pose.rotation().is_some()
@@ -85,51 +103,58 @@ impl ValueFlags {
                 usage("a single value needs both --from and --to").with_help("`reaxis list` shows the conventions")
             );
         };
-        let mut conversion = Conversion::new(&registry.get(from)?, &registry.get(to)?)?;
-        if flags.keep_world {
-            conversion = conversion.keep_world()?;
-        }
-        if flags.object {
-            conversion = conversion.object();
-        }
-        conversion.caution().inspect(|caution| console.note(caution));
+        let (from, to) = (registry.get(from)?, registry.get(to)?);
+        let route = match flags.origin()? {
+            Some(origin) => Route::Earth(Box::new(EarthConversion::new(&from, &to, origin)?)),
+            None if flags.keep_world => Route::Axes(Box::new(Conversion::new(&from, &to)?.keep_world()?)),
+            None if flags.object => Route::Axes(Box::new(Conversion::new(&from, &to)?.object())),
+            None => Route::Axes(Box::new(Conversion::new(&from, &to)?)),
+        };
+        from.caution(&to).inspect(|caution| console.note(caution));
         match self.pose.rotation() {
             Some(_) if flags.local => Err(usage("--local applies to --point and --direction, not to an orientation")),
-            Some(rotation) => self.pose(&self.pose.value(rotation, flags.radians)?, &conversion, console),
-            None => self.vector(flags.local, &conversion, console),
+            Some(rotation) => self.pose(&self.pose.value(rotation, flags.radians)?, &route, [&from, &to], console),
+            None => self.vector(flags.local, &route, console),
         }
     }
 
-    fn vector(&self, local: bool, conversion: &Conversion, console: &Console) -> Result<()> {
-        let map = if local { conversion.local() } else { conversion.world() };
-        let (name, result) = match &self.point {
-            Some(point) => ("point", map.vector(Vector3::from(numbers("--point", point)?))),
-            None => (
-                "direction",
-                map.direction(Vector3::from(numbers("--direction", self.direction.as_deref().unwrap_or_default())?)),
-            ),
+    fn vector(&self, local: bool, route: &Route, console: &Console) -> Result<()> {
+        let is_point = self.point.is_some();
+        let name = if is_point { "point" } else { "direction" };
+        let given = Vector3::from(numbers(
+            &format!("--{name}"),
+            self.point.as_deref().or(self.direction.as_deref()).unwrap_or_default(),
+        )?);
+        let mapped = |map: FrameMap| if is_point { map.vector(given) } else { map.direction(given) };
+        let result = match route {
+            Route::Earth(earth) if local => mapped(earth.local()),
+            Route::Earth(earth) if is_point => earth.point(given.into()).coords,
+            Route::Earth(earth) => earth.direction(given),
+            Route::Axes(conversion) => {
+                let (map, used, other) = match local {
+                    true => (conversion.local(), "camera's or body's own frame", "without --local, in the world"),
+                    false => (conversion.world(), "world", "--local takes it in the camera's or body's own frame"),
+                };
+                if conversion.world() != conversion.local() {
+                    console.note(format_args!("the {name} was taken in the {used}, {}; {other}", map.permutation()));
+                }
+                mapped(map)
+            }
         };
         if !result.iter().all(|number| number.is_finite()) {
             return Err(Error::new(ErrorKind::Data, "the result is too large for f64"));
         }
-        if conversion.world() != conversion.local() {
-            let (used, other) = if local {
-                ("camera's or body's own frame", "without --local, in the world")
-            } else {
-                ("world", "--local takes it in the camera's or body's own frame")
-            };
-            console.note(format_args!("the {name} was taken in the {used}, {}; {other}", map.permutation()));
-        }
         console.result(line(result.as_slice()), &json!({ name: list(result.as_slice()) }))
     }
 
-    fn pose(&self, value: &Value, conversion: &Conversion, console: &Console) -> Result<()> {
+    fn pose(&self, value: &Value, route: &Route, [from, to]: [&Convention; 2], console: &Console) -> Result<()> {
         let kind = self.kind.as_deref().map_or(Ok(value.kind()), str::parse)?;
-        let result = conversion.value(value, kind)?;
-
-        let (from, to) = (conversion.source(), conversion.target());
+        let result = match route {
+            Route::Axes(conversion) => conversion.value(value, kind)?,
+            Route::Earth(earth) => earth.value(value, kind)?,
+        };
         if !(from.is_direction_explicit() && to.is_direction_explicit()) {
-            let describe = |convention: &reaxis::Convention, kind| {
+            let describe = |convention: &Convention, kind| {
                 let order = if kind == RotationKind::Quat {
                     format!(", {}", convention.quaternion_order())
                 } else {
@@ -145,6 +170,7 @@ impl ValueFlags {
         let mut text: String = result.rows(to).map(line).collect();
         let rotation =
             if kind == RotationKind::Matrix { result.rows(to).map(list).collect() } else { list(result.numbers()) };
+        let rotation = if kind == RotationKind::Heading { rotation[0].clone() } else { rotation };
         let mut json = json!({ kind.to_string(): rotation });
         if let Some(translation) = result.translation() {
             text += &line(&translation);

@@ -1,5 +1,6 @@
 //! Conventions as values.
 
+mod facing;
 mod image;
 mod modifier;
 mod notation;
@@ -8,6 +9,7 @@ use std::{fmt, sync::Arc};
 
 use strum::{Display, VariantArray, VariantNames};
 
+pub(crate) use facing::{PARALLEL, unit};
 pub use image::{ImageConvention, ImageOrigin, ImageY};
 pub use notation::VectorLayout;
 pub(crate) use notation::{Notation, PartialNotation};
@@ -83,6 +85,7 @@ pub(crate) struct Settings {
     pub notation: Notation,
     pub euler: Option<EulerConvention>,
     pub image: ImageConvention,
+    pub earth_fixed: bool,
 }
 
 impl Settings {
@@ -94,11 +97,16 @@ impl Settings {
             notation: Notation::DEFAULT,
             euler: None,
             image: ImageConvention::COLMAP,
+            earth_fixed: false,
         }
     }
 
     pub fn check_handedness(&self) -> Result<()> {
         let Self { axes, world, .. } = *self;
+        if self.earth_fixed && world.to_string() != "FRD" {
+            return Err(Error::usage("an Earth-fixed world has the Earth's own axes")
+                .with_help("build on `ecef`, and leave `world` as it is"));
+        }
         if axes.handedness() == world.handedness() {
             return Ok(());
         }
@@ -190,6 +198,21 @@ impl Convention {
     /// How it counts pixels.
     pub fn image(&self) -> ImageConvention {
         self.settings.image
+    }
+
+    /// Whether its world is the Earth's, as in `ecef`. Its [`world`](Self::world) then says nothing,
+    /// and [`EarthConversion`](crate::EarthConversion) ties it to a local one.
+    pub fn is_earth_fixed(&self) -> bool {
+        self.settings.earth_fixed
+    }
+
+    /// Advice, if converting between this and `other` is often chosen by mistake.
+    pub fn caution(&self, other: &Self) -> Option<&'static str> {
+        let is_plain_ros = |side: &Self| side.name() == "ros" && side.world() == side.entry.settings.world;
+        let has_compass = |side: &Self| side.name() == "ned" || side.is_earth_fixed();
+        (is_plain_ros(self) && has_compass(other) || is_plain_ros(other) && has_compass(self)).then_some(
+            "`ros` has a world that starts out along the body, so its x is taken as north; for ROS's east-north-up world use `enu`",
+        )
     }
 
     pub(crate) fn require_euler(&self) -> Result<EulerConvention> {

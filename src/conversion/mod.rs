@@ -67,8 +67,14 @@ impl Conversion {
     ///
     /// # Errors
     ///
-    /// If no change of axes relates their worlds.
+    /// If only one of them is Earth-fixed. That takes an [`EarthConversion`](crate::EarthConversion).
     pub fn new(from: &Convention, to: &Convention) -> Result<Self> {
+        if from.is_earth_fixed() != to.is_earth_fixed() {
+            return Err(Error::usage(format!(
+                "no change of axes takes `{from}` to `{to}`: it depends on where on Earth the local world is"
+            ))
+            .with_help("say where its origin is, with --origin LAT,LON,HEIGHT"));
+        }
         Ok(Self::of(from, to))
     }
 
@@ -189,15 +195,6 @@ impl Conversion {
             }
         };
         Pose { direction, rigid }.into()
-    }
-
-    /// Advice on a pair of conventions that is often chosen by mistake.
-    pub fn caution(&self) -> Option<&'static str> {
-        let names = [&self.from, &self.to].map(|side| (side.name(), side.world() == side.entry().settings.world));
-        let meets = |other| names.contains(&("ros", true)) && names.iter().any(|(name, _)| *name == other);
-        (meets("ned") || meets("ecef")).then_some(
-            "`ros` has a world that starts out along the body, so its x is taken as north; for ROS's east-north-up world use `enu`",
-        )
     }
 }
 

@@ -5,8 +5,8 @@ use strum::{Display, VariantArray, VariantNames};
 
 use super::Conversion;
 use crate::{
-    AngleUnit, Convention, Error, ErrorKind, Pose, Result, Rotation, pose::Rigid, rotation::require_finite,
-    words::parse_by_name,
+    AngleUnit, CameraToWorld, Convention, Error, ErrorKind, Pose, Result, Rotation, pose::Rigid,
+    rotation::require_finite, words::parse_by_name,
 };
 
 /// A way of writing a rotation.
@@ -22,6 +22,8 @@ pub enum RotationKind {
     Rotvec,
     /// 9, 12 or 16 numbers, row by row, transposed if the convention has row vectors.
     Matrix,
+    /// One number: degrees clockwise from forward, seen from above, whatever the pose direction.
+    Heading,
 }
 parse_by_name!(RotationKind, "kind of rotation");
 
@@ -57,6 +59,7 @@ impl Value {
         let (fits, expected) = match kind {
             RotationKind::Quat => (numbers.len() == 4, "4"),
             RotationKind::Euler | RotationKind::Rotvec => (numbers.len() == 3, "3"),
+            RotationKind::Heading => (numbers.len() == 1, "1"),
             RotationKind::Matrix => (matches!(numbers.len(), 9 | 12 | 16), "9, 12 or 16"),
         };
         if !fits {
@@ -117,6 +120,10 @@ impl Value {
             RotationKind::Quat => Rotation::from_quaternion(notation.quaternion, [n[0], n[1], n[2], n[3]])?,
             RotationKind::Euler => Rotation::from_euler(convention.require_euler()?, self.unit, [n[0], n[1], n[2]])?,
             RotationKind::Rotvec => Rotation::from_rotvec_radians(Vector3::from_row_slice(n))?,
+            RotationKind::Heading => {
+                let facing = CameraToWorld::new(convention.orientation_at_heading_degrees(n[0])?, Vector3::zeros())?;
+                Pose::from(facing).directed(notation.direction).rotation
+            }
             RotationKind::Matrix if n.len() == 9 => notation.read_matrix(n)?.rigid.rotation,
             RotationKind::Matrix => return notation.read_matrix(n),
         };
@@ -133,6 +140,7 @@ impl Value {
             RotationKind::Quat => rotation.to_quaternion(notation.quaternion).into(),
             RotationKind::Euler => rotation.to_euler(convention.require_euler()?, self.unit).into(),
             RotationKind::Rotvec => rotation.to_rotvec_radians().as_slice().into(),
+            RotationKind::Heading => vec![convention.heading_degrees(pose.camera_to_world().rotation())?],
             RotationKind::Matrix => {
                 let count = if self.translation.is_some() { 16 } else { self.numbers.len().max(9) };
                 notation.write_matrix(pose, count).collect()

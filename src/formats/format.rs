@@ -55,6 +55,8 @@ pub enum Format {
     Gltf,
     /// Points, a mesh or Gaussian splats.
     Ply,
+    /// DART's N×276 motion features. It is read, as 13 tracked parts for each frame, but not written.
+    Dart,
 }
 parse_by_name!(Format, "format");
 
@@ -76,6 +78,7 @@ impl Format {
             Self::Llff => "llff",
             Self::Open3d | Self::Open3dLog => "open3d",
             Self::Gltf => "gltf",
+            Self::Dart => "dart",
         };
         name.parse().ok()
     }
@@ -96,7 +99,8 @@ impl Format {
             | Self::CameraPath
             | Self::GaussianSplatting
             | Self::Llff
-            | Self::Open3dLog => (CameraToWorld, None),
+            | Self::Open3dLog
+            | Self::Dart => (CameraToWorld, None),
         };
         let half_pixel = self.holds().contains(&Part::Intrinsics).then_some(self != Self::Open3d);
         PartialNotation { direction: Some(direction), quaternion, vectors: Some(VectorLayout::Column), half_pixel }
@@ -123,7 +127,7 @@ impl Format {
         use Part::*;
         match self {
             Self::Tum => &[Timestamps, Comments],
-            Self::Kitti | Self::Npy | Self::Open3dLog => &[],
+            Self::Kitti | Self::Npy | Self::Open3dLog | Self::Dart => &[],
             Self::Euroc => &[Timestamps, ImuState],
             Self::Matrix => &[Comments],
             Self::Csv => &[Timestamps, Names, ImuState, Columns],

@@ -2,6 +2,7 @@
 
 mod camera_path;
 mod colmap;
+mod dart;
 mod format;
 mod gaussian_splatting;
 mod gltf;

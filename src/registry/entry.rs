@@ -20,6 +20,7 @@ pub(super) const KEYS: &[&str] = &[
     "image_origin",
     "image_y",
     "pixel_center",
+    "earth_fixed",
     "description",
     "aliases",
     "source",
@@ -82,6 +83,7 @@ fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
     if let Some(node) = table.get("world") {
         settings.world = axes(node, Some(actual))?;
     }
+    settings.earth_fixed = table.get("earth_fixed").map_or(Ok(settings.earth_fixed), Node::boolean)?;
     settings.check_handedness().map_err(|error| table.get("world").unwrap_or(table).blame(error))?;
 
     settings.unit = table.parse_member("unit")?.unwrap_or(settings.unit);

@@ -2,6 +2,7 @@
 
 mod euler;
 mod matrix;
+mod six;
 
 use nalgebra::{Matrix3, Quaternion, Rotation3, UnitQuaternion, Vector3};
 use strum::{Display, VariantArray, VariantNames};

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from common import SAMPLES, converted, reaxis
+from common import SAMPLES, change, converted, reaxis
 from evo.tools import file_interface as evo
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
@@ -116,3 +116,25 @@ def test_euler_angles_agree_with_scipy():
                 "convert", "--from", "RDF", "--to", f"RDF:euler={kind}-{letters}", "--quat", quat, "--as", "euler"
             )
             assert_allclose(np.array(run.stdout.split(), float), listed, atol=1e-9)
+
+
+def test_dart_features_become_tracked_parts(tmp_path):
+    parents = [0, 0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 9, 9, 12, 13, 14, 16, 17, 18, 19]
+    features = np.random.default_rng(3).normal(size=(2, 276))
+    local = Rotation.random(44, rng=4).as_matrix().reshape(2, 22, 3, 3)
+    rows = np.concatenate([2 * local[:, :, 0], 3 * local[:, :, 1] + local[:, :, 0]], axis=-1)
+    features[:, 3:135] = rows.reshape(2, -1)
+    world = local.copy()
+    for joint, parent in enumerate(parents, 1):
+        world[:, joint] = world[:, parent] @ local[:, joint]
+    np.save(tmp_path / "motion.npy", features)
+
+    reaxis("convert", tmp_path / "motion.npy", "--in-format", "dart", "--to", "openvr", "-o", tmp_path / "parts.csv")
+    table = np.genfromtxt(tmp_path / "parts.csv", delimiter=",", names=True, dtype=None)
+    assert table.dtype.names == ("frame", "part", "tx", "ty", "tz", "qx", "qy", "qz", "qw") and len(table) == 26
+    for part, joint in [("waist", 0), ("left_foot", 10), ("head", 15), ("right_hand", 21)]:
+        (row,) = table[(table["frame"] == 1) & (table["part"] == part)].tolist()
+        x, y, z = features[1, 144 + 3 * joint :][:3]
+        assert_array_equal(row[2:5], [-x, z, y])
+        expected = change("LBU", "RUB") @ world[1, joint] @ change("LUF", "RUB").T
+        assert_allclose(Rotation.from_quat(row[5:]).as_matrix(), expected, atol=1e-12)

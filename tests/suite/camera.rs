@@ -97,7 +97,7 @@ proptest! {
 
     #[test]
     fn a_world_point_lands_on_the_same_pixel(from: prop::sample::Index, to: prop::sample::Index, pose in any_isometry(), u in 1.0..639.0, v in 1.0..479.0, lens in 0..3_usize) {
-        let all: Vec<Convention> = Registry::builtin().iter().filter(|entry| entry.name() != "ecef").cloned().collect();
+        let all: Vec<Convention> = Registry::builtin().iter().filter(|entry| !entry.is_earth_fixed()).cloned().collect();
         let conversion = Conversion::new(from.get(&all), to.get(&all)).unwrap();
         let lens = [Distortion::None, Distortion::from_opencv(&[-0.1, 0.05, 0.001, -0.002, 0.01]).unwrap(), Distortion::Fisheye([0.02, -0.01, 0.003, 0.0])][lens];
         let camera = Camera::new(conversion.source(), off_centre().with_distortion(lens).unwrap(), CameraToWorld::from(pose));

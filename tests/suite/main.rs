@@ -9,6 +9,7 @@ mod conversion;
 mod peers;
 mod ply;
 mod registry;
+mod rig;
 mod rotation;
 mod scenes;
 mod support;

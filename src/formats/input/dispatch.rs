@@ -9,7 +9,7 @@ use super::{Reading, Source, Stream};
 use crate::{
     Error, Format, Result,
     formats::{
-        Scene, camera_path, colmap, gaussian_splatting, gltf,
+        Scene, camera_path, colmap, dart, gaussian_splatting, gltf,
         json::{self, Node},
         llff, matrix_folder, neoverse, nerf,
         numpy::{self, array::Array},
@@ -75,7 +75,7 @@ fn container(start: &[u8], reading: &Reading<'_>) -> Result<Container> {
     Ok(match reading.input.format {
         Some(Colmap | ColmapBin) => return Err(Error::usage("a COLMAP model is a folder, and this is not one")),
         Some(Gltf) | None if start.starts_with(gltf::MAGIC) => Container::Glb,
-        Some(Npy | Llff) => Container::Npy,
+        Some(Npy | Llff | Dart) => Container::Npy,
         Some(Npz) => Container::Npz,
         Some(Ply) => Container::Ply,
         Some(Neoverse | Nerf | CameraPath | GaussianSplatting | Open3d | Gltf) => Container::Json,
@@ -107,6 +107,7 @@ fn container(start: &[u8], reading: &Reading<'_>) -> Result<Container> {
 fn read_array(array: &Array<'_>, reading: &mut Reading<'_>) -> Result<Scene> {
     match (reading.input.format, &array.shape[..], &reading.input.columns) {
         (Some(Format::Llff), ..) | (None, [_, 17], None) => llff::read(array, reading),
+        (Some(Format::Dart), ..) | (None, [.., dart::FEATURES], None) => dart::read(array, reading),
         _ => numpy::read(array, reading),
     }
 }

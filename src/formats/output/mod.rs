@@ -127,6 +127,7 @@ impl Output {
             _ if is_folder => return None,
             (Some("json"), None) if scene.trajectory.is_some() => Neoverse,
             (Some("json") | None, Some(format @ (Neoverse | Nerf | CameraPath | GaussianSplatting | Open3d))) => format,
+            (None, Some(Dart)) => Csv,
             (None, Some(format @ (Gltf | Ply))) => format,
             (Some("txt" | "dat" | "xyz" | "pose" | "traj" | "out") | None, Some(format))
                 if format.is_table() || matches!(format, Re10k | Open3dLog) =>

@@ -85,6 +85,7 @@ impl Writing<'_> {
             (Format::Open3d, _) => open3d::write(scene, self),
             (Format::Open3dLog, _) => open3d_log::write(scene, self),
             (Format::Gltf, _) => gltf::write(scene, self),
+            (Format::Dart, _) => Err(Error::usage("`dart` is read but not written").with_help("write csv instead")),
             (Format::Ply, _) => self.main(|out| ply::write_points(out, scene, notation.quaternion)),
         }
     }

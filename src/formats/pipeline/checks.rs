@@ -4,6 +4,7 @@ use nalgebra::Vector3;
 
 use crate::{
     Axes, Convention, Conversion, Direction, Error, Format, PoseDirection, Result, SignedPermutation,
+    conversion::Step,
     formats::{
         Frame, Scene,
         notes::Notes,
@@ -127,9 +128,14 @@ pub(super) fn check_columns(scene: &Scene, conversion: &Conversion, writing: &mu
         }
         writing.notes.warn(format!("{problem}; {help}"));
     }
-    let changes = [conversion.world(), conversion.local()]
-        .iter()
-        .any(|map| map.permutation() != SignedPermutation::IDENTITY || map.scale() != 1.0);
+    Ok(())
+}
+
+/// Warns of columns that look like geometry but stay behind when the rest changes.
+pub(super) fn warn_of_unconverted(scene: &Scene, steps: &[Step], writing: &mut Writing<'_>) {
+    let Some(columns) = scene.table.as_ref().map(|table| &table.columns) else { return };
+    let is_idle = |step: &Step| matches!(step, Step::Convert(c) if c.world() == c.local() && step.permutation() == Some(SignedPermutation::IDENTITY) && step.scale() == 1.0);
+    let changes = !steps.iter().all(is_idle);
     if changes && !columns.unconverted.is_empty() && writing.format == Format::Csv {
         writing.notes.warn(format!(
             "the columns {} look like geometry, but are carried along unconverted; --columns can name a vector \
@@ -137,7 +143,6 @@ pub(super) fn check_columns(scene: &Scene, conversion: &Conversion, writing: &mu
             columns.unconverted.join(", ")
         ));
     }
-    Ok(())
 }
 
 /// Warns if the format's owner would misread what is written.

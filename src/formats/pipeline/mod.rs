@@ -20,8 +20,8 @@ use super::{
     scene::{Part, Rows},
 };
 use crate::{
-    Convention, Conversion, Error, Result, convention::PartialNotation, conversion::Step,
-    trajectory::require_frame_count,
+    Convention, Conversion, EarthConversion, Error, GeodeticOrigin, Result, convention::PartialNotation,
+    conversion::Step, trajectory::require_frame_count,
 };
 
 /// Converts a pose file: what `reaxis convert` does.
@@ -56,6 +56,7 @@ struct Options {
     local: bool,
     /// A file with a world transform, and whether to undo it.
     recorded: Option<(PathBuf, bool)>,
+    origin: Option<GeodeticOrigin>,
     rebase: bool,
     scale: Option<f64>,
     resample: Option<usize>,
@@ -84,6 +85,12 @@ impl FileConversion {
     /// Whether a file of points is in the camera's or body's own frame (`--local`).
     pub fn local(mut self, local: bool) -> Self {
         self.options.local = local;
+        self
+    }
+
+    /// Where on Earth the local world is, for a conversion to or from `ecef` (`--origin`).
+    pub fn origin(mut self, origin: GeodeticOrigin) -> Self {
+        self.options.origin = Some(origin);
         self
     }
 
@@ -189,7 +196,10 @@ impl FileConversion {
         {
             convention.settings.world = world;
         }
-        let conversion = options.conversion(&scene, target.as_ref()).map_err(|error| error.in_file(name))?;
+        let (conversion, mut steps) =
+            options.conversion(&scene, target.as_ref()).map_err(|error| error.in_file(name))?;
+        steps.splice(..0, recorded.map(|recorded| recorded.step));
+        options.add_moves(&scene, &mut steps)?;
         let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format);
         writing.destination.is_rehearsal = is_rehearsal;
         checks::note_directions(&scene, &mut writing);
@@ -198,9 +208,7 @@ impl FileConversion {
             checks::check_columns(&scene, conversion, &mut writing).map_err(|error| error.in_file(name))?;
             options.note_conversion(&scene, conversion, &mut writing);
         }
-        let mut steps: Vec<Step> =
-            recorded.map(|recorded| recorded.step).into_iter().chain(conversion.clone().map(Step::Convert)).collect();
-        options.add_moves(&scene, &mut steps)?;
+        checks::warn_of_unconverted(&scene, &steps, &mut writing);
 
         let mut parts = scene.parts();
         let up = match opened.stream {
@@ -234,6 +242,7 @@ impl FileConversion {
                 && !options.object
                 && !options.rebase
                 && options.recorded.is_none()
+                && options.origin.is_none()
                 && scene.trajectory.is_none()
         }) {
             up.judge(conversion, &mut writing.notes);
@@ -266,13 +275,26 @@ impl Options {
         Ok(())
     }
 
-    /// The conversion to `target`, if the convention is to change.
-    fn conversion(&self, scene: &Scene, target: Option<&Convention>) -> Result<Option<Conversion>> {
+    /// The conversion to `target`, if the convention is to change, and the steps that make it.
+    fn conversion(&self, scene: &Scene, target: Option<&Convention>) -> Result<(Option<Conversion>, Vec<Step>)> {
         if self.local && !scene.frames().is_empty() {
             return Err(Error::usage("--local applies to points, and this file holds poses"));
         }
-        let Some(to) = target else { return Ok(None) };
+        let Some(to) = target else {
+            return self.origin.map_or(Ok((None, Vec::new())), |_| {
+                Err(Error::usage("--origin needs a convention to convert to").with_help("name it with --to"))
+            });
+        };
         let from = scene.require_convention(to)?;
+        if let Some(origin) = self.origin {
+            if self.keep_world || self.object || self.local {
+                return Err(Error::usage(
+                    "--origin moves the world, so it does not go with --keep-world, --object or --local",
+                ));
+            }
+            let EarthConversion { direct, steps } = EarthConversion::new(from, to, origin)?;
+            return Ok((Some(direct), steps.into()));
+        }
         let own_frame = |convention: &Convention| {
             let mut convention = convention.clone();
             convention.settings.world = convention.axes();
@@ -283,14 +305,15 @@ impl Options {
         if self.keep_world {
             conversion = conversion.keep_world()?;
         }
-        Ok(Some(if self.object { conversion.object() } else { conversion }))
+        let conversion = if self.object { conversion.object() } else { conversion };
+        Ok((Some(conversion.clone()), vec![Step::Convert(conversion)]))
     }
 
     fn note_conversion(&self, scene: &Scene, conversion: &Conversion, writing: &mut Writing<'_>) {
-        if let Some(caution) = conversion.caution() {
+        if let Some(caution) = conversion.source().caution(conversion.target()) {
             writing.notes.note(caution);
         }
-        if scene.frames().is_empty() && conversion.world() != conversion.local() {
+        if scene.frames().is_empty() && self.origin.is_none() && conversion.world() != conversion.local() {
             writing.notes.note(
                 "the points were taken to be in the world; --local takes them in the camera's or body's own frame",
             );

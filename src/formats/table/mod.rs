@@ -69,6 +69,11 @@ impl Layout {
         Self { columns, ..Self::default() }
     }
 
+    /// The same, for columns that a csv is to keep as they are.
+    pub fn with_header(columns: Columns) -> Self {
+        Self { header: Some(String::new()), ..Self::of(columns) }
+    }
+
     pub fn has_comments(&self) -> bool {
         !self.above_header.is_empty() || !self.below_header.is_empty()
     }

@@ -42,7 +42,10 @@ impl TableWriter {
     /// Chooses the columns for `scene`, of which only the first frames need be loaded.
     pub fn new(scene: &Scene, writing: &mut Writing<'_>) -> Result<Self> {
         let (format, notation) = (writing.format, writing.notation);
-        let own = scene.table.as_ref().filter(|_| scene.format == Some(format));
+        let own = scene
+            .table
+            .as_ref()
+            .filter(|_| scene.format == Some(format) || (scene.format, format) == (Some(Format::Dart), Format::Csv));
         let mut columns = match (format, own) {
             (Format::Matrix, Some(own))
                 if own.columns.roles.len() == 12 && notation.vectors == VectorLayout::Column =>

@@ -1,0 +1,105 @@
+//! Where a camera or body faces, in physical terms that mean the same in every convention.
+
+use nalgebra::{Matrix3, Point3, Rotation3, Vector3};
+
+use super::Convention;
+use crate::{
+    AngleUnit, Axes, CameraToWorld, Direction, Error, Result, Rotation, SignedPermutation,
+    rotation::{about_axis_degrees, require_finite},
+};
+
+/// Directions closer than this many radians count as the same.
+pub(crate) const PARALLEL: f64 = 1e-9;
+
+impl Convention {
+    /// Degrees clockwise from the world's forward, seen from above, in (−180, 180].
+    ///
+    /// # Errors
+    ///
+    /// If the body points straight up or down, or the world is Earth-fixed and so has no up.
+    ///
+    /// ```
+    /// use reaxis::{Convention, Rotation};
+    ///
+    /// // An unturned ROS body faces east.
+    /// assert_eq!("enu".parse::<Convention>()?.heading_degrees(Rotation::IDENTITY)?, 90.0);
+    /// # Ok::<(), reaxis::Error>(())
+    /// ```
+    pub fn heading_degrees(&self, camera_to_world: Rotation) -> Result<f64> {
+        self.require_level()?;
+        let facing = camera_to_world.to_matrix() * self.axes().unit_vector(Direction::Forward);
+        let [right, forward, up] =
+            [Direction::Right, Direction::Forward, Direction::Up].map(|way| self.world().unit_vector(way).dot(&facing));
+        // Six-digit quaternions leave this much of a level part in a vertical direction.
+        if right.hypot(forward) < 1e-5 {
+            return Err(Error::data(format!(
+                "the body points straight {}, so it has no heading",
+                if up > 0.0 { "up" } else { "down" }
+            )));
+        }
+        Ok(AngleUnit::Degrees.tidy(right.atan2(forward)))
+    }
+
+    /// The camera-to-world rotation of an upright, level body with this heading.
+    ///
+    /// # Errors
+    ///
+    /// If the heading is not finite, or the world is Earth-fixed.
+    pub fn orientation_at_heading_degrees(&self, heading: f64) -> Result<Rotation> {
+        self.require_level()?;
+        require_finite("the heading", &[heading])?;
+        // Clockwise from above is a positive turn about down, in right-handed axes.
+        let (down, _) = Axes::RDF.locate(Direction::Down);
+        let [world, body] = [self.world(), self.axes()].map(|axes| SignedPermutation::between(Axes::RDF, axes));
+        Rotation::from_matrix(world.sandwich(&about_axis_degrees(down, heading), body))
+    }
+
+    /// The pose of a camera at `position` that looks at `target`, with its top toward `up`.
+    ///
+    /// # Errors
+    ///
+    /// If the target is at the camera, or lies along `up`, so that the roll is open.
+    ///
+    /// ```
+    /// use reaxis::{Convention, nalgebra::{Point3, Vector3}};
+    ///
+    /// let blender: Convention = "blender".parse()?;
+    /// let pose = blender.look_at(Point3::origin(), Point3::new(0.0, 5.0, 0.0), Vector3::z())?;
+    /// assert_eq!(pose.transform_direction(-Vector3::z()), Vector3::y());
+    /// # Ok::<(), reaxis::Error>(())
+    /// ```
+    pub fn look_at(&self, position: Point3<f64>, target: Point3<f64>, up: Vector3<f64>) -> Result<CameraToWorld> {
+        let forward = unit("the way to the target", target - position)?;
+        let side = forward.cross(&unit("`up`", up)?);
+        if side.norm() < PARALLEL {
+            return Err(Error::data("the target lies along `up`, so the camera's roll is open")
+                .with_help("give an up that is across the view"));
+        }
+        // The same cross products in the camera's own axes and in the world's, so handedness cancels.
+        let frame =
+            |forward: Vector3<f64>, side: Vector3<f64>| Matrix3::from_columns(&[forward, side, side.cross(&forward)]);
+        let [own_forward, own_up] = [Direction::Forward, Direction::Up].map(|way| self.axes().unit_vector(way));
+        let matrix = frame(forward, side.normalize()) * frame(own_forward, own_forward.cross(&own_up)).transpose();
+        CameraToWorld::new(Rotation3::from_matrix_unchecked(matrix).into(), position.coords)
+    }
+
+    fn require_level(&self) -> Result<()> {
+        if !self.is_earth_fixed() {
+            return Ok(());
+        }
+        Err(Error::usage(format!("`{self}` has no up, and so no heading"))
+            .with_help("use a local convention such as `ned`"))
+    }
+}
+
+/// The direction of a vector of any finite, non-zero length.
+pub(crate) fn unit(what: &str, vector: Vector3<f64>) -> Result<Vector3<f64>> {
+    let direction = (vector / vector.amax()).normalize();
+    if direction.iter().all(|number| number.is_finite()) {
+        return Ok(direction);
+    }
+    Err(Error::data(format!(
+        "{what} is ({}, {}, {}), expected a finite direction that is not zero",
+        vector.x, vector.y, vector.z
+    )))
+}

@@ -1,0 +1,47 @@
+//! `dart`: DART's motion features, read as the poses of the 13 tracked parts.
+
+use nalgebra::Vector3;
+
+use super::{
+    Format, Frame, Scene,
+    input::Reading,
+    numpy::array::Array,
+    table::{Columns, Layout},
+};
+use crate::{CameraToWorld, Error, Joint, Result, Rotation, Skeleton};
+
+pub(crate) const FEATURES: usize = 276;
+/// Where the 6D rotations and the world positions of the 22 joints start.
+const ROTATIONS: usize = 3;
+const POSITIONS: usize = 144;
+
+pub(crate) fn read(array: &Array<'_>, reading: &mut Reading<'_>) -> Result<Scene> {
+    if !matches!(array.shape[..], [FEATURES] | [_, FEATURES] | [1, _, FEATURES]) {
+        return Err(Error::data(format!("the array has the shape {}, expected N×{FEATURES}", array.shape_text())));
+    }
+    let table = Some(Layout::with_header(Columns::named("frame,part,tx,ty,tz,qx,qy,qz,qw")?));
+    let (mut scene, skeleton) = (Scene { format: Some(Format::Dart), table, ..Scene::default() }, Skeleton::smpl());
+    for (index, features) in array.numbers()?.chunks_exact(FEATURES).enumerate() {
+        let Some(poses) = reading.accept(tracked_parts(&skeleton, features), format_args!("frame {index}"))? else {
+            continue;
+        };
+        for ((part, _), pose) in Skeleton::SMPL_TRACKED_PARTS.into_iter().zip(poses) {
+            scene.frames.push(Frame { cells: vec![index.to_string().into(), part.into()], ..Frame::new(pose) });
+        }
+    }
+    Ok(scene)
+}
+
+/// Orientations come from the chain of local rotations. Positions are given.
+fn tracked_parts(skeleton: &Skeleton, features: &[f64]) -> Result<Vec<CameraToWorld>> {
+    let joint = |index: usize| {
+        let rotation = Rotation::from_6d_rows(std::array::from_fn(|i| features[ROTATIONS + 6 * index + i]));
+        Joint::new(rotation.map_err(|error| error.within(format!("joint {index}")))?, Vector3::zeros())
+    };
+    let turned = skeleton.forward_kinematics(&(0..skeleton.parents().len()).map(joint).collect::<Result<Vec<_>>>()?)?;
+    let position = |index: usize| Vector3::from_row_slice(&features[POSITIONS + 3 * index..][..3]);
+    Skeleton::SMPL_TRACKED_PARTS
+        .iter()
+        .map(|&(_, index)| CameraToWorld::new(turned[index].rotation(), position(index)))
+        .collect()
+}

@@ -1,0 +1,73 @@
+//! Aiming an eye by Listing's law.
+
+use nalgebra::{Point3, Vector3};
+
+use crate::{
+    Axes, CameraToWorld, Convention, Direction, Error, Result, Rotation,
+    convention::{PARALLEL, unit},
+};
+
+/// An eye that turns about a fixed centre.
+///
+/// Listing's law says that it reaches any gaze by the shortest turn from its rest orientation.
+///
+/// ```
+/// use reaxis::{CameraToWorld, Eye, nalgebra::{Point3, Vector3}};
+///
+/// let eye = Eye::new(&"pyetsimul".parse()?, CameraToWorld::IDENTITY);
+/// let aimed = eye.look_at(Point3::new(300.0, 0.0, -400.0))?;
+/// assert!((aimed.transform_direction(-Vector3::z()) - Vector3::new(0.6, 0.0, -0.8)).norm() < 1e-15);
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Eye {
+    axes: Axes,
+    rest: CameraToWorld,
+    gaze: Vector3<f64>,
+}
+
+impl Eye {
+    /// An eye with this centre and rest orientation, which aims its optical axis: the forward of
+    /// `convention`'s body.
+    pub fn new(convention: &Convention, rest: CameraToWorld) -> Self {
+        Self { axes: convention.axes(), rest, gaze: convention.axes().unit_vector(Direction::Forward) }
+    }
+
+    /// Aims the visual axis instead, which lies `left` of the optical axis and `down` from it.
+    ///
+    /// These are the foveal angles α and β: about 6° and 2° for a right eye, −6° and 2° for a left.
+    ///
+    /// # Errors
+    ///
+    /// If an angle is not finite.
+    pub fn with_fovea_degrees(self, left: f64, down: f64) -> Result<Self> {
+        let ((sin_left, cos_left), (sin_down, cos_down)) = (left.to_radians().sin_cos(), down.to_radians().sin_cos());
+        let along = |direction| self.axes.unit_vector(direction);
+        let level = along(Direction::Forward) * cos_left + along(Direction::Left) * sin_left;
+        Ok(Self { gaze: unit("the visual axis", level * cos_down + along(Direction::Down) * sin_down)?, ..self })
+    }
+
+    /// The direction that is aimed, along the eye's own axes.
+    pub fn gaze(&self) -> Vector3<f64> {
+        self.gaze
+    }
+
+    /// The eye's pose when it looks at `target`.
+    ///
+    /// # Errors
+    ///
+    /// If the target is at the eye's centre, or straight behind it, where every turn is equally short.
+    pub fn look_at(&self, target: Point3<f64>) -> Result<CameraToWorld> {
+        let from = self.rest.transform_direction(self.gaze).normalize();
+        let halfway = from + unit("the way to the target", target - self.rest.position())?;
+        if halfway.norm() < PARALLEL.sqrt() {
+            return Err(Error::data(
+                "the target is straight behind the eye, where Listing's law gives no one orientation",
+            ));
+        }
+        let halfway = halfway.normalize();
+        let axis = from.cross(&halfway);
+        let turn = Rotation::from_wxyz([from.dot(&halfway), axis.x, axis.y, axis.z])?;
+        CameraToWorld::new(turn * self.rest.rotation(), self.rest.translation())
+    }
+}
