@@ -30,6 +30,7 @@
 
 mod axes;
 mod camera;
+mod check;
 mod convention;
 mod conversion;
 mod error;
@@ -40,6 +41,8 @@ mod pose;
 mod registry;
 mod rig;
 mod rotation;
+#[cfg(feature = "testing")]
+pub mod testing;
 mod text;
 mod trajectory;
 mod words;
@@ -48,6 +51,7 @@ pub use nalgebra;
 
 pub use axes::{Axes, Direction, Handedness, SignedPermutation};
 pub use camera::{Camera, Distortion, Intrinsics, Projection};
+pub use check::Checked;
 pub use convention::{Convention, ImageConvention, ImageOrigin, ImageY, LengthUnit, VectorLayout};
 pub use conversion::{Conversion, CovarianceBlock, FrameMap, RotationKind, Value};
 pub use error::{Error, ErrorKind, Result};

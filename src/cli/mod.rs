@@ -1,5 +1,6 @@
 //! The commands, and what they share.
 
+mod check;
 mod console;
 mod conventions;
 mod convert;
@@ -56,6 +57,13 @@ enum Command {
         /// A name or a triple such as RDF, with any modifiers
         convention: String,
     },
+    /// Check your own conventions against the laws and their known answers
+    #[command(after_help = "Example:\n  reaxis check rover.toml")]
+    Check {
+        /// Conventions files, or folders of them
+        #[arg(required = true, value_name = "FILE_OR_DIR")]
+        files: Vec<PathBuf>,
+    },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  reaxis completions bash > ~/.local/share/bash-completion/completions/reaxis")]
     Completions {
@@ -78,20 +86,24 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli, console: &Console) -> Result<()> {
-    let registry = registry(&cli.conventions)?;
+    let checked = if let Command::Check { files } = &cli.command { &files[..] } else { &[] };
+    let registry = registry(&cli.conventions, checked)?;
     match cli.command {
         Command::Convert(convert) => convert.run(&registry, console),
         Command::Trajectory(trajectory) => trajectory.run(&registry, console),
         Command::Project(project) => project.run(&registry, console),
+        Command::Check { files } => check::run(registry, &files, console),
         Command::List => conventions::list(&registry, console),
         Command::Show { convention } => conventions::show(&registry.get(&convention)?, console),
         Command::Completions { shell } => console.print(completions(shell, &registry)),
     }
 }
 
-fn registry(paths: &[PathBuf]) -> Result<Registry> {
+/// Loads each file once, except those that are `left_out`.
+fn registry(paths: &[PathBuf], left_out: &[PathBuf]) -> Result<Registry> {
     let listed = std::env::var_os("REAXIS_CONVENTIONS").unwrap_or_default();
-    let (mut registry, mut loaded) = (Registry::builtin(), Vec::new());
+    let (mut registry, mut loaded) =
+        (Registry::builtin(), Vec::from_iter(left_out.iter().filter_map(|path| path.canonicalize().ok())));
     for path in std::env::split_paths(&listed).filter(|path| !path.as_os_str().is_empty()).chain(paths.iter().cloned())
     {
         let place = path.canonicalize().unwrap_or_else(|_| path.clone());

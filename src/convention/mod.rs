@@ -1,5 +1,6 @@
 //! Conventions as values.
 
+mod answer;
 mod facing;
 mod image;
 mod modifier;
@@ -9,6 +10,7 @@ use std::{fmt, sync::Arc};
 
 use strum::{Display, VariantArray, VariantNames};
 
+pub(crate) use answer::KnownAnswer;
 pub(crate) use facing::{PARALLEL, unit};
 pub use image::{ImageConvention, ImageOrigin, ImageY};
 pub use notation::VectorLayout;
@@ -73,6 +75,7 @@ pub(crate) struct Entry {
     pub description: String,
     pub source: String,
     pub notes: String,
+    pub answers: Vec<KnownAnswer>,
     pub settings: Settings,
 }
 
@@ -232,6 +235,7 @@ impl From<Axes> for Convention {
             description: format!("{axes:#}"),
             source: String::new(),
             notes: String::new(),
+            answers: Vec::new(),
             settings: Settings::new(axes),
         })
     }

@@ -38,7 +38,7 @@ impl<'a> Document<'a> {
 }
 
 fn line_of(text: &str, span: Range<usize>) -> u64 {
-    1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() as u64
+    1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..span.start.min(text.len())]).count() as u64
 }
 
 /// A value and the key that it stands under.
@@ -52,8 +52,13 @@ pub(super) struct Node<'a> {
 impl<'a> Node<'a> {
     /// Places an error at this value.
     pub fn blame(self, error: Error) -> Error {
-        let line = line_of(self.document.text, self.value.span());
-        error.with_kind(ErrorKind::Data).in_file(self.document.file).at_line(line)
+        let (file, line) = self.place();
+        error.with_kind(ErrorKind::Data).in_file(file).at_line(line)
+    }
+
+    /// The file and the line.
+    pub fn place(self) -> (&'a Path, u64) {
+        (self.document.file, line_of(self.document.text, self.value.span()))
     }
 
     pub fn mismatch(self, expected: &str) -> Error {

@@ -25,6 +25,7 @@ pub(super) const KEYS: &[&str] = &[
     "aliases",
     "source",
     "notes",
+    "examples",
     "extends",
     "overrides",
 ];
@@ -42,6 +43,14 @@ pub(super) fn read(table: Node<'_>, parent: Option<Settings>) -> Result<Entry> {
         description: text("description")?,
         source: text("source")?,
         notes: text("notes")?,
+        answers: table
+            .get("examples")
+            .map(Node::items)
+            .transpose()?
+            .into_iter()
+            .flatten()
+            .map(super::answers::read)
+            .collect::<Result<_>>()?,
         settings: settings(table, parent)?,
     })
 }

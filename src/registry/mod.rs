@@ -1,5 +1,6 @@
 //! Conventions by name: the built-in ones, and users' own on top.
 
+mod answers;
 mod document;
 mod entry;
 mod load;
@@ -69,7 +70,7 @@ impl Registry {
         let path = path.as_ref();
         let files =
             if path.is_dir() { toml_files(path).map_err(|error| error.in_file(path))? } else { vec![path.to_owned()] };
-        let read = |file: &Path| Ok(text::read_all(File::open(file)?, LONGEST_FILE)?.text);
+        let read = |file: &Path| read_text(File::open(file)?);
         let texts = files
             .iter()
             .map(|file| read(file).map_err(|error: Error| error.in_file(file)))
@@ -83,7 +84,7 @@ impl Registry {
     ///
     /// As for [`load`](Self::load).
     pub fn load_str(&mut self, toml: &str) -> Result<Vec<Convention>> {
-        let text = text::read_all(toml.as_bytes(), LONGEST_FILE)?.text;
+        let text = read_text(toml.as_bytes())?;
         self.load_all([(Path::new("<text>"), text.as_str())].into_iter())
     }
 
@@ -166,6 +167,11 @@ impl Registry {
 /// Reads a name made of three direction letters. Compass letters are left free for names.
 fn bare_triple(name: &str) -> Option<Result<Axes>> {
     (name.len() == 3 && name.chars().all(|letter| "RLUDFB".contains(letter.to_ascii_uppercase()))).then(|| name.parse())
+}
+
+/// A minus sign pasted from a paper is taken as the one that TOML knows.
+fn read_text(source: impl std::io::Read + Send) -> Result<String> {
+    Ok(text::read_all(source, LONGEST_FILE)?.text.replace('\u{2212}', "-"))
 }
 
 fn toml_files(folder: &Path) -> Result<Vec<PathBuf>> {

@@ -3,9 +3,12 @@
 mod article;
 mod axes;
 mod camera;
+mod check;
 mod cli_files;
 mod cli_values;
 mod conversion;
+mod faults;
+mod messy;
 mod peers;
 mod ply;
 mod registry;
@@ -13,4 +16,6 @@ mod rig;
 mod rotation;
 mod scenes;
 mod support;
+#[cfg(feature = "testing")]
+mod testing;
 mod trajectory;

@@ -71,7 +71,9 @@ impl Dialect {
         let error = Error::data(format!("found {found}, expected a number"));
         if cell == "..." {
             error.with_help("NumPy left rows out when it printed this; save the array with np.save")
-        } else if is_number(&cell.replace(['.', ',', '\'', ' ', '\u{a0}', '\u{202f}'], "")) {
+        } else if self.number(cell).is_none()
+            && is_number(&cell.replace(['.', ',', '\'', ' ', '\u{a0}', '\u{202f}'], ""))
+        {
             error.with_help("use one decimal mark and one separator throughout, and no thousands marks")
         } else {
             error
@@ -103,7 +105,15 @@ pub(crate) fn is_blank(record: &str) -> bool {
 #[inline]
 pub(crate) fn is_comment(record: &str) -> bool {
     let start = record.trim_ascii_start();
-    start.starts_with(['#', '%']) || start.starts_with("//")
+    (start.starts_with(['#', '%']) && !starts_with_spreadsheet_error(start)) || start.starts_with("//")
+}
+
+/// A row whose first cell is `#DIV/0!` is damaged data, and no comment.
+#[cold]
+fn starts_with_spreadsheet_error(record: &str) -> bool {
+    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!"];
+    let overflows = record.starts_with("###") && record.trim_start_matches('#').starts_with([',', ';']);
+    overflows || errors.iter().any(|error| record.starts_with(error))
 }
 
 /// Whether a line is words, and so cannot be a row of data, even a damaged one.
@@ -114,7 +124,8 @@ pub(crate) fn is_title(record: &str) -> bool {
     let has_word =
         words.iter().any(|word| !is_number(word) && word.trim_start_matches('"').starts_with(char::is_alphabetic));
     let no_digits = numbers == 0 && !record.contains(|c: char| c.is_ascii_digit());
-    no_digits || (has_word && numbers < 3 && 2 * numbers <= words.len() && !is_array_start(record))
+    no_digits
+        || (has_word && numbers < 3 && 2 * numbers <= words.len() && !is_number(words[0]) && !is_array_start(record))
 }
 
 fn is_array_start(record: &str) -> bool {

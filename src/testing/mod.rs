@@ -1,0 +1,181 @@
+//! Property tests for your own conventions and conversion code. It needs the `testing` feature.
+//!
+//! The `check_` functions are ready laws. They are seeded, so a run can be repeated; set
+//! `PROPTEST_CASES` or `PROPTEST_RNG_SEED` for more or other cases. The `any_` functions are
+//! [`proptest`] strategies for laws of your own.
+//!
+//! A function under test takes numbers as the source convention writes them, and returns them as
+//! the target does: with its pose direction, quaternion order and vector layout. It may work in f32.
+//!
+//! ```
+//! use reaxis::{Conversion, testing::{self, Mistake}};
+//!
+//! let to_unity = Conversion::between("opencv", "unity")?;
+//! testing::check_points(&to_unity, |[x, y, z]| [x, -y, z])?;
+//!
+//! let failure = testing::check_quaternions(&to_unity, |[x, y, z, w]| [x, -y, z, w]).unwrap_err();
+//! assert_eq!(failure.mistakes(), [Mistake::QuaternionNotMirrored]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod mistake;
+mod strategies;
+mod subject;
+
+use std::fmt;
+
+pub use mistake::Mistake;
+use nalgebra::{Matrix3, Matrix4};
+pub use proptest;
+use proptest::{
+    sample::select,
+    strategy::Strategy,
+    test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner},
+};
+pub use strategies::{any_axes, any_camera, any_convention, any_point, any_pose, any_rotation};
+use subject::{Shape, Subject};
+
+use crate::{Convention, Conversion, Error, Registry, check::laws};
+
+/// A failed check. It prints a small case, both results, and the likely mistake.
+#[derive(Clone, thiserror::Error)]
+#[error("{text}")]
+pub struct Failure {
+    text: String,
+    mistakes: Vec<Mistake>,
+}
+
+impl Failure {
+    /// The one or two mistakes that together give the function's results, if any do.
+    pub fn mistakes(&self) -> &[Mistake] {
+        &self.mistakes
+    }
+
+    fn saying(text: impl ToString) -> Self {
+        Self { text: text.to_string(), mistakes: Vec::new() }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::saying(error)
+    }
+}
+
+/// `unwrap` prints this form, so it is the readable one.
+impl fmt::Debug for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// Checks each entry that was loaded into `registry`: its known answers, and the laws on random
+/// poses against every other entry.
+///
+/// # Errors
+///
+/// If a known answer or a law fails. Also if an entry has no known answer, or none was loaded:
+/// any valid triple obeys the laws, so such a check could never fail.
+pub fn check_registry(registry: &Registry) -> Result<(), Failure> {
+    let builtin = Registry::builtin();
+    let own: Vec<&Convention> = registry
+        .iter()
+        .filter(|entry| !builtin.iter().any(|known| std::ptr::eq(known.entry(), entry.entry())))
+        .collect();
+    if own.is_empty() {
+        return Err(Failure::saying("the registry holds only the built-in conventions; load yours into it first"));
+    }
+    for convention in own {
+        let checked = registry.check(convention);
+        if !checked.failures().is_empty() {
+            return Err(Failure::saying(
+                checked.failures().iter().map(Error::to_string).collect::<Vec<_>>().join("\n"),
+            ));
+        } else if checked.known_answers() == 0 {
+            return Err(Failure::saying(format!(
+                "`{convention}` has no known answers, so nothing shows that it is right; add [[conventions.{convention}.examples]]"
+            )));
+        }
+        let conversions: Vec<Conversion> = registry
+            .iter()
+            .filter_map(|other| Conversion::new(convention, other).ok())
+            .flat_map(|there| [there.inverse(), there])
+            .collect();
+        let holds = |(conversion, pose, point)| {
+            laws::broken(&conversion, pose, point).ok().filter(Option::is_none).map(drop).ok_or(TestCaseError::fail(""))
+        };
+        if let Some((conversion, pose, point)) = run((select(conversions), any_pose(), any_point()), holds)? {
+            let (from, to, law) =
+                (conversion.source(), conversion.target(), laws::broken(&conversion, pose, point)?.unwrap_or_default());
+            return Err(Failure::saying(format!(
+                "from `{from}` to `{to}`, this law is broken: {law}\n  pose: {pose:?}\n  point: {point}"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Checks a function that converts points in the world.
+///
+/// # Errors
+///
+/// If it differs from `conversion`. The same goes for each check below.
+pub fn check_points(conversion: &Conversion, function: impl Fn([f64; 3]) -> [f64; 3]) -> Result<(), Failure> {
+    check(Shape::Point, conversion, &|n| function([n[0], n[1], n[2]]).into())
+}
+
+/// Checks a function that converts orientations as quaternions. q and −q count as equal.
+pub fn check_quaternions(conversion: &Conversion, function: impl Fn([f64; 4]) -> [f64; 4]) -> Result<(), Failure> {
+    check(Shape::Quaternion, conversion, &|n| function([n[0], n[1], n[2], n[3]]).into())
+}
+
+/// Checks a function that converts orientations as the Euler angles about x, y and z. Angles that
+/// make the same rotation count as equal.
+pub fn check_euler_degrees(conversion: &Conversion, function: impl Fn([f64; 3]) -> [f64; 3]) -> Result<(), Failure> {
+    check(Shape::Euler, conversion, &|n| function([n[0], n[1], n[2]]).into())
+}
+
+/// Checks a function that converts orientations as 3×3 matrices.
+pub fn check_rotation_matrices(
+    conversion: &Conversion,
+    function: impl Fn(Matrix3<f64>) -> Matrix3<f64>,
+) -> Result<(), Failure> {
+    check(Shape::Matrix, conversion, &|n| function(Matrix3::from_row_slice(n)).transpose().as_slice().into())
+}
+
+/// Checks a function that converts poses as 4×4 matrices.
+pub fn check_pose_matrices(
+    conversion: &Conversion,
+    function: impl Fn(Matrix4<f64>) -> Matrix4<f64>,
+) -> Result<(), Failure> {
+    check(Shape::MatrixPose, conversion, &|n| function(Matrix4::from_row_slice(n)).transpose().as_slice().into())
+}
+
+/// Checks a function that converts poses as a quaternion and a translation.
+pub fn check_quaternion_poses(
+    conversion: &Conversion,
+    function: impl Fn([f64; 4], [f64; 3]) -> ([f64; 4], [f64; 3]),
+) -> Result<(), Failure> {
+    check(Shape::QuaternionPose, conversion, &|n| {
+        let (quaternion, translation) = function([n[0], n[1], n[2], n[3]], [n[4], n[5], n[6]]);
+        [&quaternion[..], &translation].concat()
+    })
+}
+
+fn check(shape: Shape, conversion: &Conversion, function: &dyn Fn(&[f64]) -> Vec<f64>) -> Result<(), Failure> {
+    Subject { shape, conversion, function }.check()
+}
+
+/// The smallest case that fails, if one does.
+fn run<S: Strategy>(
+    strategy: S,
+    test: impl Fn(S::Value) -> Result<(), TestCaseError>,
+) -> Result<Option<S::Value>, Failure> {
+    let config = Config::default();
+    let rng_seed = if config.rng_seed == RngSeed::Random { RngSeed::Fixed(48) } else { config.rng_seed };
+    match TestRunner::new(Config { rng_seed, failure_persistence: None, ..config }).run(&strategy, test) {
+        Ok(()) => Ok(None),
+        Err(TestError::Fail(_, case)) => Ok(Some(case)),
+        Err(TestError::Abort(reason)) => Err(Failure::saying(reason)),
+    }
+}
