@@ -28,12 +28,16 @@
 // Parts of the core serve only the file formats; the default build checks that all of it is used.
 #![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
 
+mod alignment;
 mod axes;
 mod camera;
 mod check;
 mod convention;
 mod conversion;
+#[cfg(feature = "formats")]
+mod detect;
 mod error;
+mod explain;
 #[cfg(feature = "formats")]
 mod formats;
 mod geodesy;
@@ -45,16 +49,22 @@ mod rotation;
 pub mod testing;
 mod text;
 mod trajectory;
+#[cfg(feature = "formats")]
+mod view;
 mod words;
 
 pub use nalgebra;
 
+pub use alignment::Alignment;
 pub use axes::{Axes, Direction, Handedness, SignedPermutation};
 pub use camera::{Camera, Distortion, Intrinsics, Projection};
 pub use check::Checked;
 pub use convention::{Convention, ImageConvention, ImageOrigin, ImageY, LengthUnit, VectorLayout};
 pub use conversion::{Conversion, CovarianceBlock, FrameMap, RotationKind, Value};
+#[cfg(feature = "formats")]
+pub use detect::{Candidate, Detection};
 pub use error::{Error, ErrorKind, Result};
+pub use explain::Language;
 #[cfg(feature = "formats")]
 pub use formats::{
     FileConversion, Format, Frame, Input, Note, Output, Scene, Trajectory, TrajectoryMode, abandon_unfinished_outputs,
@@ -66,3 +76,5 @@ pub use rig::{Eye, Joint, Skeleton};
 pub use rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation};
 pub use text::parse_numbers;
 pub use trajectory::{CameraPath, Interpolation, Move};
+#[cfg(feature = "formats")]
+pub use view::View;

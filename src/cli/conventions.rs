@@ -55,7 +55,7 @@ pub fn show(c: &Convention, console: &Console) -> Result<()> {
 }
 
 /// The keys are those of a conventions file.
-fn as_json(c: &Convention) -> Json {
+pub fn as_json(c: &Convention) -> Json {
     json!({
         "name": c.to_string(),
         "aliases": c.aliases().collect::<Vec<_>>(),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use reaxis::{FileConversion, GeodeticOrigin, Registry, Result};
+use reaxis::{FileConversion, GeodeticOrigin, Input, Registry, Result};
 
 use super::{
     console::Console,
@@ -90,6 +90,14 @@ struct ChangeFlags {
     #[arg(long, value_name = "FILE", conflicts_with = "apply")]
     undo: Option<PathBuf>,
 
+    /// Fit the poses onto a file of the same motion that is in the output's convention
+    #[arg(long, value_name = "REFERENCE", conflicts_with_all = ["rebase", "scale"])]
+    align_to: Option<PathBuf>,
+
+    /// Keep the scale at 1 in that fit
+    #[arg(long, requires = "align_to")]
+    no_scale: bool,
+
     /// Move the world so that the first pose is the identity
     #[arg(long)]
     rebase: bool,
@@ -138,6 +146,11 @@ impl Convert {
         conversion = with(conversion, self.origin()?, FileConversion::origin);
         conversion = with(conversion, self.change.apply.as_ref(), FileConversion::apply);
         conversion = with(conversion, self.change.undo.as_ref(), FileConversion::undo);
+        conversion = with(
+            conversion.no_scale(self.change.no_scale),
+            self.change.align_to.as_ref().map(Input::path),
+            FileConversion::align_to,
+        );
         conversion = with(conversion, self.change.resample, FileConversion::resample);
         conversion = with(conversion, self.change.times.as_ref(), FileConversion::times);
         self.write.run(conversion, &bar, console)

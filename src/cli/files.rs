@@ -29,6 +29,17 @@ pub struct ReadFlags {
 }
 
 impl ReadFlags {
+    /// The flags as they would be typed again.
+    pub fn words(&self) -> Vec<String> {
+        let valued = [
+            ("--in-format", self.in_format.map(|format| format.to_string())),
+            ("--columns", self.columns.clone()),
+            ("--array", self.array.clone()),
+        ];
+        let valued = valued.into_iter().filter_map(|(flag, value)| Some(format!("{flag}={}", value?)));
+        valued.chain(self.skip_invalid.then(|| "--skip-invalid".into())).collect()
+    }
+
     /// `-` is standard input.
     pub fn input(&self, path: &Path, convention: Option<&str>, registry: &Registry) -> Result<Input> {
         let mut input =

@@ -4,23 +4,27 @@ mod check;
 mod console;
 mod conventions;
 mod convert;
+mod detect;
+mod explain;
 mod files;
 mod lens;
 mod project;
 mod trajectory;
 mod value;
+mod view;
 
 use std::{io, path::PathBuf, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
 use console::Console;
-use reaxis::{Error, ErrorKind, Registry, Result};
+use reaxis::{Conversion, Error, ErrorKind, Registry, Result};
 
 const EXAMPLES: &str = "\
 Examples:
   reaxis convert poses.tum --from opencv --to unity -o unity.csv
   reaxis convert --from arkit --to ned --point 1,2,3
-  reaxis show unreal
+  reaxis explain colmap unity
+  reaxis detect estimate.txt --like truth.tum --like-convention tum-rgbd
 
 Exit status: 0 on success, 1 for bad data, 2 for a bad call.";
 
@@ -49,6 +53,9 @@ enum Command {
     Convert(Box<convert::Convert>),
     Trajectory(Box<trajectory::TrajectoryFlags>),
     Project(Box<project::Project>),
+    Explain(explain::Explain),
+    Detect(detect::Detect),
+    View(view::ViewFlags),
     /// List the conventions
     List,
     /// Show everything about one convention
@@ -93,6 +100,9 @@ fn run(cli: Cli, console: &Console) -> Result<()> {
         Command::Trajectory(trajectory) => trajectory.run(&registry, console),
         Command::Project(project) => project.run(&registry, console),
         Command::Check { files } => check::run(registry, &files, console),
+        Command::Explain(explain) => explain.run(&registry, console),
+        Command::Detect(detect) => detect.run(&registry, console),
+        Command::View(view) => view.run(&registry, console),
         Command::List => conventions::list(&registry, console),
         Command::Show { convention } => conventions::show(&registry.get(&convention)?, console),
         Command::Completions { shell } => console.print(completions(shell, &registry)),
@@ -120,7 +130,7 @@ fn completions(shell: clap_complete::Shell, registry: &Registry) -> String {
     let names: Vec<String> =
         registry.iter().flat_map(|entry| entry.aliases().chain([entry.name()])).map(String::from).collect();
     let with_names = |arg: clap::Arg| {
-        if ["from", "to", "convention"].contains(&arg.get_id().as_str()) {
+        if ["from", "to", "convention", "like_convention"].contains(&arg.get_id().as_str()) {
             arg.value_parser(names.clone())
         } else {
             arg
@@ -130,6 +140,11 @@ fn completions(shell: clap_complete::Shell, registry: &Registry) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "reaxis", &mut script);
     String::from_utf8_lossy(&script).into_owned()
+}
+
+/// Applies --keep-world or --object.
+fn restricted(conversion: Conversion, keep_world: bool, object: bool) -> Result<Conversion> {
+    if keep_world { conversion.keep_world() } else { Ok(if object { conversion.object() } else { conversion }) }
 }
 
 fn usage(message: impl Into<String>) -> Error {

@@ -106,9 +106,9 @@ impl ValueFlags {
         let (from, to) = (registry.get(from)?, registry.get(to)?);
         let route = match flags.origin()? {
             Some(origin) => Route::Earth(Box::new(EarthConversion::new(&from, &to, origin)?)),
-            None if flags.keep_world => Route::Axes(Box::new(Conversion::new(&from, &to)?.keep_world()?)),
-            None if flags.object => Route::Axes(Box::new(Conversion::new(&from, &to)?.object())),
-            None => Route::Axes(Box::new(Conversion::new(&from, &to)?)),
+            None => {
+                Route::Axes(Box::new(super::restricted(Conversion::new(&from, &to)?, flags.keep_world, flags.object)?))
+            }
         };
         from.caution(&to).inspect(|caution| console.note(caution));
         match self.pose.rotation() {

@@ -31,3 +31,8 @@ pub use notes::Note;
 pub use output::{Output, abandon_unfinished_outputs};
 pub use pipeline::FileConversion;
 pub use scene::{Frame, Scene};
+pub(crate) use {
+    notes::Notes,
+    output::Destination,
+    scene::{Detail, Lens},
+};

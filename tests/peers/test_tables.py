@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from common import SAMPLES, change, converted, reaxis
+from evo.core import sync
 from evo.tools import file_interface as evo
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
@@ -138,3 +139,31 @@ def test_dart_features_become_tracked_parts(tmp_path):
         assert_array_equal(row[2:5], [-x, z, y])
         expected = change("LBU", "RUB") @ world[1, joint] @ change("LUF", "RUB").T
         assert_allclose(Rotation.from_quat(row[5:]).as_matrix(), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("with_scale", [True, False])
+@pytest.mark.parametrize("estimate", ["00-orb/KITTI_00_ORB.txt", "00-sptam/KITTI_00_SPTAM.txt"])
+def test_alignment_agrees_with_evo(tmp_path, estimate, with_scale):
+    path, reference = tmp_path / "estimate.tum", tmp_path / "truth.tum"
+    times = SAMPLES / "kitti/00-groundtruth/KITTI_00_gt_times.txt"
+    reaxis("convert", SAMPLES / "kitti" / estimate, "--times", times, "--scale", "0.3", "-o", path)
+    reaxis("convert", SAMPLES / "kitti/00-groundtruth/KITTI_00_gt.txt", "--times", times, "-o", reference)
+    np.savetxt(reference, np.loadtxt(reference)[5::3] + [0.004, 1, 2, 3, 0, 0, 0, 0])
+    flags = [] if with_scale else ["--no-scale"]
+    run = reaxis("convert", path, "--align-to", reference, *flags, "-o", tmp_path / "out.tum")
+
+    whole = evo.read_tum_trajectory_file(path)
+    paired_reference, paired = sync.associate_trajectories(evo.read_tum_trajectory_file(reference), whole)
+    rotation, shift, scale = paired.align(paired_reference, correct_scale=with_scale)
+    residual = np.sqrt(np.mean(np.sum((paired.positions_xyz - paired_reference.positions_xyz) ** 2, axis=1)))
+    ours = evo.read_tum_trajectory_file(tmp_path / "out.tum")
+    assert_allclose(ours.positions_xyz, scale * whole.positions_xyz @ rotation.T + shift, atol=1e-9)
+    assert_allclose(np.array(ours.poses_se3)[:, :3, :3], rotation @ np.array(whole.poses_se3)[:, :3, :3], atol=1e-9)
+    assert f"aligned {paired.num_poses} poses, paired by time: scale {scale:.9f}, residual {residual:.9f}" in run.stderr
+
+
+def test_a_real_straight_path_is_aligned_by_its_orientations():
+    """The six poses that these two runs share lie on a line. Positions alone leave them 21 degrees apart."""
+    path = SAMPLES / "tum/fr1-xyz-orb-mono/freiburg1_xyz-ORB_kf_mono.txt"
+    run = reaxis("convert", path, "--align-to", SAMPLES / "tum/fr1-xyz-rgbdslam/freiburg1_xyz-rgbdslam.txt")
+    assert "straight line" in run.stderr and float(run.stderr.split("°")[0].split()[-1]) < 2

@@ -7,6 +7,8 @@ mod check;
 mod cli_files;
 mod cli_values;
 mod conversion;
+mod detect;
+mod explain;
 mod faults;
 mod messy;
 mod peers;
@@ -19,3 +21,4 @@ mod support;
 #[cfg(feature = "testing")]
 mod testing;
 mod trajectory;
+mod view;

@@ -26,7 +26,7 @@ pub(crate) struct Extras {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Keypoint {
-    pixel: [f64; 2],
+    pub pixel: [f64; 2],
     /// All bits are set if it has no point.
     point: u64,
 }

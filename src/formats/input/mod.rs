@@ -123,6 +123,35 @@ impl Input {
         self.open()?.load()
     }
 
+    /// Like [`read`](Self::read), taking the input to be in `convention` unless it was given one or
+    /// its format has its own.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn read_or_assume(self, convention: &Convention) -> Result<Scene> {
+        let input = self.replayable()?;
+        // Opening reads only the start of a table, which is enough to learn its format.
+        match input.clone().open() {
+            Ok(opened) if opened.scene.convention.is_some() => opened.load(),
+            Err(error) if input.convention.is_some() => Err(error),
+            _ => input.convention(convention.clone()).read(),
+        }
+    }
+
+    /// The same input, made fit to be read more than once.
+    pub(crate) fn replayable(mut self) -> Result<Self> {
+        let is_pipe = matches!(&self.source, Source::Path(path) if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
+        let mut bytes = Vec::new();
+        match &self.source {
+            Source::Stdin => std::io::Read::read_to_end(&mut std::io::stdin(), &mut bytes).map(drop)?,
+            Source::Path(path) if is_pipe => bytes = std::fs::read(path)?,
+            _ => return Ok(self),
+        }
+        self.source = Source::Bytes(self.name().into(), bytes.into());
+        Ok(self)
+    }
+
     /// The name in messages.
     pub(crate) fn name(&self) -> &Path {
         match &self.source {

@@ -1,5 +1,6 @@
 //! From an input to an output: planning the conversion, then running it.
 
+mod align;
 mod checks;
 pub(crate) mod parallel;
 mod recorded;
@@ -57,6 +58,8 @@ struct Options {
     /// A file with a world transform, and whether to undo it.
     recorded: Option<(PathBuf, bool)>,
     origin: Option<GeodeticOrigin>,
+    reference: Option<Input>,
+    no_scale: bool,
     rebase: bool,
     scale: Option<f64>,
     resample: Option<usize>,
@@ -105,6 +108,21 @@ impl FileConversion {
     /// Moves the world by the inverse of such a transform (`--undo`).
     pub fn undo(mut self, file: impl Into<PathBuf>) -> Self {
         self.options.recorded = Some((file.into(), true));
+        self
+    }
+
+    /// Fits the converted poses onto a reference, and moves the world by that fit (`--align-to`).
+    ///
+    /// The reference is taken to be in the output's convention, unless it has one of its own. Poses
+    /// are paired by name, else by time, else by order. A note reports the scale and the residual.
+    pub fn align_to(mut self, reference: Input) -> Self {
+        self.options.reference = Some(reference);
+        self
+    }
+
+    /// Whether that fit keeps the scale at 1 (`--no-scale`).
+    pub fn no_scale(mut self, no_scale: bool) -> Self {
+        self.options.no_scale = no_scale;
         self
     }
 
@@ -199,6 +217,11 @@ impl FileConversion {
         let (conversion, mut steps) =
             options.conversion(&scene, target.as_ref()).map_err(|error| error.in_file(name))?;
         steps.splice(..0, recorded.map(|recorded| recorded.step));
+        if let Some(reference) = options.reference.clone() {
+            require_poses(&scene, "--align-to")?;
+            let target = conversion.as_ref().map(Conversion::target).or(scene.convention.as_ref()).cloned();
+            steps.push(align::plan(&mut scene, &steps, reference, target.as_ref(), !options.no_scale)?);
+        }
         options.add_moves(&scene, &mut steps)?;
         let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format);
         writing.destination.is_rehearsal = is_rehearsal;
@@ -243,6 +266,7 @@ impl FileConversion {
                 && !options.rebase
                 && options.recorded.is_none()
                 && options.origin.is_none()
+                && options.reference.is_none()
                 && scene.trajectory.is_none()
         }) {
             up.judge(conversion, &mut writing.notes);
@@ -255,7 +279,7 @@ impl FileConversion {
 
 impl Options {
     fn needs_every_frame(&self) -> bool {
-        self.fps.is_some() || self.times.is_some() || self.resample.is_some()
+        self.fps.is_some() || self.times.is_some() || self.resample.is_some() || self.reference.is_some()
     }
 
     /// Adds the moves of the world that follow the conversion.

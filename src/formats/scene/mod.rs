@@ -4,6 +4,7 @@ mod cloud;
 mod frame;
 mod history;
 pub(crate) mod lens;
+mod pairing;
 mod parts;
 mod time;
 

@@ -178,8 +178,8 @@ impl<'a> Preamble<'a> {
         let mut lines = Vec::new();
         let mut header: Option<Vec<Label>> = None;
         for (line, record) in chunk.records().filter(|(_, record)| !is_blank(record)) {
-            // Below a header, only a comment or a line without a digit can be something other than data.
-            let is_words = is_title(record) && !(header.is_some() && record.contains(|c: char| c.is_ascii_digit()));
+            // Below a header, only a comment or a ruled line can be something other than data.
+            let is_words = is_title(record) && !(header.is_some() && record.contains(char::is_alphanumeric));
             let is_data = match &header {
                 Some(labels) if is_comment(record) => {
                     starts_with_text(labels)

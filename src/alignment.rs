@@ -1,0 +1,186 @@
+//! Fitting one path onto another.
+
+use nalgebra::{Matrix3, Rotation3, SimilarityMatrix3, Vector3};
+
+use crate::{CameraToWorld, Error, Result};
+
+/// The rotation, scale and shift that best put one path onto another, by Umeyama's method.
+///
+/// ```
+/// use reaxis::{Alignment, CameraToWorld, nalgebra::Isometry3};
+///
+/// let at = |x, y| CameraToWorld::from(Isometry3::translation(x, y, 0.0));
+/// let pairs = [(at(0.0, 0.0), at(5.0, 0.0)), (at(1.0, 0.0), at(7.0, 0.0)), (at(0.0, 1.0), at(5.0, 2.0))];
+/// let alignment = Alignment::similarity(&pairs)?;
+/// assert!((alignment.transform().scaling() - 2.0).abs() < 1e-12 && alignment.position_rms() < 1e-12);
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Alignment {
+    transform: SimilarityMatrix3<f64>,
+    position_rms: f64,
+    rotation_rms: f64,
+    used_orientations: bool,
+    /// How far the reference's positions are from their mean, as a root mean square.
+    pub(crate) reference_spread: f64,
+}
+
+impl Alignment {
+    /// Fits each pair's first pose onto its second, with a scale. Both are in one convention.
+    ///
+    /// Only the positions are used, unless they lie on a line and leave the roll about it open.
+    ///
+    /// # Errors
+    ///
+    /// If there are no pairs, or a path stands still and so has no scale.
+    pub fn similarity(pairs: &[(CameraToWorld, CameraToWorld)]) -> Result<Self> {
+        Self::fit(pairs, true)
+    }
+
+    /// The same, with a scale of 1.
+    ///
+    /// # Errors
+    ///
+    /// If there are no pairs.
+    pub fn rigid(pairs: &[(CameraToWorld, CameraToWorld)]) -> Result<Self> {
+        Self::fit(pairs, false)
+    }
+
+    fn fit(pairs: &[(CameraToWorld, CameraToWorld)], with_scale: bool) -> Result<Self> {
+        let moments = Moments::of(pairs)?;
+        let is_still = moments.is_still();
+        if is_still && with_scale {
+            return Err(Error::data("a path stands still, so there is no scale to fit")
+                .with_help("--no-scale aligns by the orientations"));
+        }
+        let complete = |turn: Matrix3<f64>, used_orientations| {
+            let scale = if with_scale { turn.dot(&moments.cross) / moments.variances[0] } else { 1.0 };
+            if !(scale > 0.0 && scale.is_normal()) {
+                return Err(Error::data("the two paths have nothing in common, so no scale fits"));
+            }
+            let shift = moments.means[1] - turn * moments.means[0] * scale;
+            let transform = SimilarityMatrix3::from_parts(shift.into(), Rotation3::from_matrix_unchecked(turn), scale);
+            let squares =
+                pairs.iter().map(|(own, reference)| (transform * own.position() - reference.position()).norm_squared());
+            let position_rms = (squares.sum::<f64>() / pairs.len() as f64).sqrt();
+            let rotation_rms = rms_angle(&turn, &moments.turns(&Matrix3::identity()));
+            Ok(Self {
+                transform,
+                position_rms,
+                rotation_rms,
+                used_orientations,
+                reference_spread: moments.variances[1].sqrt(),
+            })
+        };
+        if is_still {
+            return complete(nearest_orthogonal(&moments.turns(&Matrix3::identity()), 1.0)?, true);
+        }
+        let by_positions = complete(nearest_orthogonal(&moments.cross, 1.0)?, false)?;
+        let (left, values, right) = singular(&moments.cross)?;
+        // How far the paths leave their line together, against how far they differ anyway.
+        let sideways = (values[1] * (moments.variances[1] / moments.variances[0]).sqrt()).sqrt();
+        let unexplained = (moments.variances[1] - values.sum().powi(2) / moments.variances[0]).max(0.0).sqrt();
+        if values[1] > 1e-2 * values[0] || (values[1] > 1e-8 * values[0] && sideways > 2.0 * unexplained) {
+            return Ok(by_positions);
+        }
+        complete(
+            nearest_orthogonal(&(left.column(0) * right.row(0) * 1e7 + moments.turns(&Matrix3::identity())), 1.0)?,
+            true,
+        )
+    }
+
+    /// The map from the first path's world to the second's.
+    pub fn transform(&self) -> SimilarityMatrix3<f64> {
+        self.transform
+    }
+
+    /// The root mean square of the distances that remain.
+    pub fn position_rms(&self) -> f64 {
+        self.position_rms
+    }
+
+    /// About the root mean square of the angles that remain.
+    pub fn rotation_rms_degrees(&self) -> f64 {
+        self.rotation_rms.to_degrees()
+    }
+
+    /// Whether the path was a line or a point, so that the orientations settled the rotation.
+    pub fn used_orientations(&self) -> bool {
+        self.used_orientations
+    }
+}
+
+/// The means that a fit needs, after which any camera map can be tried in constant time.
+pub(crate) struct Moments {
+    pub means: [Vector3<f64>; 2],
+    pub variances: [f64; 2],
+    /// The mean of the second's centred position times the first's, transposed.
+    pub cross: Matrix3<f64>,
+    /// The same for column a of the second's rotation and column b of the first's.
+    axes: [[Matrix3<f64>; 3]; 3],
+}
+
+impl Moments {
+    pub fn of(pairs: &[(CameraToWorld, CameraToWorld)]) -> Result<Self> {
+        let share = 1.0 / pairs.len() as f64;
+        let (first, _) = pairs.split_first().ok_or_else(|| Error::data("there are no pairs of poses to fit"))?;
+        let starts = [first.0.translation(), first.1.translation()];
+        let offsets = |(own, reference): &(CameraToWorld, CameraToWorld)| {
+            [own.translation() - starts[0], reference.translation() - starts[1]]
+        };
+        let middles = [0, 1].map(|side| pairs.iter().map(|pair| offsets(pair)[side]).sum::<Vector3<f64>>() * share);
+        let mut moments = Self {
+            means: [0, 1].map(|side| starts[side] + middles[side]),
+            variances: [0.0; 2],
+            cross: Matrix3::zeros(),
+            axes: [[Matrix3::zeros(); 3]; 3],
+        };
+        for pair in pairs {
+            let [p, q] = [0, 1].map(|side| offsets(pair)[side] - middles[side]);
+            moments.variances =
+                [moments.variances[0] + p.norm_squared() * share, moments.variances[1] + q.norm_squared() * share];
+            moments.cross += q * p.transpose() * share;
+            let [x, y] = [pair.0, pair.1].map(|pose| pose.rotation().as_quaternion().to_matrix());
+            (0..9).for_each(|i| moments.axes[i / 3][i % 3] += y.column(i / 3) * x.column(i % 3).transpose() * share);
+        }
+        if moments.variances.iter().all(|variance| variance.is_finite()) { Ok(moments) } else { Err(too_large()) }
+    }
+
+    /// Whether either path moves by no more than rounding.
+    pub fn is_still(&self) -> bool {
+        (0..2).any(|side| self.variances[side].sqrt() <= 1e-13 * self.means[side].amax().max(1e-100))
+    }
+
+    /// The mean of Y·C·Xᵀ, where X is the first's rotation and Y the second's.
+    pub fn turns(&self, camera_map: &Matrix3<f64>) -> Matrix3<f64> {
+        (0..9)
+            .filter(|i| camera_map[(i / 3, i % 3)] != 0.0)
+            .map(|i| self.axes[i / 3][i % 3] * camera_map[(i / 3, i % 3)])
+            .sum()
+    }
+}
+
+fn too_large() -> Error {
+    Error::data("the positions are too large to fit in f64")
+}
+
+/// U, the singular values from the largest down, and Vᵀ.
+fn singular(m: &Matrix3<f64>) -> Result<(Matrix3<f64>, Vector3<f64>, Matrix3<f64>)> {
+    let svd = Some(m)
+        .filter(|m| m.iter().all(|entry| entry.is_finite()))
+        .and_then(|m| m.try_svd(true, true, f64::EPSILON, 1000));
+    svd.and_then(|svd| Some((svd.u?, svd.singular_values, svd.v_t?))).ok_or_else(too_large)
+}
+
+/// The orthogonal G of this determinant with the largest trace of Gᵀ·`m`.
+pub(crate) fn nearest_orthogonal(m: &Matrix3<f64>, determinant: f64) -> Result<Matrix3<f64>> {
+    let (left, _, right) = singular(m)?;
+    Ok(left
+        * Matrix3::from_diagonal(&Vector3::new(1.0, 1.0, determinant * (left * right).determinant().signum()))
+        * right)
+}
+
+/// The angle whose chord is the root mean square of those between G·X·Cᵀ and Y.
+pub(crate) fn rms_angle(world_map: &Matrix3<f64>, turns: &Matrix3<f64>) -> f64 {
+    2.0 * ((3.0 - world_map.dot(turns)) / 4.0).clamp(0.0, 1.0).sqrt().asin()
+}

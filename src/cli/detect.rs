@@ -1,0 +1,150 @@
+//! `reaxis detect`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use reaxis::{Candidate, Convention, Detection, Input, Registry, Result};
+use serde_json::{Value as Json, json};
+
+use super::{
+    console::{Console, printable},
+    files::{ReadFlags, with},
+};
+
+const EXAMPLES: &str = "\
+One file cannot prove its convention, unless it has keypoints. A reference of the same motion can.
+
+Examples:
+  reaxis detect poses.txt
+  reaxis detect estimate.txt --like truth.tum --like-convention tum-rgbd";
+
+/// Find which convention a file is in
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Detect {
+    /// The file or folder whose convention is unknown; `-` is standard input
+    input: PathBuf,
+
+    /// A file of the same motion, in a known convention
+    #[arg(long, value_name = "REFERENCE")]
+    like: Option<PathBuf>,
+
+    /// The reference's convention [default: its format's own]
+    #[arg(long, value_name = "CONVENTION", requires = "like")]
+    like_convention: Option<String>,
+
+    /// A convention to take the Euler sequence from, for a table of angles
+    #[arg(long, value_name = "CONVENTION")]
+    from: Option<String>,
+
+    /// Euler angles are radians, not degrees
+    #[arg(long)]
+    radians: bool,
+
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+impl Detect {
+    pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
+        let input = self.read.input(&self.input, self.from.as_deref(), registry)?.radians(self.radians);
+        let like = self.like_convention.as_deref().map(|name| registry.get(name)).transpose()?;
+        let reference =
+            self.like.as_ref().map(|path| with(Input::path(path), like, Input::convention).read()).transpose()?;
+        reference.iter().for_each(|reference| console.notes(reference.notes()));
+        let detection = reference
+            .as_ref()
+            .map_or_else(|| Detection::alone(input.clone()), |reference| Detection::like(input.clone(), reference))?;
+        console.notes(detection.notes());
+
+        let (candidates, open) =
+            (detection.candidates(), detection.candidates().iter().filter(|candidate| candidate.is_open()).count());
+        let mut text = match (detection.is_decisive(), open) {
+            (true, _) => format!("The file is {}.\n", candidates[0].convention()),
+            (false, 1) => "Undecided.\n".into(),
+            (false, _) => format!("Undecided: the evidence leaves {open} of {} candidates open.\n", candidates.len()),
+        };
+        let settled = if open > 1 { detection.settled() } else { Vec::new() };
+        text.extend((!settled.is_empty()).then(|| format!("  they agree that {}\n", settled.join(", "))));
+        text.extend(detection.remarks().map(|remark| format!("  {remark}\n")));
+        text += &table(&candidates[..(open + 2).min(8)], registry);
+        let command =
+            self.command(candidates[0].convention(), reference.as_ref().and_then(|reference| reference.convention()));
+        text += &format!(
+            "\n{}:\n  {}\n",
+            if detection.is_decisive() { "To convert it" } else { "To try the first" },
+            printable(&command)
+        );
+
+        let entry = |candidate: &Candidate| {
+            let mut entry = json!({ "convention": candidate.convention().to_string(), "open": candidate.is_open(), "axes_of": names(candidate.convention(), registry) });
+            candidate.evidence().for_each(|(name, value)| entry[name] = (value + 0.0).into());
+            entry
+        };
+        let (listed, remarks): (Json, Json) =
+            (candidates.iter().take(open + 8).map(entry).collect(), detection.remarks().collect());
+        console.result(text, &json!({ "decisive": detection.is_decisive(), "candidates": listed, "settled": settled, "remarks": remarks, "command": command }))
+    }
+
+    fn command(&self, found: &Convention, like: Option<&Convention>) -> String {
+        let mut words =
+            vec!["reaxis".into(), "convert".into(), path_word(&self.input), "--from".into(), found.to_string()];
+        words.extend(self.read.words().into_iter().chain(self.radians.then(|| "--radians".into())));
+        words.extend(["--to".into(), like.map_or("opencv".into(), Convention::to_string)]);
+        words.extend(self.like.iter().flat_map(|path| ["--align-to".into(), path_word(path)]));
+        words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// The registered conventions that have the same camera axes.
+fn names<'a>(convention: &Convention, registry: &'a Registry) -> Vec<&'a str> {
+    let mut alike: Vec<&Convention> =
+        registry.iter().filter(|entry| entry.axes() == convention.axes() && !entry.is_earth_fixed()).collect();
+    alike.sort_by_key(|entry| {
+        (
+            entry.world() != convention.world(),
+            entry.pose_direction() != convention.pose_direction(),
+            entry.aliases().count() == 0,
+        )
+    });
+    alike.into_iter().take(3).map(Convention::name).collect()
+}
+
+fn table(candidates: &[Candidate], registry: &Registry) -> String {
+    let headings = candidates[0]
+        .evidence()
+        .map(|(name, _)| name.replace("_degrees", " °").replace("_percent", " %").replace('_', " "));
+    let headings: Vec<String> =
+        std::iter::once("  convention".into()).chain(headings).chain(["axes of".into()]).collect();
+    let row = |candidate: &Candidate| {
+        let name = format!("{} {}", if candidate.is_open() { '*' } else { ' ' }, candidate.convention());
+        let values = candidate.evidence().map(|(_, value)| format!("{:.3}", value + 0.0));
+        std::iter::once(name).chain(values).chain([names(candidate.convention(), registry).join(", ")]).collect()
+    };
+    let rows: Vec<Vec<String>> = std::iter::once(headings).chain(candidates.iter().map(row)).collect();
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let line = |row: &Vec<String>| {
+        row.iter()
+            .enumerate()
+            .map(|(column, cell)| format!("{cell:0$}  ", width(column)))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    format!("\n{}* is left open by the evidence\n", rows.iter().map(line).collect::<String>())
+}
+
+/// A path that no command could take for a flag.
+fn path_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if text.len() > 1 && text.starts_with('-') { format!("./{text}") } else { text.into() }
+}
+
+/// A word that a POSIX shell passes on as it is.
+fn shell_word(word: &str) -> String {
+    let is_plain = !word.is_empty()
+        && !word.starts_with('=')
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:=,".contains(c));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

@@ -1,0 +1,81 @@
+//! `reaxis view`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use reaxis::{Registry, Result, Scene, View};
+
+use super::{
+    console::Console,
+    files::{ReadFlags, clean_up_on_interrupt},
+    usage,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  reaxis view sparse/0 -o view.html
+  reaxis view truth.tum estimate.txt --from tum-rgbd --from opencv -o view.html";
+
+/// Write a web page that shows cameras, their path and their points
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct ViewFlags {
+    /// The files or folders to overlay
+    #[arg(required = true)]
+    inputs: Vec<PathBuf>,
+
+    /// Given once for each file, its convention. Given once in all, that of each file whose format has none
+    #[arg(long, value_name = "CONVENTION")]
+    from: Vec<String>,
+
+    /// The convention whose world axes are labelled [default: the first file's]
+    #[arg(long, value_name = "CONVENTION")]
+    to: Option<String>,
+
+    /// The page to write [default: standard output]
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+
+    /// Euler angles are radians, not degrees
+    #[arg(long)]
+    radians: bool,
+
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+impl ViewFlags {
+    pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
+        if self.from.len() > 1 && self.from.len() != self.inputs.len() {
+            return Err(usage(format!("--from is given {} times for {} files", self.from.len(), self.inputs.len()))
+                .with_help("give it once for each file, in their order"));
+        }
+        let mut view = self.to.as_deref().map(|name| registry.get(name)).transpose()?.as_ref().map(View::new);
+        for (index, path) in self.inputs.iter().enumerate() {
+            let scene = self.scene(index, path, registry)?;
+            let no_convention = || {
+                usage(format!("{} does not say what its axes are", path.display()))
+                    .with_help("name its convention with --from")
+            };
+            let convention = scene.convention().ok_or_else(no_convention)?;
+            view.get_or_insert_with(|| View::new(convention)).add(&path.to_string_lossy(), &scene)?;
+        }
+        let Some(view) = view else { return Ok(()) };
+        console.notes(view.notes());
+        let Some(path) = self.output.as_deref().filter(|path| *path != Path::new("-")) else {
+            return console.print(view.to_html());
+        };
+        clean_up_on_interrupt();
+        view.write(path)?;
+        console.result("", &serde_json::json!({ "output": path.to_string_lossy() }))
+    }
+
+    fn scene(&self, index: usize, path: &Path, registry: &Registry) -> Result<Scene> {
+        let own = self.from.get(index).filter(|_| self.from.len() == self.inputs.len());
+        let input = self.read.input(path, own.map(String::as_str), registry)?.radians(self.radians);
+        match &self.from[..] {
+            [fallback] if own.is_none() => input.read_or_assume(&registry.get(fallback)?),
+            _ => input.read(),
+        }
+    }
+}
