@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 MILLION = 1_000_000
 
@@ -35,13 +36,14 @@ def make_files(folder: str) -> None:
     with (root / "bin/images.bin").open("wb") as file:
         file.write(struct.pack("<Q", 2000))
         for image in range(2000):
-            keypoints = np.zeros(2000, [("pixel", "<f8", 2), ("point", "<u8")])
+            keypoints: Any = np.zeros(2000, [("pixel", "<f8", 2), ("point", "<u8")])
             keypoints["pixel"] = random.uniform(0, 1000, (2000, 2)).astype("f4")
             keypoints["point"] = 1 + image // 4 + 500 * np.arange(2000)
             file.write(struct.pack("<I7dI", image + 1, *quaternions[image], *rows[image, 1:4], 1))
             file.write(f"{image}.jpg\0".encode() + struct.pack("<Q", 2000) + keypoints.tobytes())
     layout = [("id", "<u8"), ("xyz", "<f8", 3), ("rgb", "u1", 3), ("error", "<f8"), ("length", "<u8")]
-    points, index = np.zeros(MILLION, [*layout, ("track", "<u4", (4, 2))]), np.arange(MILLION)
+    points: Any = np.zeros(MILLION, [*layout, ("track", "<u4", (4, 2))])
+    index = np.arange(MILLION)
     points["id"], points["xyz"], points["rgb"], points["length"] = index + 1, rows[:, 1:4], 128, 4
     points["error"] = random.uniform(size=MILLION)
     points["track"][:, :, 0] = 1 + 4 * (index % 500)[:, None] + np.arange(4)

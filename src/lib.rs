@@ -21,6 +21,18 @@
 //! Matrices act on column vectors, quaternions are Hamilton's, and the types are [`nalgebra`]'s.
 //! A name that takes an angle or a quaternion says the unit or the order.
 //!
+//! # Where to look
+//!
+//! | To | Use |
+//! |---|---|
+//! | convert points, rotations, poses and covariances | [`Conversion`] |
+//! | project, or convert intrinsics | [`Camera`], [`Intrinsics`] |
+//! | convert a file, or read one | `FileConversion`, `Input` (feature `formats`, on by default) |
+//! | make a camera path | [`CameraPath`] |
+//! | pose a skeleton or aim an eye | [`Skeleton`], [`Eye`], [`Convention::look_at`] |
+//! | reach ECEF | [`EarthConversion`] |
+//! | test a convention or your own code | [`Registry::check`], `testing` (feature `testing`) |
+//!
 //! # Not in scope
 //!
 //! Estimating poses, scoring trajectories, images, and frames checked at compile time.
@@ -78,3 +90,8 @@ pub use text::parse_numbers;
 pub use trajectory::{CameraPath, Interpolation, Move};
 #[cfg(feature = "formats")]
 pub use view::View;
+
+/// Runs the Rust in the manual.
+#[cfg(all(doctest, feature = "formats", feature = "testing"))]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/rust.md"), include_str!("../docs/testing.md"))]
+struct Manual;

@@ -10,6 +10,7 @@ mod conversion;
 mod detect;
 mod explain;
 mod faults;
+mod manual;
 mod messy;
 mod peers;
 mod ply;

@@ -140,3 +140,16 @@ fn extends_has_the_same_limit_in_either_order() {
         assert_eq!(Registry::builtin().load_str(&entries.concat()).is_ok(), loads, "{depth}");
     }
 }
+
+#[test]
+fn a_version_1_file_loads_whole() {
+    let mut registry = Registry::builtin();
+    let entries = registry.load_str(include_str!("conventions-v1.toml")).unwrap();
+    let full = registry.get("full").unwrap();
+    assert_eq!(summary(&full), "FRU RUF w2c mm wxyz row");
+    assert_eq!(format!("{:#}; {}", full.euler().unwrap(), full.image()), "Ry(−y)·Rx(x)·Rz(z); origin center, y up");
+    assert_eq!((full.description(), full.source(), full.notes()), ("Every setting", "A test", "None"));
+    let checked: Vec<_> = entries.iter().map(|entry| registry.check(entry)).collect();
+    assert!(checked.iter().all(|checked| checked.failures().is_empty() && checked.known_answers() > 0), "{checked:?}");
+    assert_has(registry.load_str("version = 2").unwrap_err(), &["later reaxis"]);
+}

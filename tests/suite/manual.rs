@@ -1,0 +1,86 @@
+//! The manual says what the product does.
+
+use std::{fs, path::Path};
+
+use reaxis::{Format, Registry};
+
+use crate::support::*;
+
+fn page(name: &str) -> String {
+    fs::read_to_string(Path::new(ROOT).join(name)).unwrap()
+}
+
+fn pages() -> Vec<String> {
+    let docs = fs::read_dir(Path::new(ROOT).join("docs"))
+        .unwrap()
+        .map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
+    docs.filter(|name| name.ends_with(".md")).chain(["README.md".into()]).collect()
+}
+
+/// Runs each page's `$` lines in order. What the page shows of standard output must be all of it,
+/// and the messages that it shows must be among those on standard error.
+#[test]
+#[cfg(unix)]
+fn the_commands_do_what_the_pages_show() {
+    let path = format!("{}:{}", Path::new(BIN).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let mut count = 0;
+    for name in pages() {
+        let (text, folder) = (page(&name).replace("\\\n", " "), Folder::new());
+        std::os::unix::fs::symlink(Path::new(ROOT).join("examples"), folder.path("examples")).unwrap();
+        let blocks = text.split("```console").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+        for (command, shown) in
+            blocks.flat_map(|block| block.split("\n$ ").skip(1)).map(|step| step.split_once('\n').unwrap_or((step, "")))
+        {
+            let mut shell = std::process::Command::new("bash");
+            shell.args(["-o", "pipefail", "-c", command]).env("PATH", &path).env_remove("REAXIS_CONVENTIONS");
+            let run: Run = shell.current_dir(folder.path("")).output().unwrap().into();
+            let is_message =
+                |line: &&str| ["note:", "warning:", "error:", "  help:"].iter().any(|start| line.starts_with(start));
+            let (messages, output): (Vec<&str>, Vec<&str>) = shown.lines().partition(is_message);
+            assert_eq!(run.code != 0, shown.contains("error:"), "{name}: {command}\n{}", run.err);
+            assert_eq!(run.out.lines().collect::<Vec<_>>(), output, "{name}: {command}");
+            assert_has(&run.err, &messages);
+            count += 1;
+        }
+    }
+    assert!(count > 30);
+}
+
+#[test]
+fn the_table_of_conventions_is_the_registry() {
+    let registry = Registry::builtin();
+    let row = |c: &reaxis::Convention| {
+        let names: Vec<String> = std::iter::once(c.name()).chain(c.aliases()).map(|name| format!("`{name}`")).collect();
+        let world = if c.is_earth_fixed() { "Earth".into() } else { c.world().to_string() };
+        let euler = c.euler().map_or(String::new(), |euler| format!("{euler:#}"));
+        let (pose, unit, order, vectors) = (c.pose_direction(), c.unit(), c.quaternion_order(), c.vector_layout());
+        format!(
+            "| {} | {} | {world} | {pose} | {unit} | {order} | {vectors} | {euler} | {} |",
+            names.join(", "),
+            c.axes(),
+            c.description()
+        )
+    };
+    let mut expected: Vec<String> = registry.iter().map(row).collect();
+    expected.sort();
+    let text = page("docs/conventions.md");
+    let shown: Vec<&str> = text
+        .lines()
+        .skip_while(|line| !line.starts_with("| Names"))
+        .skip(2)
+        .take_while(|line| !line.is_empty())
+        .collect();
+    assert!(shown == expected, "the table should be:\n{}", expected.join("\n"));
+}
+
+#[test]
+fn every_format_is_listed_and_every_link_leads_somewhere() {
+    let formats = page("docs/formats.md");
+    Format::all().for_each(|format| assert_has(formats.split("## ").next().unwrap(), &[&format!("`{format}`")]));
+    for name in pages() {
+        assert!(name == "README.md" || page("README.md").contains(&name), "{name} is not in the README");
+        for link in page(&name).split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+            assert!(Path::new(ROOT).join(&name).with_file_name(link).exists(), "{name}: {link}");
+        }
+    }
+}
