@@ -41,6 +41,20 @@ impl<'a> Cells<'a> {
     pub fn rest(&self) -> &'a str {
         self.rest.unwrap_or_default()
     }
+
+    /// Takes the next cell, as `next` would, if it is a plainly spelt number. Reading the number
+    /// finds its end, so its bytes are passed only once.
+    #[inline]
+    pub fn next_plain_number(&mut self) -> Option<f64> {
+        let rest = self.rest?;
+        let (value, length) = number::parse_start(rest.as_bytes())?;
+        self.rest = match rest.as_bytes().get(length) {
+            None => None,
+            Some(&byte) if byte == self.separator.byte() => rest.get(length + 1..),
+            Some(_) => return None,
+        };
+        Some(value)
+    }
 }
 
 impl<'a> Iterator for Cells<'a> {

@@ -112,6 +112,9 @@ impl<'a> Row<'a> {
 
     #[inline]
     pub fn number(&mut self, what: &str) -> Result<f64> {
+        if let Some(value) = (!self.dialect.decimal_comma).then(|| self.cells.next_plain_number()).flatten() {
+            return Ok(value);
+        }
         let cell = self.word(what)?;
         self.dialect.number(cell).ok_or_else(|| self.dialect.not_a_number(cell).within(what))
     }

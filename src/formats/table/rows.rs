@@ -119,6 +119,12 @@ impl RowParser {
         let mut cells = dialect.separator.split(record);
         frame.cells.clear();
         for (column, role) in codec.columns.roles[first..first + width].iter().enumerate() {
+            if let (&Role::Number(slot), false) = (role, dialect.decimal_comma)
+                && let Some(value) = cells.next_plain_number()
+            {
+                slots[slot] = value;
+                continue;
+            }
             let cell = cells.next().ok_or_else(wrong_width)?;
             let not_a_number = || {
                 let label = &codec.columns.labels[first + column].text;
