@@ -3,7 +3,7 @@
 use nalgebra::{Point3, Rotation3, Vector3};
 
 use crate::{
-    Convention, Conversion, Error, FrameMap, Pose, Result, RotationKind, Value,
+    Convention, Conversion, Error, FrameMap, Pose, Result, RotationKind, WrittenPose,
     conversion::{Quantity, Step, VectorKind},
     pose::Rigid,
     rotation::about_axis_degrees,
@@ -103,12 +103,12 @@ impl EarthConversion {
         self.steps.iter().fold(pose.into(), |pose, step| step.pose(pose)).into()
     }
 
-    /// As [`Conversion::value`].
+    /// As [`Conversion::written_pose`].
     ///
     /// # Errors
     ///
-    /// As for [`Conversion::value`].
-    pub fn value(&self, value: &Value, kind: RotationKind) -> Result<Value> {
+    /// As for [`Conversion::written_pose`].
+    pub fn written_pose(&self, value: &WrittenPose, kind: RotationKind) -> Result<WrittenPose> {
         value.rewritten(&self.pose(value.to_pose(self.direct.source())?), self.direct.target(), kind)
     }
 

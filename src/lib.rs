@@ -70,9 +70,9 @@ pub use nalgebra;
 pub use alignment::Alignment;
 pub use axes::{Axes, Direction, Handedness, SignedPermutation};
 pub use camera::{Camera, Distortion, Intrinsics, Projection};
-pub use check::Checked;
+pub use check::CheckReport;
 pub use convention::{Convention, ImageConvention, ImageOrigin, ImageY, LengthUnit, VectorLayout};
-pub use conversion::{Conversion, CovarianceBlock, FrameMap, RotationKind, Value};
+pub use conversion::{Conversion, CovarianceBlock, FrameMap, WrittenPose};
 #[cfg(feature = "formats")]
 pub use detect::{Candidate, Detection};
 pub use error::{Error, ErrorKind, Result};
@@ -85,7 +85,7 @@ pub use geodesy::{EarthConversion, GeodeticOrigin};
 pub use pose::{CameraToWorld, Pose, PoseDirection, WorldToCamera};
 pub use registry::Registry;
 pub use rig::{Eye, Joint, Skeleton};
-pub use rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation};
+pub use rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation, RotationKind};
 pub use text::parse_numbers;
 pub use trajectory::{CameraPath, Interpolation, Move};
 #[cfg(feature = "formats")]

@@ -3,7 +3,8 @@
 use nalgebra::Vector3;
 
 use crate::{
-    Axes, Convention, Conversion, EarthConversion, GeodeticOrigin, Registry, Result, Value, convention::KnownAnswer,
+    Axes, Convention, Conversion, EarthConversion, GeodeticOrigin, Registry, Result, WrittenPose,
+    convention::KnownAnswer,
 };
 
 /// A known answer, with the other convention looked up.
@@ -55,12 +56,14 @@ impl<'a> Question<'a> {
             });
         };
         let value = |kind, numbers: &[f64], translation: &Option<[f64; 3]>| {
-            translation.iter().copied().try_fold(Value::new(kind, numbers)?, Value::with_translation)
+            translation.iter().copied().try_fold(WrittenPose::new(kind, numbers)?, WrittenPose::with_translation)
         };
         let (given, expected) =
             (value(kind, numbers, translation)?, value(equals_kind.parse()?, equals, equals_translation)?);
-        let found = earth
-            .map_or_else(|| direct.value(&given, expected.kind()), |earth| earth.value(&given, expected.kind()))?;
+        let found = earth.map_or_else(
+            || direct.written_pose(&given, expected.kind()),
+            |earth| earth.written_pose(&given, expected.kind()),
+        )?;
         // Rotations are compared as rotations, since q and −q, or two sets of angles, can be the same one.
         let (a, b) = (found.to_pose(&self.other)?.rigid, expected.to_pose(&self.other)?.rigid);
         let fits = a.rotation.angle_to_radians(&b.rotation) <= 4.0 * tolerance

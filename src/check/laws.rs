@@ -2,7 +2,9 @@
 
 use nalgebra::{Point3, Vector3};
 
-use crate::{Axes, Camera, CameraToWorld, Convention, Conversion, Direction, Intrinsics, Result, RotationKind, Value};
+use crate::{
+    Axes, Camera, CameraToWorld, Convention, Conversion, Direction, Intrinsics, Result, RotationKind, WrittenPose,
+};
 
 /// How far right, up and forward a vector reaches, in metres.
 fn physical(axes: Axes, convention: &Convention, vector: Vector3<f64>) -> Vector3<f64> {
@@ -34,10 +36,10 @@ pub(crate) fn broken(conversion: &Conversion, pose: CameraToWorld, point: Point3
         conversion.camera(&camera).project(conversion.point(camera.back_project(pixel, reach)?)).visible_pixel();
 
     let mut as_written = true;
-    let written = Value::new(RotationKind::Rotvec, &[0.0; 3])?.with_translation([0.0; 3])?;
+    let written = WrittenPose::new(RotationKind::Rotvec, &[0.0; 3])?.with_translation([0.0; 3])?;
     for kind in [RotationKind::Quat, RotationKind::Matrix, RotationKind::Rotvec, RotationKind::Euler] {
         if kind != RotationKind::Euler || from.euler().and(to.euler()).is_some() {
-            let result = conversion.value(&written.rewritten(&pose.into(), from, kind)?, kind)?;
+            let result = conversion.written_pose(&written.rewritten(&pose.into(), from, kind)?, kind)?;
             as_written &= same_pose(result.to_pose(to)?.into(), new_pose);
         }
     }

@@ -10,13 +10,13 @@ use crate::{CameraToWorld, Convention, Conversion, Error, ErrorKind, Registry, R
 
 /// What [`Registry::check`] found.
 #[derive(Debug)]
-pub struct Checked {
+pub struct CheckReport {
     answers: usize,
     failures: Vec<Error>,
     alternative: Option<String>,
 }
 
-impl Checked {
+impl CheckReport {
     /// Each broken law and each known answer that does not hold, with the change that would fit.
     pub fn failures(&self) -> &[Error] {
         &self.failures
@@ -49,7 +49,7 @@ impl Registry {
     /// assert_eq!(checked.failures()[0].help(), Some(r#"this would fit: axes = "FLU""#));
     /// # Ok::<(), reaxis::Error>(())
     /// ```
-    pub fn check(&self, convention: &Convention) -> Checked {
+    pub fn check(&self, convention: &Convention) -> CheckReport {
         let answers = &convention.entry().answers;
         let mut failures: Vec<Error> = check_laws(convention).err().into_iter().collect();
         let mut questions = Vec::new();
@@ -77,7 +77,7 @@ impl Registry {
                 .filter_map(|question| Some(placed(mismatch(convention, question, &fitting).err()?, question.answer))),
         );
         let alternative = fitting.into_iter().next().filter(|_| failures.is_empty());
-        Checked { answers: answers.len(), failures, alternative }
+        CheckReport { answers: answers.len(), failures, alternative }
     }
 }
 

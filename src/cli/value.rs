@@ -3,7 +3,7 @@
 use clap::Args;
 use reaxis::{
     AngleUnit, Convention, Conversion, EarthConversion, Error, ErrorKind, FrameMap, Registry, Result, RotationKind,
-    Value, nalgebra::Vector3,
+    WrittenPose, nalgebra::Vector3,
 };
 use serde_json::json;
 
@@ -72,16 +72,16 @@ impl PoseFlags {
         flags.into_iter().find_map(|(kind, numbers)| Some((kind, numbers.as_deref()?)))
     }
 
-    fn value(&self, (kind, rotation): (RotationKind, &str), radians: bool) -> Result<Value> {
+    fn value(&self, (kind, rotation): (RotationKind, &str), radians: bool) -> Result<WrittenPose> {
         let unit = if radians { AngleUnit::Radians } else { AngleUnit::Degrees };
-        let value = Value::new(kind, &number_list(&format!("--{kind}"), rotation)?)?.with_angle_unit(unit);
+        let value = WrittenPose::new(kind, &number_list(&format!("--{kind}"), rotation)?)?.with_angle_unit(unit);
         self.translation
             .iter()
             .try_fold(value, |value, translation| value.with_translation(numbers("--translation", translation)?))
     }
 
     /// The pose, where a translation alone means no rotation.
-    pub fn value_or_translation(&self, radians: bool) -> Result<Option<Value>> {
+    pub fn value_or_translation(&self, radians: bool) -> Result<Option<WrittenPose>> {
         let unturned = self.translation.as_ref().map(|_| (RotationKind::Rotvec, "0,0,0"));
         self.rotation().or(unturned).map(|rotation| self.value(rotation, radians)).transpose()
     }
@@ -147,11 +147,11 @@ impl ValueFlags {
         console.result(line(result.as_slice()), &json!({ name: list(result.as_slice()) }))
     }
 
-    fn pose(&self, value: &Value, route: &Route, [from, to]: [&Convention; 2], console: &Console) -> Result<()> {
+    fn pose(&self, value: &WrittenPose, route: &Route, [from, to]: [&Convention; 2], console: &Console) -> Result<()> {
         let kind = self.kind.as_deref().map_or(Ok(value.kind()), str::parse)?;
         let result = match route {
-            Route::Axes(conversion) => conversion.value(value, kind)?,
-            Route::Earth(earth) => earth.value(value, kind)?,
+            Route::Axes(conversion) => conversion.written_pose(value, kind)?,
+            Route::Earth(earth) => earth.written_pose(value, kind)?,
         };
         if !(from.is_direction_explicit() && to.is_direction_explicit()) {
             let describe = |convention: &Convention, kind| {

@@ -3,7 +3,7 @@
 mod frame_map;
 mod matrices;
 mod step;
-mod value;
+mod written;
 
 use nalgebra::{Point3, Quaternion, RealField, Vector3};
 
@@ -11,7 +11,7 @@ pub use frame_map::FrameMap;
 use frame_map::Scale;
 pub use matrices::CovarianceBlock;
 pub(crate) use step::{Quantity, Step, VectorKind};
-pub use value::{RotationKind, Value};
+pub use written::WrittenPose;
 
 use crate::{
     Convention, Error, Pose, PoseDirection, Result, Rotation, SignedPermutation, convention::Settings, pose::Rigid,
@@ -31,7 +31,7 @@ use crate::{
 /// | orientation of a camera or body | W·X·Cᵀ | [`orientation`](Self::orientation) |
 /// | camera-to-world pose | (W·X·Cᵀ, s·W·t) | [`pose`](Self::pose) |
 /// | world-to-camera pose | (C·X·Wᵀ, s·C·t) | [`pose`](Self::pose) |
-/// | numbers as each convention writes them | | [`value`](Self::value) |
+/// | numbers as each convention writes them | | [`written_pose`](Self::written_pose) |
 ///
 /// ```
 /// use reaxis::{CameraToWorld, Conversion, nalgebra::{Isometry3, Point3}};

@@ -44,7 +44,8 @@ fn parse_short(bytes: &[u8]) -> Option<(f64, usize)> {
     if whole_length + decimals > 15 || bytes.get(end).is_some_and(|byte| byte | 0x20 == b'e') {
         return None;
     }
-    let size = (whole * POWERS[decimals] + first * POWERS[second_length] + second) as i64 as f64 / POWERS[decimals] as i64 as f64;
+    let size = (whole * POWERS[decimals] + first * POWERS[second_length] + second) as i64 as f64
+        / POWERS[decimals] as i64 as f64;
     Some((f64::from_bits(size.to_bits() | (sign as u64) << 63), end))
 }
 

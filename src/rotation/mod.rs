@@ -24,6 +24,24 @@ pub enum QuaternionOrder {
 }
 parse_by_name!(QuaternionOrder, "quaternion order");
 
+/// A way of writing a rotation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum RotationKind {
+    /// Four numbers, in the convention's order.
+    Quat,
+    /// Three angles, in the convention's sequence.
+    Euler,
+    /// The axis times the angle, always in radians.
+    Rotvec,
+    /// 9, 12 or 16 numbers, row by row, transposed if the convention has row vectors.
+    Matrix,
+    /// One number: degrees clockwise from forward, seen from above, whatever the pose direction.
+    Heading,
+}
+parse_by_name!(RotationKind, "kind of rotation");
+
 /// A checked rotation.
 ///
 /// Real rotations are imperfect, so errors up to [`TOLERANCE`](Self::TOLERANCE) are accepted. The

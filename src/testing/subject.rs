@@ -8,7 +8,7 @@ use super::{
     mistake::{Slip, imitate, slips},
     run,
 };
-use crate::{AngleUnit, CameraToWorld, Conversion, Result, Rotation, RotationKind, Value};
+use crate::{AngleUnit, CameraToWorld, Conversion, Result, Rotation, RotationKind, WrittenPose};
 
 /// Loose enough for code that works in f32.
 const TOLERANCE: f64 = 1e-5;
@@ -78,15 +78,16 @@ impl Subject<'_> {
             Shape::QuaternionPose => (RotationKind::Quat, true),
             Shape::MatrixPose => (RotationKind::Matrix, true),
         };
-        let like = Value::new(RotationKind::Rotvec, &[0.0; 3])?;
+        let like = WrittenPose::new(RotationKind::Rotvec, &[0.0; 3])?;
         let input = if is_pose { like.with_translation([0.0; 3])? } else { like }.rewritten(
             &pose.into(),
             self.conversion.source(),
             kind,
         )?;
-        let flat =
-            |value: &Value| value.numbers().iter().copied().chain(value.translation().into_iter().flatten()).collect();
-        Ok((flat(&input), flat(&self.conversion.value(&input, kind)?)))
+        let flat = |value: &WrittenPose| {
+            value.numbers().iter().copied().chain(value.translation().into_iter().flatten()).collect()
+        };
+        Ok((flat(&input), flat(&self.conversion.written_pose(&input, kind)?)))
     }
 
     fn agree(&self, found: &[f64], expected: &[f64]) -> bool {

@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use reaxis::{Conversion, Language, RotationKind, Value, nalgebra::Point3};
+use reaxis::{Conversion, Language, RotationKind, WrittenPose, nalgebra::Point3};
 
 use crate::support::*;
 
@@ -36,16 +36,18 @@ fn assert_runs_like_the_library(
 ) {
     for (from, to) in PAIRS {
         let conversion = Conversion::between(from, to).unwrap();
-        let quaternion = Value::new(RotationKind::Quat, &[0.1, -0.7, 0.5, 0.5])
+        let quaternion = WrittenPose::new(RotationKind::Quat, &[0.1, -0.7, 0.5, 0.5])
             .unwrap()
             .with_translation([1.5, -2.0, 4.25])
             .unwrap();
-        let general =
-            Value::new(RotationKind::Rotvec, &[0.3, -0.9, 1.4]).unwrap().with_translation([1.5, -2.0, 4.25]).unwrap();
-        let matrix = Conversion::between(from, from).unwrap().value(&general, RotationKind::Matrix).unwrap();
+        let general = WrittenPose::new(RotationKind::Rotvec, &[0.3, -0.9, 1.4])
+            .unwrap()
+            .with_translation([1.5, -2.0, 4.25])
+            .unwrap();
+        let matrix = Conversion::between(from, from).unwrap().written_pose(&general, RotationKind::Matrix).unwrap();
         let (new_matrix, new_quaternion) = (
-            conversion.value(&matrix, RotationKind::Matrix).unwrap(),
-            conversion.value(&quaternion, RotationKind::Quat).unwrap(),
+            conversion.written_pose(&matrix, RotationKind::Matrix).unwrap(),
+            conversion.written_pose(&quaternion, RotationKind::Quat).unwrap(),
         );
         let point = conversion.point(Point3::new(1.0, 2.0, 3.0));
         let expected = [

@@ -5,7 +5,7 @@ use std::{fs::File, path::Path};
 use nalgebra::{Matrix4, Rotation3, SimilarityMatrix3};
 
 use crate::{
-    Axes, Convention, Error, ErrorKind, Format, Result, Rotation,
+    Convention, Error, ErrorKind, Format, Result, Rotation,
     conversion::Step,
     formats::{
         Scene,
@@ -18,13 +18,6 @@ use crate::{
     text,
 };
 
-/// The move that a recorded transform asks for, and what it makes of the world.
-pub(super) struct Recorded {
-    pub step: Step,
-    /// The axes that the world now has, in place of those of the input's convention.
-    pub world: Option<Axes>,
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     /// From COLMAP's world to a trained model's.
@@ -34,7 +27,9 @@ enum Kind {
     Plain,
 }
 
-pub(super) fn plan(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Recorded> {
+/// The move that a recorded transform asks for. It also sets the world of the scene's convention to
+/// the one that the move leads to.
+pub(super) fn plan(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Step> {
     let (kind, matrix) =
         read(file, &mut scene.notes).map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?;
     let inverse = |matrix: Matrix4<f64>| matrix.try_inverse().unwrap_or_else(Matrix4::zeros);
@@ -46,7 +41,7 @@ pub(super) fn plan(file: &Path, undo: bool, scene: &mut Scene, target: Option<&C
     };
     let step = Step::Move(similarity(&matrix).map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?);
     let (Some(target), Kind::Dataparser | Kind::Applied) = (target, kind) else {
-        return Ok(Recorded { step, world: None });
+        return Ok(step);
     };
 
     let [colmap, nerfstudio] =
@@ -68,7 +63,8 @@ pub(super) fn plan(file: &Path, undo: bool, scene: &mut Scene, target: Option<&C
     if world != target.world() {
         scene.notes.note(format!("the transform leads to {owner} world, which is then converted to that of `{target}`; --keep-world leaves it"));
     }
-    Ok(Recorded { step, world: Some(world) })
+    scene.convention.iter_mut().for_each(|convention| convention.settings.world = world);
+    Ok(step)
 }
 
 fn read(file: &Path, notes: &mut Notes) -> Result<(Kind, Matrix4<f64>)> {

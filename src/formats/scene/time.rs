@@ -25,7 +25,9 @@ impl Timestamp {
     #[inline]
     pub fn parse(word: &str, unit: TimeUnit, decimal_comma: bool) -> Option<Self> {
         // A short run of digits around one point needs no parsing to be known as a finite number.
-        let (digits, points) = word.bytes().fold((0, 0), |(digits, points), byte| (digits + usize::from(byte.is_ascii_digit()), points + usize::from(byte == b'.')));
+        let (digits, points) = word.bytes().fold((0, 0), |(digits, points), byte| {
+            (digits + usize::from(byte.is_ascii_digit()), points + usize::from(byte == b'.'))
+        });
         let is_plain = (1..300).contains(&digits) && points < 2 && digits + points == word.len();
         if is_plain || (fast_float2::parse(word).is_ok_and(f64::is_finite) && !word.starts_with('+')) {
             return Some(Self { digits: word.into(), unit });

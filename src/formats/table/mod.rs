@@ -3,6 +3,7 @@
 //! Each is a list of [`Columns`] over one reader and one writer, so a rule about messy text or about
 //! poses is written once for all five.
 
+mod bare;
 mod cells;
 mod chunks;
 mod columns;

@@ -1,54 +1,35 @@
 //! Single values as a convention writes them: the numbers that people type.
 
 use nalgebra::Vector3;
-use strum::{Display, VariantArray, VariantNames};
 
 use super::Conversion;
 use crate::{
-    AngleUnit, CameraToWorld, Convention, Error, ErrorKind, Pose, Result, Rotation, pose::Rigid,
-    rotation::require_finite, words::parse_by_name,
+    AngleUnit, CameraToWorld, Convention, Error, ErrorKind, Pose, Result, Rotation, RotationKind, pose::Rigid,
+    rotation::require_finite,
 };
-
-/// A way of writing a rotation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum RotationKind {
-    /// Four numbers, in the convention's order.
-    Quat,
-    /// Three angles, in the convention's sequence.
-    Euler,
-    /// The axis times the angle, always in radians.
-    Rotvec,
-    /// 9, 12 or 16 numbers, row by row, transposed if the convention has row vectors.
-    Matrix,
-    /// One number: degrees clockwise from forward, seen from above, whatever the pose direction.
-    Heading,
-}
-parse_by_name!(RotationKind, "kind of rotation");
 
 /// An orientation or a pose in a convention's own notation: its pose direction, quaternion order,
 /// Euler sequence and vector layout.
 ///
 /// ```
-/// use reaxis::{Conversion, RotationKind, Value};
+/// use reaxis::{Conversion, RotationKind, WrittenPose};
 ///
 /// // COLMAP writes world-to-camera and wxyz; Unity writes camera-to-world and xyzw.
-/// let colmap = Value::new(RotationKind::Quat, &[1.0, 0.0, 0.0, 0.0])?.with_translation([0.0, 2.0, 4.0])?;
-/// let unity = Conversion::between("colmap", "unity")?.value(&colmap, RotationKind::Quat)?;
+/// let colmap = WrittenPose::new(RotationKind::Quat, &[1.0, 0.0, 0.0, 0.0])?.with_translation([0.0, 2.0, 4.0])?;
+/// let unity = Conversion::between("colmap", "unity")?.written_pose(&colmap, RotationKind::Quat)?;
 /// assert_eq!(unity.numbers(), [0.0, 0.0, 0.0, 1.0]);
 /// assert_eq!(unity.translation(), Some([0.0, 2.0, -4.0]));
 /// # Ok::<(), reaxis::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Value {
+pub struct WrittenPose {
     kind: RotationKind,
     numbers: Vec<f64>,
     translation: Option<[f64; 3]>,
     unit: AngleUnit,
 }
 
-impl Value {
+impl WrittenPose {
     /// A rotation of the given kind, or a whole pose if it is a matrix of 12 or 16 numbers.
     /// Euler angles are degrees.
     ///
@@ -163,7 +144,7 @@ impl Conversion {
     /// # Errors
     ///
     /// If the numbers are no rigid motion, or a convention without an Euler sequence meets angles.
-    pub fn value(&self, value: &Value, kind: RotationKind) -> Result<Value> {
+    pub fn written_pose(&self, value: &WrittenPose, kind: RotationKind) -> Result<WrittenPose> {
         value.rewritten(&self.pose(value.to_pose(&self.from)?), &self.to, kind)
     }
 }

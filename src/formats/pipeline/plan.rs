@@ -1,0 +1,136 @@
+//! Turning a conversion's options into a list of steps.
+
+use std::path::PathBuf;
+
+use nalgebra::SimilarityMatrix3;
+
+use super::{align, recorded, resample, timing};
+use crate::{
+    Convention, Conversion, EarthConversion, Error, GeodeticOrigin, Result,
+    conversion::Step,
+    formats::{Input, Scene, scene::Rows},
+};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Options {
+    pub keep_world: bool,
+    pub object: bool,
+    pub local: bool,
+    /// A file with a world transform, and whether to undo it.
+    pub recorded: Option<(PathBuf, bool)>,
+    pub origin: Option<GeodeticOrigin>,
+    pub reference: Option<Input>,
+    pub no_scale: bool,
+    pub rebase: bool,
+    pub scale: Option<f64>,
+    pub resample: Option<usize>,
+    pub fps: Option<f64>,
+    pub times: Option<PathBuf>,
+}
+
+pub(super) struct Plan {
+    /// `None` if the convention stays.
+    pub conversion: Option<Conversion>,
+    pub steps: Vec<Step>,
+    /// The result is upright only if the input's declared up is its real one.
+    pub relies_on_up: bool,
+}
+
+impl Options {
+    /// Retimes and resamples the scene, and works out the steps that take it to `target`.
+    pub fn plan(&self, scene: &mut Scene, target: Option<&Convention>) -> Result<Plan> {
+        timing::retime(scene, self.fps, self.times.as_deref())?;
+        if let Some(frames) = self.resample {
+            require_poses(scene, "--resample")?;
+            resample::resample(scene, frames)?;
+        }
+        let recorded =
+            self.recorded.as_ref().map(|(file, undo)| recorded::plan(file, *undo, scene, target)).transpose()?;
+        let (conversion, mut steps) = self.conversion(scene, target)?;
+        steps.splice(..0, recorded);
+        if let Some(reference) = self.reference.clone() {
+            require_poses(scene, "--align-to")?;
+            let target = conversion.as_ref().map(Conversion::target).or(scene.convention.as_ref()).cloned();
+            steps.push(align::plan(scene, &steps, reference, target.as_ref(), !self.no_scale)?);
+        }
+        self.add_moves(scene, &mut steps)?;
+        conversion.iter().for_each(|conversion| self.note_conversion(scene, conversion));
+
+        let is_moved = self.rebase || self.recorded.is_some() || self.origin.is_some() || self.reference.is_some();
+        let has_cameras = scene.rows == Rows::Poses && !self.object && scene.trajectory.is_none();
+        Ok(Plan { conversion, steps, relies_on_up: has_cameras && !is_moved })
+    }
+
+    pub fn needs_every_frame(&self) -> bool {
+        self.fps.is_some() || self.times.is_some() || self.resample.is_some() || self.reference.is_some()
+    }
+
+    /// Adds the moves of the world that follow the conversion.
+    fn add_moves(&self, scene: &Scene, steps: &mut Vec<Step>) -> Result<()> {
+        if self.rebase {
+            require_poses(scene, "--rebase")?;
+            let first = steps.iter().fold(scene.frames[0].pose, |pose, step| step.pose(pose));
+            steps.push(Step::rigid(&first.world_to_camera().0));
+        }
+        match self.scale {
+            Some(factor) if factor > 0.0 && factor.is_normal() => {
+                steps.push(Step::Move(SimilarityMatrix3::from_scaling(factor)))
+            }
+            Some(factor) => return Err(Error::usage(format!("--scale is {factor}, expected a positive number"))),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// The conversion to `target`, if the convention is to change, and the steps that make it.
+    fn conversion(&self, scene: &Scene, target: Option<&Convention>) -> Result<(Option<Conversion>, Vec<Step>)> {
+        if self.local && !scene.frames().is_empty() {
+            return Err(Error::usage("--local applies to points, and this file holds poses"));
+        }
+        let Some(to) = target else {
+            return self.origin.map_or(Ok((None, Vec::new())), |_| {
+                Err(Error::usage("--origin needs a convention to convert to").with_help("name it with --to"))
+            });
+        };
+        let from = scene.require_convention(to)?;
+        if let Some(origin) = self.origin {
+            if self.keep_world || self.object || self.local {
+                return Err(Error::usage(
+                    "--origin moves the world, so it does not go with --keep-world, --object or --local",
+                ));
+            }
+            let EarthConversion { direct, steps } = EarthConversion::new(from, to, origin)?;
+            return Ok((Some(direct), steps.into()));
+        }
+        let own_frame = |convention: &Convention| {
+            let mut convention = convention.clone();
+            convention.settings.world = convention.axes();
+            convention
+        };
+        let mut conversion =
+            if self.local { Conversion::new(&own_frame(from), &own_frame(to))? } else { Conversion::new(from, to)? };
+        if self.keep_world {
+            conversion = conversion.keep_world()?;
+        }
+        let conversion = if self.object { conversion.object() } else { conversion };
+        Ok((Some(conversion.clone()), vec![Step::Convert(conversion)]))
+    }
+
+    fn note_conversion(&self, scene: &mut Scene, conversion: &Conversion) {
+        if let Some(caution) = conversion.source().caution(conversion.target()) {
+            scene.notes.note(caution);
+        }
+        if scene.frames().is_empty() && self.origin.is_none() && conversion.world() != conversion.local() {
+            scene.notes.note(
+                "the points were taken to be in the world; --local takes them in the camera's or body's own frame",
+            );
+        }
+    }
+}
+
+fn require_poses(scene: &Scene, flag: &str) -> Result<()> {
+    if scene.rows == Rows::Poses && !scene.frames.is_empty() {
+        return Ok(());
+    }
+    Err(Error::usage(format!("{flag} needs poses, and the input has none")))
+}
