@@ -37,7 +37,7 @@ pub(crate) struct Rigid {
 impl Rigid {
     pub const IDENTITY: Self = Self { rotation: Rotation::IDENTITY, translation: Vector3::new(0.0, 0.0, 0.0) };
 
-    #[inline]
+    #[inline(always)]
     pub fn new(rotation: Rotation, translation: Vector3<f64>) -> Result<Self> {
         require_finite("the translation", translation.as_slice()).map(|()| Self { rotation, translation })
     }
@@ -237,7 +237,7 @@ impl Pose {
         (*self).into()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn directed(&self, direction: PoseDirection) -> Rigid {
         if direction == self.direction { self.rigid } else { self.rigid.inverse() }
     }
@@ -245,7 +245,7 @@ impl Pose {
     /// Like [`directed`](Self::directed), for a pose about to be written with a quaternion or with
     /// angles. An imperfect matrix is projected while the translation is the camera's position,
     /// so the camera stays where it is however far it is from the origin.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn directed_for_quaternion(&self, direction: PoseDirection) -> Rigid {
         if direction == PoseDirection::WorldToCamera && self.direction != direction {
             return Rigid { rotation: self.rigid.rotation.as_quaternion(), ..self.rigid }.inverse();

@@ -167,7 +167,7 @@ impl Conversion {
     }
 
     /// W·X·Cᵀ, for the camera-to-world rotation of a camera or body.
-    #[inline]
+    #[inline(always)]
     pub fn orientation(&self, camera_to_world: Rotation) -> Rotation {
         camera_to_world.sandwiched(self.world.permutation, self.local.permutation, self.turn.as_ref())
     }
@@ -177,7 +177,7 @@ impl Conversion {
     ///
     /// The type says which way the pose maps, and the result has the same type, whichever direction
     /// the two conventions write. Call `inverse` on it for the other.
-    #[inline]
+    #[inline(always)]
     pub fn pose<P: Into<Pose> + From<Pose>>(&self, pose: P) -> P {
         let Pose { direction, rigid: Rigid { rotation, translation } } = pose.into();
         let rigid = match direction {

@@ -93,7 +93,7 @@ impl Step {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pose(&self, pose: Pose) -> Pose {
         match self {
             Self::Convert(conversion) => conversion.pose(pose),

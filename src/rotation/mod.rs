@@ -90,7 +90,7 @@ impl Rotation {
     /// # Errors
     ///
     /// If its length is not near 1.
-    #[inline]
+    #[inline(always)]
     pub fn from_xyzw([x, y, z, w]: [f64; 4]) -> Result<Self> {
         const SQUARED: std::ops::RangeInclusive<f64> = (1.0 - Rotation::TOLERANCE) * (1.0 - Rotation::TOLERANCE)
             ..=(1.0 + Rotation::TOLERANCE) * (1.0 + Rotation::TOLERANCE);
@@ -98,7 +98,12 @@ impl Rotation {
         if SQUARED.contains(&squared) {
             return Ok(Self(Stored::Quaternion(Quaternion::new(w, x, y, z))));
         }
-        require_finite("the quaternion", &[x, y, z, w])?;
+        Self::refuse_quaternion([x, y, z, w], squared)
+    }
+
+    #[cold]
+    fn refuse_quaternion(numbers: [f64; 4], squared: f64) -> Result<Self> {
+        require_finite("the quaternion", &numbers)?;
         Err(if squared == 0.0 {
             Error::invalid_pose("the quaternion is zero, expected length 1")
                 .with_help("trackers write zeros for a frame that they lost")
@@ -162,7 +167,7 @@ impl Rotation {
     }
 
     /// The quaternion with the scalar last. One that had to be computed has w ≥ 0.
-    #[inline]
+    #[inline(always)]
     pub fn to_xyzw(&self) -> [f64; 4] {
         self.quaternion().coords.into()
     }
@@ -221,7 +226,7 @@ impl Rotation {
         2.0 * turn.imag().norm().atan2(turn.w.abs())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn quaternion(&self) -> Quaternion<f64> {
         match &self.0 {
             Stored::Quaternion(q) => *q,
@@ -246,7 +251,7 @@ impl Rotation {
     }
 
     /// L·X·Rᵀ, in the same representation. `turn` is the quaternion of L·Rᵀ, unless L is R.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sandwiched(
         &self,
         left: SignedPermutation,

@@ -18,6 +18,8 @@ use crate::{
     },
 };
 
+/// Aligned so that two workers never write to one cache line.
+#[repr(align(128))]
 struct Worker {
     parser: RowParser,
     /// `None` spools the numbers of an array.
@@ -56,13 +58,13 @@ pub(super) fn table(
         None => chunks.refill(chunk).map_err(|error| error.in_file(name)),
     };
     let work = |Worker { parser, writer, rows, commented, up }: &mut Worker, chunk: &Chunk, out: &mut Vec<u8>| {
-        let parsed = parser.parse(chunk, |frame| {
+        let parsed = parser.parse(chunk, |frame, digits| {
             up.add(*rows, frame);
             frame.apply(steps, head.rows)?;
             *rows += 1;
             *commented |= !frame.comments.is_empty();
             match writer {
-                Some(writer) => writer.push_row(out, frame),
+                Some(writer) => writer.push_row_with(out, frame, digits),
                 None => numpy::spool(out, frame, head.rows, notation),
             }
             Ok(())

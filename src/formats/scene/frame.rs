@@ -103,7 +103,7 @@ impl Frame {
         if let Some(Detail::Json(original)) = self.detail.as_deref() { Some(&original.members) } else { None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(&mut self, steps: &[Step], rows: Rows) -> Result<()> {
         for step in steps {
             match rows {

@@ -21,17 +21,14 @@ pub(crate) struct Timestamp {
 }
 
 impl Timestamp {
-    /// Takes any finite number.
+    /// From the text of a finite number that Rust parses as it stands.
     #[inline]
+    pub fn of_plain(digits: &str, unit: TimeUnit) -> Self {
+        Self { digits: digits.into(), unit }
+    }
+
+    /// Takes any finite number.
     pub fn parse(word: &str, unit: TimeUnit, decimal_comma: bool) -> Option<Self> {
-        // A short run of digits around one point needs no parsing to be known as a finite number.
-        let (digits, points) = word.bytes().fold((0, 0), |(digits, points), byte| {
-            (digits + usize::from(byte.is_ascii_digit()), points + usize::from(byte == b'.'))
-        });
-        let is_plain = (1..300).contains(&digits) && points < 2 && digits + points == word.len();
-        if is_plain || (fast_float2::parse(word).is_ok_and(f64::is_finite) && !word.starts_with('+')) {
-            return Some(Self { digits: word.into(), unit });
-        }
         let plain = text::plain_number(word, decimal_comma);
         plain.parse().is_ok_and(f64::is_finite).then(|| Self { digits: plain.into(), unit })
     }

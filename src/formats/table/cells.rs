@@ -42,12 +42,18 @@ impl<'a> Cells<'a> {
         self.rest.unwrap_or_default()
     }
 
+    /// Passes over whole cells of this length, with the separator or line end after them.
+    #[inline]
+    pub fn pass(&mut self, length: usize) {
+        self.rest = self.rest.and_then(|rest| rest.get(length..));
+    }
+
     /// Takes the next cell, as `next` would, if it is a plainly spelt number. Reading the number
     /// finds its end, so its bytes are passed only once.
     #[inline]
     pub fn next_plain_number(&mut self) -> Option<f64> {
         let rest = self.rest?;
-        let (value, length) = number::parse_start(rest.as_bytes())?;
+        let (value, length) = fast_float2::parse_partial(rest).ok()?;
         self.rest = match rest.as_bytes().get(length) {
             None => None,
             Some(&byte) if byte == self.separator.byte() => rest.get(length + 1..),

@@ -107,6 +107,12 @@ pub(super) fn opens_array(before: &[u8]) -> bool {
 }
 
 impl Chunk {
+    /// The text from the start of one of its [`records`](Self::records) to its own end.
+    #[inline]
+    pub fn onward_from(&self, record: &str) -> &[u8] {
+        &self.text.as_bytes()[record.as_ptr().addr() - self.text.as_ptr().addr()..]
+    }
+
     /// Each record, with the number of its first line.
     #[inline]
     pub fn records(&self) -> impl Iterator<Item = (u64, &str)> + Clone {

@@ -147,7 +147,7 @@ impl Codec {
     }
 
     /// Sets a frame's pose and vectors from a row's numbers.
-    #[inline]
+    #[inline(always)]
     pub fn decode(&self, slots: &Slots, frame: &mut Frame) -> Result<()> {
         let (position, r) = (Vector3::new(slots[0], slots[1], slots[2]), &slots[ROTATION..]);
         let rigid = match (self.columns.rotation, self.euler) {
@@ -177,7 +177,7 @@ impl Codec {
     }
 
     /// Sets a row's numbers from a frame.
-    #[inline]
+    #[inline(always)]
     pub fn encode(&self, frame: &Frame, slots: &mut Slots) {
         let rigid = match self.columns.rotation {
             None => frame.pose.rigid,

@@ -8,6 +8,7 @@ mod cells;
 mod chunks;
 mod columns;
 mod dialect;
+mod digits;
 mod header;
 mod label;
 mod lines;
@@ -19,6 +20,7 @@ use cells::Separator;
 pub(crate) use chunks::{Chunk, Chunks};
 pub(crate) use columns::{Codec, Columns, EMPTY_SLOTS, Role};
 pub(crate) use dialect::{is_blank, is_comment};
+pub(crate) use digits::Digits;
 pub(crate) use lines::{Row, Text};
 pub(crate) use rows::RowParser;
 pub(crate) use write::TableWriter;
@@ -122,7 +124,7 @@ pub(crate) fn open(Text { chunks, first }: Text, reading: &mut Reading<'_>) -> R
     let (format, layout, parser) = sniff::sniff(&first, reading)?;
     let mut scene =
         Scene { format: Some(format), rows: layout.columns.rows(), table: Some(layout), ..Scene::default() };
-    parser.clone().parse(&first, |frame| {
+    parser.clone().parse(&first, |frame, _| {
         scene.frames.push(frame.clone());
         Ok(())
     })?;
@@ -134,7 +136,7 @@ impl Table {
     pub fn load(mut self, scene: &mut Scene, reading: &mut Reading<'_>) -> Result<()> {
         scene.frames.clear();
         loop {
-            self.parser.parse(&self.first, |frame| {
+            self.parser.parse(&self.first, |frame, _| {
                 scene.frames.push(frame.clone());
                 Ok(())
             })?;

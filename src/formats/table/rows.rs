@@ -8,6 +8,7 @@ use super::{
     chunks::Chunk,
     columns::{Codec, EMPTY_SLOTS, Role, Slots},
     dialect::{Dialect, is_blank, is_comment},
+    digits::{Digits, unsigned_length},
     push_comment,
 };
 use crate::{
@@ -32,9 +33,12 @@ pub(crate) struct RowParser {
     text_first: bool,
     /// How many lines make one pose.
     block_rows: usize,
+    /// How many cells make one line.
+    width: usize,
     /// How many lines of the current pose have been read, and the number of the first.
     begun: (usize, u64),
     slots: Slots,
+    digits: Digits,
     /// Between rows, its comments are those that wait for the next row.
     pub frame: Frame,
     pub skipped: Skipped,
@@ -52,6 +56,8 @@ impl RowParser {
     ) -> Self {
         Self {
             text_first: codec.columns.roles[0] == Role::Name || (text_first && codec.columns.roles[0] == Role::Other),
+            width: codec.columns.roles.len() / layout.block_rows,
+            digits: Digits::new(codec.columns.roles.len()),
             codec,
             dialect,
             header: layout.header.clone(),
@@ -70,18 +76,19 @@ impl RowParser {
         self.block_rows == 1
     }
 
-    /// Calls `each` for every frame that the chunk completes.
-    pub fn parse(&mut self, chunk: &Chunk, mut each: impl FnMut(&mut Frame) -> Result<()>) -> Result<()> {
+    /// Calls `each` for every frame that the chunk completes, with the digits of its last line.
+    pub fn parse(&mut self, chunk: &Chunk, mut each: impl FnMut(&mut Frame, &Digits) -> Result<()>) -> Result<()> {
         for (line, record) in chunk.records() {
             if line < self.data_line || is_blank(record) {
                 continue;
             }
-            if is_comment(record) && !(self.text_first && self.read_cells(record).is_ok()) {
+            if is_comment(record) && !(self.text_first && self.read_cells(record, record.as_bytes()).is_ok()) {
                 push_comment(&mut self.frame.comments, record);
                 continue;
             }
             let bare = self.dialect.bare(record);
-            if let Err(error) = self.read_cells(&bare) {
+            let onward = if self.dialect.bracketed { bare.as_bytes() } else { chunk.onward_from(record) };
+            if let Err(error) = self.read_cells(&bare, onward) {
                 // Files that were joined end to end repeat their header.
                 if bare.trim().is_empty() || self.header.as_deref() == Some(record.trim()) {
                     continue;
@@ -91,7 +98,8 @@ impl RowParser {
             let (rows, first_line) = if self.begun.0 == 0 { (1, line) } else { (self.begun.0 + 1, self.begun.1) };
             self.begun = (if rows == self.block_rows { 0 } else { rows }, first_line);
             if rows == self.block_rows {
-                match self.codec.decode(&self.slots, &mut self.frame).and_then(|()| each(&mut self.frame)) {
+                match self.codec.decode(&self.slots, &mut self.frame).and_then(|()| each(&mut self.frame, &self.digits))
+                {
                     Ok(()) => self.frame.comments.clear(),
                     Err(error) => self.skipped.skip(error.at_line(first_line))?,
                 }
@@ -110,19 +118,34 @@ impl RowParser {
         }
     }
 
+    /// `onward` is the record and the text after it, since plain numbers are read in whole windows.
     #[inline]
-    fn read_cells(&mut self, record: &str) -> Result<()> {
-        let Self { codec, dialect, frame, slots, .. } = self;
-        let width = codec.columns.roles.len() / self.block_rows;
+    fn read_cells(&mut self, record: &str, onward: &[u8]) -> Result<()> {
+        let Self { codec, dialect, frame, slots, digits, .. } = self;
+        let width = self.width;
         let first = self.begun.0 * width;
         let wrong_width = || Error::data(format!("found {} columns, expected {width}", dialect.cells(record).len()));
         let mut cells = dialect.separator.split(record);
         frame.cells.clear();
-        for (column, role) in codec.columns.roles[first..first + width].iter().enumerate() {
-            if let (&Role::Number(slot), false) = (role, dialect.decimal_comma)
-                && let Some(value) = cells.next_plain_number()
-            {
-                slots[slot] = value;
+        let (roles, separator) = (&codec.columns.roles[first..first + width], dialect.separator.byte());
+        let mut next_column = 0;
+        while let Some(role) = roles.get(next_column) {
+            // The commonest cells, plain times and numbers, take a short cut to the same result.
+            let start = record.len() - cells.rest().len();
+            let bytes = if dialect.decimal_comma { &[] } else { &onward[start..] };
+            let (count, length) = match role {
+                Role::Time => {
+                    unsigned_length(bytes).filter(|&length| bytes[length] == separator).map_or((0, 0), |length| {
+                        frame.time = Some(Timestamp::of_plain(&record[start..start + length], self.time_unit));
+                        (1, length + 1)
+                    })
+                }
+                _ => digits.read_run(bytes, separator, first + next_column, &roles[next_column..], slots),
+            };
+            let column = next_column;
+            next_column += count.max(1);
+            if count > 0 {
+                cells.pass(length);
                 continue;
             }
             let cell = cells.next().ok_or_else(wrong_width)?;

@@ -1,7 +1,7 @@
 //! Writing frames as a table's rows.
 
 use super::{
-    Layout, TUM_COLUMNS,
+    Digits, Layout, TUM_COLUMNS,
     cells::{Separator, push_text},
     columns::{Codec, Columns, EMPTY_SLOTS, ROTATION, Role, Slots, VECTORS},
     euroc_columns,
@@ -28,6 +28,8 @@ pub(crate) struct TableWriter {
     /// How many numbers of a matrix stand on one line, if it takes several.
     block_width: Option<usize>,
     slots: Slots,
+    /// For each column, where among the input's digits its last number was found.
+    hints: Vec<u8>,
     rows_written: u64,
 }
 
@@ -91,6 +93,7 @@ impl TableWriter {
         let angle_unit = own.and_then(|own| own.angle_unit).unwrap_or(AngleUnit::Degrees);
         Ok(Self {
             block_width: (format == Format::Matrix && !one_line).then(|| notation.row_length(columns.roles.len())),
+            hints: vec![0; columns.roles.len()],
             codec: Codec::new(columns, notation, writing.convention.as_ref(), angle_unit)?,
             separator,
             preamble: [above.as_bytes(), &header.unwrap_or_default(), below.as_bytes()].concat(),
@@ -116,8 +119,14 @@ impl TableWriter {
         }
     }
 
-    #[inline]
     pub fn push_row(&mut self, out: &mut Vec<u8>, frame: &Frame) {
+        static NONE: Digits = Digits::new(0);
+        self.push_row_with(out, frame, &NONE);
+    }
+
+    /// The same, sooner where the row's numbers are among `digits`.
+    #[inline]
+    pub fn push_row_with(&mut self, out: &mut Vec<u8>, frame: &Frame, digits: &Digits) {
         if self.block_width.is_some() && self.rows_written > 0 {
             out.push(b'\n');
         }
@@ -131,14 +140,17 @@ impl TableWriter {
             return numbers.chunks(width).for_each(|row| number::push_line(out, b' ', row.iter().copied()));
         }
         let mut cells = frame.cells.iter();
-        for role in &self.codec.columns.roles {
-            match *role {
-                Role::Number(slot) => number::push(out, self.slots[slot]),
-                Role::Time => self.push_time(out, frame.time.as_ref()),
-                Role::Name => push_text(out, self.separator, frame.name().unwrap_or_default()),
-                Role::Other => push_text(out, self.separator, cells.next().map_or("", |cell| cell)),
+        let separator = self.separator.byte();
+        for (role, hint) in self.codec.columns.roles.iter().zip(&mut self.hints) {
+            if let Role::Number(slot) = *role {
+                digits.push(out, self.slots[slot], hint);
+            } else if *role == Role::Time {
+                self.time.push(out, frame.time.as_ref(), self.rows_written - 1);
+            } else {
+                let text = if *role == Role::Name { frame.name() } else { cells.next().map(|cell| cell.as_str()) };
+                push_text(out, self.separator, text.unwrap_or_default());
             }
-            out.push(self.separator.byte());
+            out.push(separator);
         }
         out.pop();
         out.push(b'\n');
@@ -148,13 +160,14 @@ impl TableWriter {
     pub fn restart(&mut self) {
         self.rows_written = 0;
     }
+}
 
+impl Time {
+    /// A frame without a time gets its row's number.
     #[inline]
-    fn push_time(&self, out: &mut Vec<u8>, time: Option<&Timestamp>) {
-        let Some(time) = time else {
-            return self.push_time(out, Some(&Timestamp::from_seconds((self.rows_written - 1) as f64)));
-        };
-        match self.time {
+    fn push(self, out: &mut Vec<u8>, time: Option<&Timestamp>, row: u64) {
+        let Some(time) = time else { return self.push(out, Some(&Timestamp::from_seconds(row as f64)), row) };
+        match self {
             Time::AsGiven => out.extend_from_slice(time.digits().as_bytes()),
             Time::Seconds => out.extend_from_slice(time.in_unit(TimeUnit::Seconds).digits().as_bytes()),
             Time::WholeNanoseconds => out.extend_from_slice(time.whole(TimeUnit::Nanoseconds).digits().as_bytes()),
