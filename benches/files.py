@@ -1,5 +1,6 @@
 """Times the command beside other tools on large files. `benches/run` sets it up and calls it."""
 
+import os
 import shutil
 import statistics
 import subprocess
@@ -7,32 +8,43 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 ROUNDS = 5
 PEERS = [sys.executable, str(Path(__file__).with_name("peers.py"))]
 
 
-def measure(command: list[str], folder: Path) -> tuple[float, float]:
-    """Seconds and peak megabytes. A Python peer reports its own time, which leaves out its start-up."""
+class Run(NamedTuple):
+    seconds: float
+    #: What a Python peer reports for the work alone, without starting Python and importing.
+    work_seconds: float
+    peak_megabytes: float
+
+
+def measure(command: list[str], folder: Path) -> Run:
     start = time.perf_counter()
     run = subprocess.run(["time", "-f", "%M", *command], cwd=folder, capture_output=True, text=True, check=True)
-    seconds = float(run.stdout) if command[:2] == PEERS else time.perf_counter() - start
-    return seconds, int(run.stderr.split()[-1]) * 1024 / 1e6
+    seconds = time.perf_counter() - start
+    work_seconds = float(run.stdout) if command[:2] == PEERS else seconds
+    return Run(seconds, work_seconds, int(run.stderr.split()[-1]) * 1024 / 1e6)
 
 
 def race(title: str, folder: Path, commands: dict[str, list[str]], rounds: int = ROUNDS) -> None:
-    """Prints each command's median. They take turns, and each writes a new file."""
-    results: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
+    """Prints each command's medians, and their ratio to the first's. They take turns, and each writes a new file."""
+    results: dict[str, list[Run]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
             shutil.rmtree(folder / "out", ignore_errors=True)
             (folder / "out").mkdir()
+            os.sync()
             results[name].append(measure(command, folder))
-    medians = {name: statistics.median(seconds for seconds, _ in runs) for name, runs in results.items()}
+    medians = {name: Run(*map(statistics.median, zip(*runs, strict=True))) for name, runs in results.items()}
+    first = next(iter(medians.values()))
     print(f"\n{title}")
-    for name, runs in results.items():
-        ratio = f"  {medians[name] / medians['reaxis']:5.2f}× reaxis" if "reaxis" in medians else ""
-        print(f"  {name:16} {medians[name]:7.3f} s {max(size for _, size in runs):7.0f} MB{ratio}", flush=True)
+    for name, (seconds, work_seconds, megabytes) in medians.items():
+        whole = f"{seconds:7.3f} s {seconds / first.seconds:5.2f}×"
+        work = f"{work_seconds:7.3f} s {work_seconds / first.work_seconds:5.2f}×"
+        print(f"  {name:16} process {whole}   work {work} {megabytes:7.0f} MB", flush=True)
 
 
 def main(reaxis: str, splat_transform: str, folder: Path) -> None:

@@ -87,6 +87,10 @@ impl WriteFlags {
         registry: &Registry,
         console: &Console,
     ) -> Result<FileConversion> {
+        if console.json && self.out_format.is_some() && self.path().is_none() {
+            return Err(super::usage("--json and --out-format both say what standard output is")
+                .with_help("keep one, or name a file with -o"));
+        }
         let stdout = if console.json { Output::stdout_json } else { Output::stdout };
         let mut output = self.path().map_or_else(stdout, Output::path).force(self.force);
         output = with(output, convention.map(|name| registry.get(name)).transpose()?, Output::convention);

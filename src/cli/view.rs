@@ -50,6 +50,10 @@ impl ViewFlags {
             return Err(usage(format!("--from is given {} times for {} files", self.from.len(), self.inputs.len()))
                 .with_help("give it once for each file, in their order"));
         }
+        if console.json && self.output.is_none() {
+            return Err(usage("--json prints a report, so the page cannot go to standard output as well")
+                .with_help("name it with -o"));
+        }
         let mut view = self.to.as_deref().map(|name| registry.get(name)).transpose()?.as_ref().map(View::new);
         for (index, path) in self.inputs.iter().enumerate() {
             let scene = self.scene(index, path, registry)?;

@@ -84,7 +84,9 @@ pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
             "Nerfstudio renders in the trained model's frame; --apply dataparser_transforms.json takes poses there",
         );
     }
-    if original.is_some_and(|members| members.get("crop").is_some_and(|crop| !crop.is_null())) && scene.world_moved {
+    if original.is_some_and(|members| members.get("crop").is_some_and(|crop| !crop.is_null()))
+        && !scene.moved.is_identity()
+    {
         writing.notes.warn("the `crop` box is kept as it was, though the world has moved");
     }
     let keyframes = scene.keyframes.iter().map(|frame| {

@@ -130,7 +130,7 @@ impl Format {
             Self::Kitti | Self::Npy | Self::Open3dLog | Self::Dart => &[],
             Self::Euroc => &[Timestamps, ImuState],
             Self::Matrix => &[Comments],
-            Self::Csv => &[Timestamps, Names, ImuState, Columns],
+            Self::Csv => &[Timestamps, Names, ImuState, Columns, Vectors],
             Self::Npz => &[Timestamps, Names],
             Self::Neoverse => &[Zoom],
             Self::Colmap | Self::ColmapBin => &[Names, Intrinsics, Zoom, Points, Keypoints, Rigs],

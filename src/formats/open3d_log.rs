@@ -19,7 +19,8 @@ pub(crate) fn read(text: Text, reading: &mut Reading<'_>) -> Result<Scene> {
         if numbers.len() == 16 {
             match notation.read_matrix(&std::mem::take(&mut numbers)) {
                 Ok(pose) => {
-                    scene.frames.push(Frame { detail: Some(Box::new(Detail::Log(integers))), ..Frame::new(pose) })
+                    reading.skipped.keep();
+                    scene.frames.push(Frame { detail: Some(Box::new(Detail::Log(integers))), ..Frame::new(pose) });
                 }
                 Err(error) => reading.skipped.skip(error.at_line(line))?,
             }

@@ -129,6 +129,16 @@ fn geometry_that_is_not_converted_is_not_passed_in_silence() {
         ("x,y,z,a,b,c,d\n1,2,3,0,0.6,0,0.8\n", "a, b, c, d"),
         ("x,y,z,yaw\n1,2,3,40\n", "yaw"),
         ("x,y,z,qx,qy,qz,qw,roll,pitch,yaw\n1,2,3,0,0,0,1,0,0,0\n", "roll, pitch, yaw"),
+        ("north,east,down,qw,qx,qy,qz\n1,2,3,1,0,0,0\n", "north, east, down"),
+        ("t1,t2,t3,qw,qx,qy,qz\n1,2,3,1,0,0,0\n", "t1, t2, t3"),
+        ("X,Y,Z,Omega,Phi,Kappa\n1,2,3,10,20,30\n", "Omega, Phi, Kappa"),
+        ("x [ft],y [ft],z [ft]\n1,2,3\n", "--scale"),
+        ("x_km,y_km,z_km\n1,2,3\n", "--scale"),
+        ("x,y,z,v_world_x [mm/s],v_world_y,v_world_z\n1,2,3,4,5,6\n", "mm/s"),
+        ("time [min],x,y,z\n1,1,2,3\n", "taken as seconds"),
+        ("time,x,y,z\n1600000000123,1,2,3\n", "timestamp_ms"),
+        ("time,x,y,z\n2024-01-01T00:00,1,2,3\n", "not numbers"),
+        ("rvec_x,rvec_y,rvec_z,tvec_x,tvec_y,tvec_z\n0,0,0,1,2,3\n", "opencv:w2c"),
         ("x_mm,y_mm,z_mm\n1,2,3\n", ":mm"),
         ("# format: time x y z qw qx qy qz\n0 1 2 3 1 0 0 0\n", "--columns"),
     ] {
@@ -229,4 +239,46 @@ fn times_come_from_a_rate_or_a_file() {
     assert_eq!(numbers(&second_time("")), [1.0]);
     assert_eq!([second_time("--fps 10"), second_time("--times times.txt")], ["0.1", "1.037359e-01"]);
     folder.fails("convert 00.txt --times one.txt", 1, &["one.txt", "2 poses"]);
+}
+
+#[test]
+fn headers_that_real_tools_write() {
+    for (flags, header) in [
+        ("", "# time(msec),head_x,head_y,head_z,head_qw,head_qx,head_qy,head_qz"),
+        ("--columns timestamp_ms,x,y,z,qw,qx,qy,qz", "timestamp,x,y,z,q[0],q[1],q[2],q[3]"),
+    ] {
+        let run = Folder::new()
+            .pipe(&format!("convert - {flags} --out-format tum"), &format!("{header}\n1500,1,2,3,1,0,0,0\n"));
+        assert_eq!(numbers(&run.out), [1.5, 1.0, 2.0, 3.0, 0.0, 0.0, 0.0, 1.0], "{}", run.err);
+    }
+}
+
+#[test]
+fn a_skipped_pose_keeps_its_turn() {
+    let csv =
+        "frame,x,y,z,qx,qy,qz,qw\n0,0,0,0,0,0,0,1\n1,,,,,,,\n2,nan,0,0,0,0,0,1\n3,3,0,0,0,0,0,1\n4,4,0,0,0,0,0,1\n";
+    let folder = Folder::with(&[("a.csv", csv), ("times.txt", "10\n11\n12\n13\n14\n")]);
+    let column = |flags: &str, index: usize| {
+        numbers(&folder.ok(&format!("convert a.csv --skip-invalid --out-format tum {flags}")).out)
+            .chunks(8)
+            .map(|row| row[index])
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        [column("", 0), column("--fps 2", 0), column("--times times.txt", 0)],
+        [[0.0, 3.0, 4.0], [0.0, 1.5, 2.0], [10.0, 13.0, 14.0]]
+    );
+    assert_near(&column("--resample 3", 1), &[0.0, 2.0, 4.0], 1e-15);
+    assert_has(folder.ok("convert a.csv --skip-invalid --names %d.png").out, &["3,3,0,0,0,0,0,1,3.png"]);
+    assert_has(folder.ok("convert a.csv --skip-invalid --resample 2 --names %d.png").out, &["4,0,0,0,0,0,1,1.png"]);
+    folder.fails("convert a.csv", 1, &["a.csv:3", "--skip-invalid"]);
+}
+
+#[test]
+fn a_flag_that_has_no_effect_is_not_passed_in_silence() {
+    let folder = Folder::with(&[("a.tum", TUM), ("p.xyz", "1 2 3\n"), ("t.txt", "1 0 0 1 0 1 0 0 0 0 1 0")]);
+    assert_has(folder.ok("convert a.tum --fov 60 --names %d.png").err, &["cannot hold", "names, intrinsics"]);
+    folder.fails("convert a.tum --bounds 1,2", 2, &["llff"]);
+    folder.fails("convert a.tum --json --out-format kitti", 2, &["--json"]);
+    folder.fails("convert p.xyz --local --apply t.txt", 2, &["--local"]);
 }

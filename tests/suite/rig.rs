@@ -160,6 +160,8 @@ fn ecef_needs_an_origin_and_turns_poses_with_the_earth() {
     );
     assert_eq!(ok("convert --from enu --to ecef --origin 0,90,0 --direction 0,0,1").out, "0 1 0\n");
 
+    assert_eq!(folder.pipe("convert - --from enu --to ecef --origin 0,0,0 --scale 2", "1 2 3").out, "6378143 2 4\n");
+
     folder.fails("convert --from ned --to ecef --point 0,0,0", 2, &["--origin", "where on Earth"]);
     folder.fails("convert unreal.tum --from ecef --to ned", 2, &["--origin"]);
     folder.fails("convert --from ned --to ecef --origin 122,37,0 --point 0,0,0", 2, &["latitude"]);

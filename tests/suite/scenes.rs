@@ -29,12 +29,17 @@ fn flat(json: &Value) -> Vec<f64> {
 fn a_world_point_keeps_its_pixel_through_every_pair_of_formats() {
     let formats = ["colmap", "colmap-bin", "nerf", "camera-path", "3dgs", "llff", "re10k", "open3d", "gltf"];
     let folder = model(PINHOLE);
-    let supply = "--image-size 640x480 --names %d.png --bounds 1,9";
+    let convert = |input: &str, format: &str, output: &str| {
+        let bounds = if format == "llff" { "--bounds 1,9" } else { "" };
+        folder.ok(&format!(
+            "convert {input} --image-size 640x480 --names %d.png {bounds} --out-format {format} -o {output}"
+        ));
+    };
     for first in formats {
-        folder.ok(&format!("convert in {supply} --out-format {first} -o {first}"));
+        convert("in", first, first);
         for second in formats {
             let name = format!("{first}-{second}");
-            folder.ok(&format!("convert {first} {supply} --out-format {second} -o {name}"));
+            convert(first, second, &name);
             let scene = Input::path(folder.path(&name)).image_size([640, 480]).read().unwrap();
             assert_eq!(scene.format(), Some(second.parse::<Format>().unwrap()));
             let back = Conversion::new(scene.convention().unwrap(), &"colmap".parse().unwrap()).unwrap();
@@ -179,10 +184,9 @@ fn a_recorded_transform_is_kept_true_and_never_applied_twice() {
 
     folder.ok("convert transforms.json --apply dataparser.json -o applied.json");
     let applied = json_of(&folder, "applied.json");
-    assert_eq!(
-        (flat(&applied["applied_transform"]), &applied["applied_scale"]),
-        (flat(&json_of(&folder, "dataparser.json")["transform"]), &json!(0.5))
-    );
+    // Nerfstudio would scale the points again by an `applied_scale`, so the scale is in the matrix.
+    assert_eq!(flat(&applied["applied_transform"]), [0.0, 0.0, -0.5, 0.5, 0.5, 0.0, 0.0, 1.0, 0.0, -0.5, 0.0, 1.5]);
+    assert!(applied.get("applied_scale").is_none());
     assert_near(&first_position("applied.json --apply dataparser.json"), &[2.5, 1.0, 1.5], 1e-15);
     assert_near(&first_position("applied.json --undo dataparser.json --to nerfstudio"), &[0.0, -4.0, 0.0], 1e-15);
 
@@ -192,6 +196,18 @@ fn a_recorded_transform_is_kept_true_and_never_applied_twice() {
         flat(&json_of(&folder, "undone.json")["applied_transform"]),
         [1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]
     );
+
+    folder.ok("convert in --apply dataparser.json -o camera_path.json");
+    folder.ok("convert camera_path.json --undo dataparser.json --names %d.png -o transforms_back.json");
+    assert_near(&first_position("transforms_back.json --apply dataparser.json"), &[2.5, 1.0, 1.5], 1e-15);
+    folder.ok("convert in -o in.gltf");
+    assert_has(folder.ok("convert in.gltf --apply dataparser.json").err, &["warning", "records no transform"]);
+    folder.fails("convert in --apply dataparser.json --out-format tum -o dataparser.json", 2, &["--force"]);
+
+    folder.write("old/transforms.json", r#"{"frames": [{"transform_matrix": [[1,0,0,1],[0,1,0,2],[0,0,1,3]]}]}"#);
+    folder.write("old/colmap/sparse/0/cameras.txt", "");
+    folder.write("identity.json", r#"{"transform": [[1,0,0,0],[0,1,0,0],[0,0,1,0]]}"#);
+    assert_eq!(first_position("old/transforms.json --apply identity.json"), [2.0, 1.0, -3.0]);
 
     folder.write("plain.txt", "2 0 0 1\n0 2 0 0\n0 0 2 0\n");
     assert_eq!(first_position("in --apply plain.txt"), [1.0, 0.0, -8.0]);
@@ -244,4 +260,44 @@ fn gltf_cameras_follow_their_parents_and_shed_their_scale() {
         Folder::with(&[("a.gltf", &file(nodes)), ("cycle.gltf", &file(r#"[{"camera": 0, "children": [0]}]"#))]);
     assert_eq!(folder.ok("convert a.gltf --out-format kitti").out, "0 -1 0 5 1 0 0 2 0 0 1 0\n");
     folder.fails("convert cycle.gltf", 1, &["own ancestor"]);
+}
+
+#[test]
+fn given_names_follow_the_inputs_own() {
+    let folder = model(PINHOLE);
+    ["photos/a.jpg", "photos/b.jpg", "photos/unregistered.jpg"].iter().for_each(|name| folder.write(name, ""));
+    folder.ok("convert in --names photos -o transforms.json");
+    assert_eq!(json_of(&folder, "transforms.json")["frames"][0]["file_path"], "photos/b.jpg");
+    assert_has(folder.ok("convert in --names %d.png --out-format nerf").err, &["warning", "do not match"]);
+    assert_has(folder.ok("convert in --names cam%d/1.png --out-format 3dgs").out, &["cam0/1.png", "cam1/1.png"]);
+}
+
+#[test]
+fn photos_become_a_path_in_the_order_of_their_names() {
+    let folder = model(PINHOLE);
+    assert_near(&numbers(&folder.ok("convert in --fps 1 --out-format tum").out)[..4], &[0.0, 4.0, 0.0, 0.0], 1e-15);
+    assert_has(folder.ok("convert in --out-format camera-path").err, &["warning", "order"]);
+}
+
+#[test]
+fn a_lens_follows_resampling_scaling_and_a_given_size() {
+    let pose = "[1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1]";
+    let path = format!(
+        r#"{{"render_width": 200, "render_height": 200, "camera_path": [{{"camera_to_world": {pose}, "fov": 90}}, {{"camera_to_world": {pose}, "fov": 36.86989764584402}}]}}"#
+    );
+    let gltf = r#"{"asset": {}, "nodes": [{"camera": 0}], "cameras": [{"perspective": {"yfov": 1, "aspectRatio": 1, "znear": 1, "zfar": 9}}]}"#;
+    let nerf = |key| format!(r#"{{{key}, "frames": [{{"file_path": "a.png", "transform_matrix": {pose}}}]}}"#);
+    let folder = Folder::with(&[
+        ("p.json", &path),
+        ("a.gltf", gltf),
+        ("n.json", &nerf(r#""camera_angle_x": 1"#)),
+        ("l.json", &nerf(r#""latlong": true, "fl_x": 9, "w": 8, "h": 8"#)),
+    ]);
+    folder.ok("convert p.json --resample 3 --names %d -o cameras.json");
+    assert_near(&[json_of(&folder, "cameras.json")[1]["fx"].as_f64().unwrap()], &[200.0], 1e-9);
+    assert_has(folder.ok("convert a.gltf --scale 10").out, &[r#""zfar": 90.0"#]);
+    assert_has(folder.ok("convert a.gltf --image-size 200x100 --out-format open3d").err, &["warning", "square"]);
+    assert_has(folder.ok("convert n.json --image-size 8x8").out, &["fl_x"]);
+    folder.fails("convert l.json -o sparse", 1, &["latlong"]);
+    assert_has(model(PINHOLE).ok("convert in --fov 90 -o out").err, &["warning", "keypoints"]);
 }

@@ -24,6 +24,14 @@ pub(crate) struct Extras {
     comments: [String; 5],
 }
 
+impl Extras {
+    /// Drops what describes the model's own cameras.
+    pub fn forget_cameras(&mut self) {
+        self.camera_ids.clear();
+        self.comments[File::Cameras as usize].clear();
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Keypoint {
     pub pixel: [f64; 2],

@@ -78,6 +78,7 @@ pub(crate) fn read(root: &Node<'_>, binary: Option<&[u8]>, reading: &mut Reading
     let mut animations = Animations::new(root, binary)?;
     let mut scene = Scene { format: Some(Format::Gltf), ..Scene::default() };
     let (notation, mut evaluated) = (reading.notation(Format::Gltf), 0);
+    let (mut cameras, mut any_moves) = (0, false);
     for (index, node) in nodes.iter().enumerate() {
         let Some(camera_index) = node.get("camera") else { continue };
         let camera = root.require("cameras")?.item_at(&camera_index)?;
@@ -102,6 +103,7 @@ pub(crate) fn read(root: &Node<'_>, binary: Option<&[u8]>, reading: &mut Reading
         times.sort_by(f64::total_cmp);
         times.dedup();
         let is_still = times.is_empty();
+        (cameras, any_moves) = (cameras + 1, any_moves || !is_still);
         evaluated += times.len().max(1);
         if evaluated > CameraPath::MOST_FRAMES {
             return Err(Error::data(format!(
@@ -142,6 +144,9 @@ pub(crate) fn read(root: &Node<'_>, binary: Option<&[u8]>, reading: &mut Reading
     }
     if evaluated == 0 {
         return Err(Error::data("no node has a camera").with_help("exporters often leave cameras out unless asked"));
+    }
+    if cameras > 1 && any_moves {
+        reading.notes.warn(format!("the file has {cameras} cameras and some are animated; their poses are listed one camera after another, not as one path"));
     }
     if root.get("meshes").is_some() {
         reading.notes.note("only the cameras are read, and not the meshes");

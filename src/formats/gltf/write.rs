@@ -54,7 +54,20 @@ pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
 
 fn camera(scene: &Scene, frame: &Frame, shift: &mut f64, writing: &mut Writing<'_>) -> Result<Value> {
     if let Some(own) = frame.json().filter(|_| scene.format == Some(Format::Gltf) && !scene.lenses_changed) {
-        return Ok(own.clone().into());
+        let mut own = Value::from(own.clone());
+        for path in [
+            "perspective/znear",
+            "perspective/zfar",
+            "orthographic/znear",
+            "orthographic/zfar",
+            "orthographic/xmag",
+            "orthographic/ymag",
+        ] {
+            if let Some(length) = own.pointer_mut(&format!("/{path}")).filter(|_| scene.moved.scale() != 1.0) {
+                *length = length.as_f64().map(|length| length * scene.moved.scale()).into();
+            }
+        }
+        return Ok(own);
     }
     let mut camera = json!({ "type": "perspective", "perspective": { "yfov": 0.0, "znear": 0.01 } });
     let [fx, fy] = match frame.lens {

@@ -1,14 +1,10 @@
 //! Supplying what an input lacks: the image size, the intrinsics and the images' names.
 
-use std::{fs, path::Path};
-
 use super::Input;
 use crate::{
     Distortion, Error, ImageConvention, Intrinsics, Result,
     camera::focal_fraction,
-    formats::scene::{Lens, Scene, lens::no_size},
-    text,
-    words::quoted,
+    formats::scene::{Lens, Part, Scene, lens::no_size},
 };
 
 #[derive(Clone, Debug, Default)]
@@ -16,7 +12,7 @@ pub(crate) struct Supplied {
     pub size: Option<[u32; 2]>,
     optics: Option<Optics>,
     distortion: Distortion,
-    names: Option<String>,
+    pub names: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -71,36 +67,38 @@ impl Supplied {
         self.size.is_some() || self.optics.is_some() || self.names.is_some() || self.distortion != Distortion::None
     }
 
-    /// `dropped` says that invalid poses were skipped, so that frames no longer count images.
-    pub fn apply(&self, scene: &mut Scene, dropped: bool) -> Result<()> {
+    pub fn apply(&self, scene: &mut Scene) -> Result<()> {
         if let Some(lens) = self.lens(scene).map_err(|error| error.with_kind(crate::ErrorKind::Usage))? {
-            if !scene.lenses.is_empty() {
+            if scene.parts().contains(&Part::Keypoints) {
+                scene.notes.warn("the input's own intrinsics were replaced, but its keypoints and errors are still those measured with them");
+            } else if !scene.lenses.is_empty() {
                 scene.notes.note("the input's own intrinsics were replaced");
             }
             scene.replace_lenses(vec![lens]);
             scene.frames.iter_mut().for_each(|frame| frame.lens = Some(0));
-        } else if let Some(size) = self.size {
+        } else if let Some(size @ [width, height]) = self.size {
+            let is_stretched = |lens: &Lens| matches!(*lens, Lens::Fractions { focal: [Some(x), Some(y)], .. } if (x * f64::from(width) / (y * f64::from(height)) - 1.0).abs() > 0.02);
+            if scene.lenses.iter().any(is_stretched) {
+                scene.notes.warn(format!(
+                    "the input's images have another shape than {width}x{height}, so the pixels are no longer square"
+                ));
+            }
             let sized = scene.lenses.iter().map(|lens| lens.sized(size)).collect::<Result<Vec<_>>>()?;
             scene.lenses_changed |= sized != scene.lenses;
             scene.lenses = sized;
         }
-        if let Some(source) = &self.names {
-            if dropped {
-                return Err(Error::usage(
-                    "poses were skipped, so --names would put the later names on the wrong poses",
-                )
-                .with_help("convert to csv first, with a name column, or remove the skipped poses and their images"));
-            }
-            let names = names(source, scene.frames.len())?;
-            scene.frames.iter_mut().zip(names).for_each(|(frame, name)| frame.name = Some(name.into()));
-            scene.names_given = true;
-        }
-        Ok(())
+        self.names.iter().try_for_each(|source| super::name_images(scene, source))
     }
 
     fn lens(&self, scene: &mut Scene) -> Result<Option<Lens>> {
         let distorted = self.distortion != Distortion::None;
-        let intrinsics = match (self.optics, self.size) {
+        let sizes: Vec<_> = scene
+            .lenses
+            .iter()
+            .map(|lens| if let Lens::Calibrated(camera) = lens { Some(camera.size) } else { None })
+            .collect();
+        let own_size = sizes.first().copied().flatten().filter(|_| sizes.iter().all(|size| *size == sizes[0]));
+        let intrinsics = match (self.optics, self.size.or(own_size)) {
             (None, _) if distorted => return Err(Error::usage("a distortion needs --intrinsics to go with it")),
             (None, _) => return Ok(None),
             (Some(Optics::Whole(intrinsics)), _) => intrinsics,
@@ -117,42 +115,4 @@ impl Supplied {
         };
         Ok(Some(if distorted { intrinsics.with_distortion(self.distortion)? } else { intrinsics }.into()))
     }
-}
-
-fn names(source: &str, count: usize) -> Result<Vec<String>> {
-    let path = Path::new(source);
-    if !path.exists() {
-        let pattern = source.split_once('%').and_then(|(before, rest)| {
-            let (width, after) = rest.split_once('d')?;
-            Some((before, if width.is_empty() { 0 } else { usize::from(width.parse::<u8>().ok()?) }, after))
-        });
-        let no_pattern = || {
-            Error::usage(format!(
-                "--names is {}, expected a pattern such as frame_%05d.png, a folder or a file",
-                quoted(source)
-            ))
-        };
-        let (before, width, after) = pattern.ok_or_else(no_pattern)?;
-        return Ok((0..count).map(|index| format!("{before}{index:0width$}{after}")).collect());
-    }
-    let names = listed(path).map_err(|error| error.in_file(path))?;
-    if names.len() != count {
-        return Err(Error::data(format!("found {} names, expected one for each of the {count} poses", names.len()))
-            .in_file(path));
-    }
-    Ok(names)
-}
-
-fn listed(path: &Path) -> Result<Vec<String>> {
-    if !path.is_dir() {
-        let text = text::read_all(fs::File::open(path)?, 256 << 20)?.text;
-        return Ok(text.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect());
-    }
-    let mut names = fs::read_dir(path)?
-        .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
-        .collect::<Result<Vec<_>>>()?;
-    let extensions = ["png", "jpg", "jpeg", "tif", "tiff", "exr", "bmp", "webp", "heic", "ppm", "pgm"];
-    names.retain(|name| !name.starts_with('.') && crate::formats::output::has_extension(Path::new(name), &extensions));
-    names.sort_by(|a, b| natord::compare(a, b));
-    Ok(names)
 }

@@ -2,6 +2,7 @@
 
 mod cameras;
 mod dispatch;
+mod names;
 mod open;
 mod reading;
 
@@ -11,6 +12,7 @@ use std::{
     sync::Arc,
 };
 
+pub(crate) use names::name_images;
 pub(crate) use open::Stream;
 pub(crate) use reading::{Reading, Skipped};
 

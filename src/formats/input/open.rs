@@ -71,7 +71,10 @@ impl Reading<'_> {
         scene.files.extend(self.files);
         if is_whole {
             self.skipped.report(!scene.is_empty(), &mut scene.notes).map_err(|error| error.in_file(self.name))?;
-            self.input.supplied.apply(scene, self.skipped.any())?;
+            if self.skipped.any() {
+                scene.kept = self.skipped.kept(scene.frames.len());
+            }
+            self.input.supplied.apply(scene)?;
         }
         Ok(())
     }

@@ -60,7 +60,9 @@ impl<'a> Reading<'a> {
 
     /// Passes a valid pose on. An invalid one is an error at `place`, or is counted and dropped.
     pub fn accept<T>(&mut self, pose: Result<T>, place: impl fmt::Display) -> Result<Option<T>> {
-        pose.map(Some).or_else(|error| self.skipped.skip(error.within(place)).map(|()| None))
+        pose.inspect(|_| self.skipped.keep())
+            .map(Some)
+            .or_else(|error| self.skipped.skip(error.within(place)).map(|()| None))
     }
 
     /// Takes over what was gathered while reading `file`.
@@ -90,7 +92,9 @@ impl<R: Read> Read for Counted<R> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Skipped {
     allowed: bool,
-    count: u64,
+    /// The places of the skipped poses, among the `seen`.
+    gaps: Vec<usize>,
+    seen: usize,
     /// The earliest, by line.
     first: Option<(Option<u64>, String)>,
 }
@@ -110,23 +114,37 @@ impl Skipped {
             let help = error.help().map_or(String::new(), |help| format!("{help}; "));
             return Err(error.with_help(help + "--skip-invalid drops such poses"));
         }
-        self.count += 1;
+        self.gaps.push(self.seen);
+        self.seen += 1;
         self.first.get_or_insert_with(|| (error.line(), error.to_string().lines().next().unwrap_or_default().into()));
         Ok(())
     }
 
+    /// Counts a valid pose.
+    #[inline]
+    pub fn keep(&mut self) {
+        self.seen += 1;
+    }
+
     pub fn any(&self) -> bool {
-        self.count > 0
+        !self.gaps.is_empty()
+    }
+
+    /// For each pose, whether it was kept, if some were skipped and the rest are these `frames`.
+    pub fn kept(&self, frames: usize) -> Vec<bool> {
+        let seen = if self.any() && self.seen == frames + self.gaps.len() { self.seen } else { 0 };
+        (0..seen).map(|place| self.gaps.binary_search(&place).is_err()).collect()
     }
 
     pub fn add(&mut self, other: Self) {
-        self.count += other.count;
+        self.gaps.extend(other.gaps.iter().map(|place| self.seen + place));
+        self.seen += other.seen;
         self.first = self.first.take().into_iter().chain(other.first).min_by_key(|(line, _)| *line);
     }
 
     /// Warns of the skipped poses, and refuses an input of which nothing is left.
     pub fn report(&self, anything_left: bool, notes: &mut Notes) -> Result<()> {
-        let count = self.count;
+        let count = self.gaps.len();
         match &self.first {
             Some((_, first)) if anything_left => {
                 notes.warn(format!(

@@ -21,6 +21,11 @@ pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
     if header.mode == TrajectoryMode::Global && !starts_at_origin {
         writing.notes.warn("NeoVerse's world is its clip's first camera, but the first pose is not the identity; `convert --rebase` makes it so");
     }
+    if header.mode == TrajectoryMode::Relative && !starts_at_origin && !scene.moved.only_scales() {
+        writing
+            .notes
+            .warn("the path is in relative mode, so NeoVerse will take the move of its world as a move of the camera");
+    }
     if count != Trajectory::DEFAULT_FRAMES && scene.trajectory.is_none() {
         writing.notes.note(format!(
             "the path has {count} frames; NeoVerse's clips have 81 by default, which --resample 81 gives"

@@ -33,6 +33,14 @@ pub(super) const KEYS: &[&str] = &[
     "p1",
     "p2",
     "distortion_params",
+    "latlong",
+    "equirectangular",
+    "orthographic",
+    "ftheta_p0",
+    "ftheta_p1",
+    "ftheta_p2",
+    "ftheta_p3",
+    "ftheta_p4",
 ];
 
 const PERSPECTIVE: [&str; 5] = ["SIMPLE_PINHOLE", "PINHOLE", "SIMPLE_RADIAL", "RADIAL", "OPENCV"];
@@ -93,6 +101,10 @@ fn distortion(root: &Node<'_>, frame: &Node<'_>) -> Result<Result<Distortion, St
         model == "OPENCV_FISHEYE" || get("is_fisheye").as_ref().map(Node::boolean).transpose()? == Some(true);
     if !is_fisheye && !PERSPECTIVE.contains(&model) {
         return Ok(Err(format!("the camera model {}", quoted(model))));
+    }
+    let is_set = |key: &&str| get(key).is_some_and(|node| node.value != false);
+    if let Some(key) = ["latlong", "equirectangular", "orthographic", "ftheta_p0"].into_iter().find(is_set) {
+        return Ok(Err(format!("Instant-NGP's `{key}` lens")));
     }
     // A distortion at the top switches off those of the frames.
     let holder = if ["k1", "k2", "k3", "p1", "p2", "distortion_params"].iter().any(|key| root.get(key).is_some()) {

@@ -12,10 +12,11 @@ use super::{
     ply,
     scene::{Detail, History},
 };
-use crate::{Error, Result, words::quoted};
+use crate::{Conversion, Error, Result, conversion::Step, words::quoted};
 
 pub(crate) fn read(root: &Node<'_>, reading: &mut Reading<'_>) -> Result<Scene> {
-    let known = [lens::KEYS, &["applied_transform", "applied_scale", "ply_file_path", "file_path"]].concat();
+    let known =
+        [lens::KEYS, &["applied_transform", "applied_scale", "ply_file_path", "file_path", "colmap_im_id"]].concat();
     let mut scene = Scene {
         format: Some(Format::Nerf),
         original: Some(Original::of(root, &["frames"], &known)?),
@@ -41,7 +42,15 @@ pub(crate) fn read(root: &Node<'_>, reading: &mut Reading<'_>) -> Result<Scene> 
         };
         scene.frames.push(frame);
     }
+    scene.lenses_changed = reading.input.supplied.size.is_some() && root.get("w").is_none();
     scene.history = history(root)?.unwrap_or_default();
+    if root.get("applied_transform").is_none()
+        && reading.folder().is_some_and(|folder| folder.join("colmap/sparse/0").is_dir())
+    {
+        reading.notes.note("there is a colmap/sparse/0 and no `applied_transform`, so that of older Nerfstudio is assumed, as Nerfstudio does");
+        // Its world has x and y the other way round, and z backward.
+        scene.history = scene.history.then(&Step::Convert(Conversion::between("RDF", "DRB")?));
+    }
     if let Some(name) = root.optional("ply_file_path", Node::string)? {
         match reading.folder().map(|folder| folder.join(name)).filter(|path| path.is_file()) {
             Some(path) => ply::read_into(&mut scene, &path, reading).map_err(|error| error.in_file(&path))?,
@@ -82,7 +91,11 @@ pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
             top.extend(lens::shared_model(&lenses)?);
         }
     }
-    let names = if original.is_some() && !scene.is_named() { Vec::new() } else { writing.image_names(scene)? };
+    let names = if original.is_some() && !scene.is_named() && !scene.retimed {
+        Vec::new()
+    } else {
+        writing.image_names(scene)?
+    };
     record_history(scene, &mut top, writing);
     write_points(scene, &mut top, writing)?;
     top.insert("frames".into(), Value::Null);
@@ -101,19 +114,36 @@ pub(crate) fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
     writing.main(|out| json::print(out, &top.into(), Some((&["frames"], &mut frames))))
 }
 
+/// The scale is folded into `applied_transform`: Nerfstudio would apply an `applied_scale` to the
+/// points a second time.
 fn record_history(scene: &Scene, top: &mut Map<String, Value>, writing: &mut Writing<'_>) {
-    let history = scene.history;
-    if !history.is_identity() || top.contains_key("applied_transform") {
-        top.insert("applied_transform".into(), history.rows().map(json::list).into_iter().collect());
+    let is_recorded = top.contains_key("applied_transform") || top.contains_key("applied_scale");
+    if (is_recorded && !scene.moved.is_identity()) || (!is_recorded && !scene.history.is_identity()) {
+        top.insert("applied_transform".into(), scene.history.rows().map(json::list).into_iter().collect());
+        top.shift_remove("applied_scale");
     }
-    if history.scale != 1.0 || top.contains_key("applied_scale") {
-        top.insert("applied_scale".into(), history.scale.into());
-    }
-    if let Some(key) = ["offset", "scale", "aabb", "render_aabb", "up"]
-        .into_iter()
-        .find(|key| top.contains_key(*key) && scene.world_moved)
+    let has = |key: &&str| {
+        top.contains_key(*key) || scene.frames.iter().filter_map(Frame::json).any(|frame| frame.contains_key(*key))
+    };
+    let stale: [(&[&str], bool, &str); 3] = [
+        (&["offset", "scale", "aabb", "render_aabb", "up"], !scene.moved.is_identity(), "the world has moved"),
+        (
+            &["depth_file_path", "depth_path", "integer_depth_scale"],
+            scene.moved.scale() != 1.0,
+            "lengths have been scaled",
+        ),
+        (
+            &["train_filenames", "val_filenames", "test_filenames"],
+            scene.names_given.is_some(),
+            "the images have new names",
+        ),
+    ];
+    for (keys, _, change) in stale.into_iter().filter(|(_, changed, _)| *changed && scene.format == Some(Format::Nerf))
     {
-        writing.notes.warn(format!("Instant-NGP's `{key}` is kept as it was, though the world has moved"));
+        keys.iter()
+            .copied()
+            .find(has)
+            .inspect(|key| writing.notes.warn(format!("`{key}` is kept as it was, though {change}")));
     }
 }
 
@@ -126,6 +156,9 @@ fn write_points(scene: &Scene, top: &mut Map<String, Value>, writing: &mut Writi
             writing
                 .destination
                 .file(&path.with_file_name(&name), |out| ply::write_points(out, scene, crate::QuaternionOrder::Wxyz))?;
+            let replacing =
+                if path.with_file_name(&name).exists() { ", in place of the file that was there" } else { "" };
+            writing.notes.note(format!("the points are written to {name}{replacing}"));
             top.insert("ply_file_path".into(), name.into());
         }
         _ => {

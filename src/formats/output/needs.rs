@@ -6,6 +6,7 @@ use crate::{
     formats::scene::{
         Frame, Lens, Scene,
         lens::{largest_shift, other_model},
+        stem,
     },
 };
 
@@ -24,7 +25,7 @@ pub(crate) enum Pinhole {
 impl Writing<'_> {
     /// The name of each frame's image, relative to the folder of images unless the target is `nerf`.
     pub fn image_names(&mut self, scene: &Scene) -> Result<Vec<String>> {
-        let source = scene.format.filter(|_| !scene.names_given);
+        let source = scene.format.filter(|_| scene.names_given.is_none());
         // A matrix folder's names are those of its pose files.
         let names = scene
             .frames
@@ -41,13 +42,14 @@ impl Writing<'_> {
         {
             self.notes.warn("the input's image names have no extension; --names gives the whole names");
         }
+        let stems_differ =
+            names.iter().map(|name| stem(name)).collect::<std::collections::HashSet<_>>().len() == names.len();
         let respell = |name: &str| match (source, self.format) {
             (Some(Format::Nerf), Format::Nerf) | (Some(Format::GaussianSplatting), Format::GaussianSplatting) => {
                 name.to_owned()
             }
-            (_, Format::GaussianSplatting) => {
-                name.rsplit('/').next().and_then(|file| file.split('.').next()).unwrap_or(name).to_owned()
-            }
+            (_, Format::GaussianSplatting) if stems_differ => stem(name).to_owned(),
+            (None, Format::Nerf) => format!("{}{name}", scene.names_given.as_deref().unwrap_or_default()),
             (Some(Format::Colmap | Format::ColmapBin | Format::GaussianSplatting), Format::Nerf) => {
                 format!("images/{name}")
             }

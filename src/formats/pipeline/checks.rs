@@ -10,7 +10,9 @@ use crate::{
         notes::Notes,
         output::Writing,
         scene::{Part, Rows},
+        table::Label,
     },
+    words::quoted,
 };
 
 /// Where the cameras' own axes point, on average.
@@ -118,11 +120,22 @@ pub(super) fn require_rows(scene: &Scene, format: Format) -> Result<()> {
 pub(super) fn check_columns(scene: &Scene, conversion: &Conversion, writing: &mut Writing<'_>) -> Result<()> {
     let Some(columns) = scene.table.as_ref().map(|table| &table.columns) else { return Ok(()) };
     let from = conversion.source();
-    if let Some(label) =
-        columns.labels_of(|slot| slot < 3).find(|label| label.length_unit().is_some_and(|unit| unit != from.unit()))
-    {
-        let problem = format!("the column `{}` names another unit than the {} of `{from}`", label.text, from.unit());
-        let help = format!("if the column is right, say --from {from}:{}", label.length_unit().unwrap_or(from.unit()));
+    let is_solve_pnp = columns.labels_of(|slot| slot < 3).any(|label| label.key.starts_with("tvec"));
+    if is_solve_pnp && !from.is_direction_explicit() && from.pose_direction() == PoseDirection::CameraToWorld {
+        writing
+            .notes
+            .warn(format!("an rvec and a tvec are usually world-to-camera; if these are, say --from {from}:w2c"));
+    }
+    let differs = |label: &&Label| !label.unit().is_empty() && label.length_unit() != Some(from.unit());
+    if let Some(label) = columns.labels_of(|slot| columns.is_length(slot)).find(differs) {
+        let problem =
+            format!("the column {} names another unit than the {} of `{from}`", quoted(&label.text), from.unit());
+        let help = match label.length_unit() {
+            Some(unit) => format!("if all the lengths are in that unit, say --from {from}:{unit}"),
+            None => {
+                "only m, cm and mm are known; name the columns with --columns, and give the factor with --scale".into()
+            }
+        };
         if conversion.world().scale() != 1.0 {
             return Err(Error::usage(problem).with_help(help));
         }
@@ -138,10 +151,21 @@ pub(super) fn warn_of_unconverted(scene: &Scene, steps: &[Step], writing: &mut W
     let changes = !steps.iter().all(is_idle);
     if changes && !columns.unconverted.is_empty() && writing.format == Format::Csv {
         writing.notes.warn(format!(
-            "the columns {} look like geometry, but are carried along unconverted; --columns can name a vector \
-             v_world_x, v_body_x, w_world_x or w_body_x (w: angular), and so on for y and z",
+            "the columns {} look like geometry, but are carried along unconverted; --columns can name them, as \
+             tx, qx, roll, v_world_x, v_body_x or (angular) w_body_x, and so on",
             columns.unconverted.join(", ")
         ));
+    }
+}
+
+/// Warns where the output gives the frames' order a meaning that it may not have.
+pub(super) fn warn_of_order(scene: &Scene, writing: &mut Writing<'_>) {
+    let format = writing.format;
+    if scene.is_shuffled() && matches!(format, Format::CameraPath | Format::Neoverse | Format::Re10k) {
+        writing.notes.warn("the path follows the input's order, which is not that of the images' names; --fps or --resample sorts them");
+    }
+    if !scene.kept.is_empty() && format == Format::Llff {
+        writing.notes.warn("LLFF pairs rows with images by their order, so remove the images of the skipped poses too");
     }
 }
 
@@ -187,11 +211,14 @@ pub(super) fn warn_of_misreading(writing: &mut Writing<'_>) {
 /// Names once what the output format cannot hold.
 pub(super) fn note_losses(scene: &Scene, mut parts: Vec<Part>, writing: &mut Writing<'_>) {
     let format = writing.format;
-    let names_lost = format == Format::Matrix && writing.output.folder(scene).is_none();
-    let kept_as_own = |part: Part| {
-        scene.format == Some(format)
-            && !(part == Part::Names && names_lost)
-            && (format.is_table() || format == Format::Npz || !matches!(part, Part::Timestamps | Part::Columns))
+    // Its own format keeps what it had, but not what was supplied since.
+    let kept_as_own = |part: Part| match part {
+        Part::Names => {
+            format == Format::Matrix && writing.output.folder(scene).is_some() && scene.format == Some(format)
+        }
+        Part::Timestamps | Part::Intrinsics | Part::Zoom => false,
+        Part::Columns | Part::Vectors => scene.format == Some(format) && format.is_table(),
+        _ => scene.format == Some(format),
     };
     parts.retain(|&part| !format.holds().contains(&part) && !kept_as_own(part));
     if !parts.is_empty() {

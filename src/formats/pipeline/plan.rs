@@ -8,7 +8,7 @@ use super::{align, recorded, resample, timing};
 use crate::{
     Convention, Conversion, EarthConversion, Error, GeodeticOrigin, Result,
     conversion::Step,
-    formats::{Input, Scene, scene::Rows},
+    formats::{Frame, Input, Scene, scene::Rows},
 };
 
 #[derive(Clone, Debug, Default)]
@@ -39,6 +39,11 @@ pub(super) struct Plan {
 impl Options {
     /// Retimes and resamples the scene, and works out the steps that take it to `target`.
     pub fn plan(&self, scene: &mut Scene, target: Option<&Convention>) -> Result<Plan> {
+        if scene.is_shuffled() && (self.fps.is_some() || self.times.is_some() || self.resample.is_some()) {
+            scene.notes.note("the images were put in the order of their names, to make a path");
+            scene.frames.sort_by(Frame::name_order);
+            scene.kept.clear();
+        }
         timing::retime(scene, self.fps, self.times.as_deref())?;
         if let Some(frames) = self.resample {
             require_poses(scene, "--resample")?;
@@ -53,7 +58,14 @@ impl Options {
             let target = conversion.as_ref().map(Conversion::target).or(scene.convention.as_ref()).cloned();
             steps.push(align::plan(scene, &steps, reference, target.as_ref(), !self.no_scale)?);
         }
-        self.add_moves(scene, &mut steps)?;
+        // The Earth cannot be rebased or scaled, so the local world is.
+        if conversion.as_ref().is_some_and(|conversion| conversion.target().is_earth_fixed()) && self.origin.is_some() {
+            let mut moves = Vec::new();
+            self.add_moves(scene, &mut moves)?;
+            steps.splice(..0, moves);
+        } else {
+            self.add_moves(scene, &mut steps)?;
+        }
         conversion.iter().for_each(|conversion| self.note_conversion(scene, conversion));
 
         let is_moved = self.rebase || self.recorded.is_some() || self.origin.is_some() || self.reference.is_some();
@@ -86,6 +98,11 @@ impl Options {
     fn conversion(&self, scene: &Scene, target: Option<&Convention>) -> Result<(Option<Conversion>, Vec<Step>)> {
         if self.local && !scene.frames().is_empty() {
             return Err(Error::usage("--local applies to points, and this file holds poses"));
+        }
+        if self.local && self.recorded.is_some() {
+            return Err(Error::usage(
+                "--apply and --undo move the world, and --local says that the points are not in it",
+            ));
         }
         let Some(to) = target else {
             return self.origin.map_or(Ok((None, Vec::new())), |_| {

@@ -32,6 +32,17 @@ enum Kind {
 pub(super) fn plan(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Step> {
     let (kind, matrix) =
         read(file, &mut scene.notes).map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?;
+    scene.files.push(file.into());
+    let is_unrecorded = kind != Kind::Plain && scene.history.is_identity();
+    if is_unrecorded && undo {
+        // To undo a transform is to say that the scene has been through it.
+        scene.history = History::from_rows(matrix.transpose().as_slice(), 1.0);
+    } else if let Some(own) = scene.convention.as_ref().filter(|own| is_unrecorded && own.world() != crate::Axes::RDF) {
+        scene.notes.warn(format!(
+            "the input records no transform, so its `{own}` world is taken as the one that the transform starts from; \
+             if it was converted from COLMAP's, convert it back first"
+        ));
+    }
     let inverse = |matrix: Matrix4<f64>| matrix.try_inverse().unwrap_or_else(Matrix4::zeros);
     let matrix = match (kind, undo) {
         (_, true) => inverse(matrix),

@@ -11,7 +11,11 @@ use crate::{
 /// Spaces `count` frames evenly from the first to the last: in time, or else in frame number.
 pub(super) fn resample(scene: &mut Scene, count: usize) -> Result<()> {
     let clock = nanoseconds(scene)?;
-    let by_index = || (0..scene.frames.len()).map(|index| index as f64).collect();
+    if scene.parts().contains(&Part::Rigs) {
+        scene.notes.warn("the model has a rig of several cameras, and all of their images are resampled as one path");
+    }
+    let (kept, _) = scene.places();
+    let by_index = || kept.iter().map(|place| (place - kept[0]) as f64).collect();
     let places: Vec<f64> =
         clock.as_ref().map_or_else(by_index, |clock| clock.iter().map(|time| (time - clock[0]) as f64).collect());
     let (last, span) = (places.len() - 1, places[places.len() - 1]);
@@ -20,18 +24,19 @@ pub(super) fn resample(scene: &mut Scene, count: usize) -> Result<()> {
         let before = if index == 0 { 0 } else { places.partition_point(|&known| known <= place) - 1 };
         let (start, end) = (&scene.frames[before], &scene.frames[(before + 1).min(last)]);
         if place == places[before] {
-            return blend(start, start, 0.0, start.time.clone());
+            return blend(scene, start, start, 0.0, start.time.clone());
         }
         let time = clock.as_ref().zip(start.time.as_ref()).and_then(|(clock, like)| {
             let digits = (clock[0] + place.round() as i128).to_string();
             Some(Timestamp::parse(&digits, TimeUnit::Nanoseconds, false)?.in_unit(like.unit).trimmed())
         });
-        blend(start, end, (place - places[before]) / (places[before + 1] - places[before]), time)
+        blend(scene, start, end, (place - places[before]) / (places[before + 1] - places[before]), time)
     });
     let frames = frames.collect();
 
     let before = scene.parts();
     (scene.frames, scene.lenses_changed, scene.retimed) = (frames, true, true);
+    scene.kept.clear();
     scene.cloud.retain_images(|_| false);
     scene.colmap.iter_mut().for_each(|colmap| colmap.rigs = None);
     scene.table.iter_mut().for_each(|table| table.drop_text_columns());
@@ -64,11 +69,13 @@ fn nanoseconds(scene: &Scene) -> Result<Option<Vec<i128>>> {
     }
 }
 
-fn blend(start: &Frame, end: &Frame, fraction: f64, time: Option<Timestamp>) -> Frame {
+fn blend(scene: &Scene, start: &Frame, end: &Frame, fraction: f64, time: Option<Timestamp>) -> Frame {
     let between = || {
         CameraToWorld(Interpolation::Linear.between(&start.camera_to_world().0, &end.camera_to_world().0, fraction))
             .into()
     };
+    // Two lenses that differ only in focal length are one lens, zoomed.
+    let ratio = scene.lens_of(start).ok().zip(scene.lens_of(end).ok()).and_then(|(first, last)| first.zoom_to(last));
     Frame {
         time,
         vectors: start
@@ -77,8 +84,8 @@ fn blend(start: &Frame, end: &Frame, fraction: f64, time: Option<Timestamp>) -> 
             .zip(&end.vectors)
             .map(|(&(kind, a), (_, b))| (kind, a.lerp(b, fraction)))
             .collect(),
-        lens: if fraction < 0.5 { start.lens } else { end.lens },
-        zoom: start.zoom + (end.zoom - start.zoom) * fraction,
+        lens: if fraction < 0.5 || ratio.is_some() { start.lens } else { end.lens },
+        zoom: start.zoom + (end.zoom * ratio.unwrap_or(1.0) - start.zoom) * fraction,
         ..Frame::new(if fraction == 0.0 { start.pose } else { between() })
     }
 }

@@ -14,7 +14,7 @@ use crate::{
     conversion::Step,
     formats::{
         Format, Note, Output, Scene,
-        input::Stream,
+        input::{self, Stream},
         output::{Destination, Writing},
         ply,
         scene::Part,
@@ -22,18 +22,29 @@ use crate::{
     trajectory::require_frame_count,
 };
 
-pub(super) fn run(FileConversion { input, output, options }: FileConversion, is_rehearsal: bool) -> Result<Vec<Note>> {
+pub(super) fn run(
+    FileConversion { mut input, output, options }: FileConversion,
+    is_rehearsal: bool,
+) -> Result<Vec<Note>> {
     options.resample.map(|frames| require_frame_count(frames as f64)).transpose()?;
     if let Some([near, far]) = output.bounds.filter(|&[near, far]| !(0.0 < near && near < far && far.is_finite())) {
         return Err(Error::usage(format!("--bounds is {near},{far}, expected 0 < near < far")));
     }
+    // Resampled frames are new ones, and the names are theirs.
+    let later_names = input.supplied.names.take_if(|_| options.resample.is_some());
     let mut opened = input.open()?;
     let format = output.resolve_format(&opened.scene)?;
     let can_stream = match opened.stream {
         Some(Stream::Table(_)) => (format.is_table() || format == Format::Npy) && !opened.scene.frames.is_empty(),
         _ => format == Format::Ply,
     };
-    if !can_stream || options.needs_every_frame() || output.folder(&opened.scene).is_some() {
+    if output.bounds.is_some() && format != Format::Llff {
+        return Err(Error::usage(format!("--bounds applies to `llff`, and the output is `{format}`")));
+    }
+    // Frames that are numbered for want of times must know of the gaps between them.
+    let numbers_gaps =
+        opened.input.skip_invalid && matches!(format, Format::Tum | Format::Euroc) && !opened.scene.is_timed();
+    if !can_stream || numbers_gaps || options.needs_every_frame() || output.folder(&opened.scene).is_some() {
         opened.finish_reading()?;
     }
     let (mut scene, name) = (opened.scene, opened.input.name());
@@ -45,9 +56,17 @@ pub(super) fn run(FileConversion { input, output, options }: FileConversion, is_
     let target = output.convention.clone().or_else(|| format.convention());
     let Plan { conversion, steps, relies_on_up } =
         options.plan(&mut scene, target.as_ref()).map_err(|error| error.in_file(name))?;
+    later_names.iter().try_for_each(|source| input::name_images(&mut scene, source))?;
+    if numbers_gaps && !scene.kept.is_empty() && !scene.is_timed() {
+        scene
+            .notes
+            .note("the input has no timestamps, so each pose's place in it is its time; --fps or --times sets others");
+        super::timing::retime(&mut scene, Some(1.0), None)?;
+    }
     let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format);
     writing.destination.is_rehearsal = is_rehearsal;
     checks::note_directions(&scene, &mut writing);
+    checks::warn_of_order(&scene, &mut writing);
     checks::warn_of_misreading(&mut writing);
     checks::warn_of_unconverted(&scene, &steps, &mut writing);
     if let Some(conversion) = &conversion {

@@ -12,10 +12,10 @@ use crate::{
     words::quoted,
 };
 
-/// Times the frames from a rate or from a file, if either is given.
-pub(super) fn retime(scene: &mut Scene, fps: Option<f64>, times: Option<&Path>) -> Result<()> {
-    let count = scene.frames.len();
-    let times = match (fps, times) {
+/// Times the frames from a rate or from a file, if either is given. Skipped poses keep their turn.
+pub(super) fn retime(scene: &mut Scene, fps: Option<f64>, file: Option<&Path>) -> Result<()> {
+    let (places, count) = scene.places();
+    let times: Vec<Timestamp> = match (fps, file) {
         (None, None) => return Ok(()),
         (Some(_), Some(_)) => return Err(Error::usage("--fps and --times both set the times").with_help("keep one")),
         (Some(fps), _) if fps > 1e-9 && fps.is_finite() => {
@@ -24,10 +24,11 @@ pub(super) fn retime(scene: &mut Scene, fps: Option<f64>, times: Option<&Path>) 
         (Some(fps), _) => return Err(Error::usage(format!("--fps is {fps}, expected a positive number"))),
         (_, Some(file)) => read_times(file, count).map_err(|error| error.in_file(file))?,
     };
+    scene.files.extend(file.map(Path::to_owned));
     if scene.is_timed() {
         scene.notes.warn("the input's own timestamps were replaced");
     }
-    scene.frames.iter_mut().zip(times).for_each(|(frame, time)| frame.time = Some(time));
+    scene.frames.iter_mut().zip(places).for_each(|(frame, place)| frame.time = Some(times[place].clone()));
     scene.retimed = true;
     if let Some(table) = &mut scene.table {
         table.relabel_time();

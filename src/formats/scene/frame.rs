@@ -99,6 +99,11 @@ impl Frame {
         self.name.as_deref()
     }
 
+    /// By name, with numbers in a name compared as numbers.
+    pub(crate) fn name_order(&self, other: &Self) -> std::cmp::Ordering {
+        natord::compare(self.name().unwrap_or_default(), other.name().unwrap_or_default())
+    }
+
     pub(crate) fn json(&self) -> Option<&serde_json::Map<String, serde_json::Value>> {
         if let Some(Detail::Json(original)) = self.detail.as_deref() { Some(&original.members) } else { None }
     }

@@ -170,6 +170,24 @@ impl Lens {
         }
     }
 
+    /// The zoom that makes this lens into `other`, if one does.
+    pub fn zoom_to(&self, other: &Self) -> Option<f64> {
+        let numbers = |lens: &Self| match lens {
+            Self::Calibrated(camera) => Some((Some((camera.model, camera.size)), camera.parameters.clone())),
+            Self::Fractions { focal, principal } => {
+                Some((None, focal.iter().flatten().chain(principal).copied().collect::<Vec<_>>()))
+            }
+            _ => None,
+        };
+        let (kind, wanted) = numbers(other)?;
+        let zoom = wanted.first()? / numbers(self)?.1.first()?;
+        let (own_kind, zoomed) = numbers(&self.zoomed(zoom))?;
+        let is_same = own_kind == kind
+            && zoomed.len() == wanted.len()
+            && zoomed.iter().zip(&wanted).all(|(a, b)| (a - b).abs() <= 1e-9 * b.abs());
+        is_same.then_some(zoom)
+    }
+
     /// The lens as one of OpenCV's models. The error says what is missing, and which flag gives it.
     pub fn intrinsics(&self) -> Result<Intrinsics> {
         match self {

@@ -18,6 +18,7 @@ pub(crate) use frame::Detail;
 pub use frame::Frame;
 pub(crate) use history::History;
 pub(crate) use lens::Lens;
+pub(crate) use pairing::stem;
 pub(crate) use parts::Part;
 pub(crate) use time::{TimeUnit, Timestamp};
 
@@ -64,9 +65,12 @@ pub struct Scene {
 
     // What has changed since it was read, so that a writer knows what it may not copy.
     pub(crate) lenses_changed: bool,
-    pub(crate) names_given: bool,
+    /// Set if the names were given, to the folder that they are in, which may be empty.
+    pub(crate) names_given: Option<String>,
     pub(crate) retimed: bool,
-    pub(crate) world_moved: bool,
+    pub(crate) moved: History,
+    /// For each pose of the file, whether it was kept. Empty if all were.
+    pub(crate) kept: Vec<bool>,
 
     /// The files that it was read from, which only `--force` may overwrite.
     pub(crate) files: Vec<PathBuf>,
@@ -158,7 +162,7 @@ impl Scene {
             self.cloud.positions.iter_mut().for_each(|point| *point = step.point(*point));
             self.colmap.iter_mut().flat_map(|colmap| &mut colmap.rigs).for_each(|rigs| rigs.apply(step));
             self.history = self.history.then(step);
-            self.world_moved |= !History::default().then(step).is_identity();
+            self.moved = self.moved.then(step);
         }
         self.ply.iter_mut().try_for_each(|ply| ply.apply(steps))
     }
@@ -169,6 +173,21 @@ impl Scene {
 
     pub(crate) fn is_timed(&self) -> bool {
         !self.frames.is_empty() && self.frames.iter().all(|frame| frame.time.is_some())
+    }
+
+    /// Each frame's place among the file's poses, skipped ones included, and how many those were.
+    pub(crate) fn places(&self) -> (Vec<usize>, usize) {
+        if self.kept.is_empty() {
+            return ((0..self.frames.len()).collect(), self.frames.len());
+        }
+        ((0..self.kept.len()).filter(|&place| self.kept[place]).collect(), self.kept.len())
+    }
+
+    /// Whether the frames are a set of photos that is not in the order of their names.
+    pub(crate) fn is_shuffled(&self) -> bool {
+        let is_set =
+            matches!(self.format, Some(Format::Colmap | Format::ColmapBin | Format::Nerf | Format::GaussianSplatting));
+        is_set && !self.is_timed() && !self.frames.is_sorted_by(|a, b| a.name_order(b).is_le())
     }
 
     pub(crate) fn is_named(&self) -> bool {
@@ -210,7 +229,7 @@ impl Scene {
     pub(crate) fn replace_lenses(&mut self, lenses: Vec<Lens>) {
         (self.lenses, self.lenses_changed) = (lenses, true);
         if let Some(colmap) = &mut self.colmap {
-            colmap.camera_ids.clear();
+            colmap.forget_cameras();
             if colmap.rigs.take().is_some_and(|rigs| rigs.is_needed()) {
                 self.notes.note("the rigs are left out, since their cameras were replaced");
             }

@@ -43,7 +43,7 @@ impl Scene {
 }
 
 /// A name without its folders and extensions, which differ between formats.
-fn stem(name: &str) -> &str {
+pub(crate) fn stem(name: &str) -> &str {
     name.rsplit(['/', '\\']).next().and_then(|file| file.split('.').next()).unwrap_or(name)
 }
 

@@ -31,6 +31,10 @@ pub(crate) enum Part {
     Columns,
     #[strum(serialize = "other arrays")]
     Arrays,
+    #[strum(serialize = "normals and other vectors")]
+    Vectors,
+    #[strum(serialize = "other JSON keys of each frame")]
+    FrameKeys,
     #[strum(serialize = "other JSON keys")]
     Keys,
 }
@@ -67,19 +71,11 @@ impl Scene {
             ),
             (Part::Mesh, self.ply.as_ref().is_some_and(|ply| ply.has_more_than_points())),
             (Part::ImuState, imu),
-            (
-                Part::Columns,
-                self.frames
-                    .first()
-                    .is_some_and(|frame| !frame.cells.is_empty() || frame.vectors.len() > 3 * usize::from(imu)),
-            ),
+            (Part::Columns, self.frames.first().is_some_and(|frame| !frame.cells.is_empty())),
+            (Part::Vectors, self.frames.first().is_some_and(|frame| frame.vectors.len() > 3 * usize::from(imu))),
             (Part::Arrays, self.archive.as_ref().is_some_and(Archive::has_others)),
-            (
-                Part::Keys,
-                original.is_some_and(|original| original.has_unknown)
-                    || !self.keyframes.is_empty()
-                    || any_detail(&|detail| matches!(detail, Detail::Json(original) if original.has_unknown)),
-            ),
+            (Part::Keys, original.is_some_and(|original| original.has_unknown) || !self.keyframes.is_empty()),
+            (Part::FrameKeys, any_detail(&|detail| matches!(detail, Detail::Json(original) if original.has_unknown))),
         ];
         parts.into_iter().filter_map(|(part, present)| present.then_some(part)).collect()
     }

@@ -98,7 +98,7 @@ impl Columns {
     }
 
     /// Whether the number in `slot` changes with the unit of length.
-    fn is_length(&self, slot: usize) -> bool {
+    pub fn is_length(&self, slot: usize) -> bool {
         slot < ROTATION || slot.checked_sub(VECTORS).is_some_and(|at| self.vectors[at / 3].quantity == Quantity::Length)
     }
 }

@@ -118,8 +118,10 @@ fn starts_with_spreadsheet_error(record: &str) -> bool {
 
 /// Whether a line is words, and so cannot be a row of data, even a damaged one.
 pub(crate) fn is_title(record: &str) -> bool {
-    let words: Vec<&str> =
-        record.split(|c: char| c.is_whitespace() || ",;[]()".contains(c)).filter(|word| !word.is_empty()).collect();
+    let words = record
+        .split(|c: char| c.is_whitespace() || ",;".contains(c))
+        .map(|word| word.trim_matches(['[', ']', '(', ')']));
+    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     let numbers = words.iter().filter(|word| is_number(word)).count();
     let has_word =
         words.iter().any(|word| !is_number(word) && word.trim_start_matches('"').starts_with(char::is_alphabetic));

@@ -20,6 +20,10 @@ const QUATERNIONS: &[&str] = &["q", "quat", "quaternion", "qrs", "qvec", "ori", 
 const ROTATIONS: &[&str] = &["r", "rot", "euler", "eulerangles", "angle"];
 const ROTVECS: &[&str] = &["rvec", "rotvec"];
 
+/// Positions, velocities and angles that no convention describes.
+const OTHER_GEOMETRY: &str = "north east down up northing easting altitude alt lat lon latitude longitude vn ve vd vu \
+    omega phi kappa theta psi pan tilt azimuth elevation bearing course";
+
 const HELP: &str = "name every column with --columns, out of timestamp, name, tx,ty,tz, qx,qy,qz,qw, \
     roll,pitch,yaw, rx,ry,rz and rvec_x,rvec_y,rvec_z; `_` carries a column along";
 
@@ -137,6 +141,12 @@ fn axis_groups(labels: &[Label]) -> Result<Vec<Group>> {
         |prefix: &str| POSITIONS.contains(&prefix) || prefix.ends_with("position") || prefix.ends_with("translation");
     let prefixed_position =
         by_prefix.iter().any(|(prefix, axes)| !prefix.is_empty() && is_position(prefix) && !axes[0].is_empty());
+    // Beside `head_qw`, `head_x` is the position.
+    let turned: Vec<&str> = by_prefix
+        .iter()
+        .filter(|(_, axes)| !axes[3].is_empty())
+        .filter_map(|(prefix, _)| prefix.strip_suffix('q'))
+        .collect();
     let mut groups = Vec::new();
     for (prefix, axes) in by_prefix {
         let is_rotation = ROTATIONS.contains(&prefix) || prefix.ends_with("rotation");
@@ -145,12 +155,13 @@ fn axis_groups(labels: &[Label]) -> Result<Vec<Group>> {
             _ if QUATERNIONS.contains(&prefix) || prefix.ends_with("orientation") => {
                 Meaning::Rotation(RotationKind::Quat)
             }
+            _ if has_w && prefix.ends_with('q') => Meaning::Rotation(RotationKind::Quat),
             _ if has_w && (is_rotation || (prefix.is_empty() && prefixed_position)) => {
                 Meaning::Rotation(RotationKind::Quat)
             }
             _ if is_rotation => Meaning::Rotation(RotationKind::Euler),
             _ if ROTVECS.contains(&prefix) => Meaning::Rotation(RotationKind::Rotvec),
-            _ if is_position(prefix) => Meaning::Position,
+            _ if is_position(prefix) || (!prefixed_position && turned.contains(&prefix)) => Meaning::Position,
             _ => vector_kind(prefix).map_or(Meaning::Unknown, Meaning::Vector),
         };
         let wanted = if meaning == Meaning::Rotation(RotationKind::Quat) { 4 } else { 3 };
@@ -185,6 +196,9 @@ fn numbered_groups(labels: &[Label]) -> Result<Vec<Group>> {
             columns,
         });
     }
+    let columns: Vec<usize> =
+        (0..labels.len()).filter(|&column| OTHER_GEOMETRY.split(' ').any(|key| key == labels[column].key)).collect();
+    groups.extend((!columns.is_empty()).then_some(Group { columns, meaning: Meaning::Unknown }));
     if ["q1", "q2", "q3"].iter().all(|key| find(key).is_some()) && find("qx").is_none() {
         return Err(Error::usage("the columns q1, q2, q3 do not say which part of the quaternion is w").with_help(HELP));
     }

@@ -32,7 +32,11 @@ impl Label {
             (name, label.unit) = (&text[..open], Some(word_at(open + 1)));
         } else if let Some(gap) = text.rfind(['_', ' ', '/']) {
             label.unit = Some(gap + 1..text.len());
-            if label.length_unit().is_some() || label.angle_unit().is_some() || label.time_unit().is_some() {
+            if label.length_unit().is_some()
+                || label.angle_unit().is_some()
+                || label.time_unit().is_some()
+                || ["km", "um", "ft"].contains(&label.unit().as_str())
+            {
                 name = &text[..gap];
             } else {
                 label.unit = None;
@@ -50,7 +54,9 @@ impl Label {
     pub fn length_unit(&self) -> Option<LengthUnit> {
         match self.unit().as_str() {
             "m" | "meter" | "meters" | "metre" | "metres" => Some(LengthUnit::Meter),
-            other => other.parse().ok(),
+            "cm" | "centimeter" | "centimeters" | "centimetre" | "centimetres" => Some(LengthUnit::Centimeter),
+            "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => Some(LengthUnit::Millimeter),
+            _ => None,
         }
     }
 
@@ -64,10 +70,10 @@ impl Label {
 
     pub fn time_unit(&self) -> Option<TimeUnit> {
         match self.unit().as_str() {
-            "s" | "sec" | "secs" | "seconds" => Some(TimeUnit::Seconds),
-            "ms" | "milliseconds" => Some(TimeUnit::Milliseconds),
-            "us" | "µs" | "μs" | "microseconds" => Some(TimeUnit::Microseconds),
-            "ns" | "nanoseconds" => Some(TimeUnit::Nanoseconds),
+            "s" | "sec" | "secs" | "second" | "seconds" => Some(TimeUnit::Seconds),
+            "ms" | "msec" | "millisecond" | "milliseconds" => Some(TimeUnit::Milliseconds),
+            "us" | "usec" | "microsecond" | "µs" | "μs" | "microseconds" => Some(TimeUnit::Microseconds),
+            "ns" | "nsec" | "nanosecond" | "nanoseconds" => Some(TimeUnit::Nanoseconds),
             _ => None,
         }
     }

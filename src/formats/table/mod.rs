@@ -21,6 +21,7 @@ pub(crate) use chunks::{Chunk, Chunks};
 pub(crate) use columns::{Codec, Columns, EMPTY_SLOTS, Role};
 pub(crate) use dialect::{is_blank, is_comment};
 pub(crate) use digits::Digits;
+pub(crate) use label::Label;
 pub(crate) use lines::{Row, Text};
 pub(crate) use rows::RowParser;
 pub(crate) use write::TableWriter;
@@ -84,7 +85,7 @@ impl Layout {
     /// Drops any unit from the time column's label, now that its times are new ones in seconds.
     pub fn relabel_time(&mut self) {
         if let Some(column) = self.columns.roles.iter().position(|&role| role == Role::Time) {
-            self.columns.labels[column] = label::Label::new("timestamp");
+            self.columns.labels[column] = Label::new("timestamp");
         }
     }
 

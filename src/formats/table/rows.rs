@@ -93,19 +93,35 @@ impl RowParser {
                 if bare.trim().is_empty() || self.header.as_deref() == Some(record.trim()) {
                     continue;
                 }
-                return Err(error.at_line(line));
+                if !self.is_empty_pose(&bare) {
+                    return Err(error.at_line(line));
+                }
+                let lost = Error::invalid_pose("the pose's cells are all empty")
+                    .with_help("this is how a table marks a lost frame");
+                self.skipped.skip(lost.at_line(line))?;
+                continue;
             }
             let (rows, first_line) = if self.begun.0 == 0 { (1, line) } else { (self.begun.0 + 1, self.begun.1) };
             self.begun = (if rows == self.block_rows { 0 } else { rows }, first_line);
             if rows == self.block_rows {
                 match self.codec.decode(&self.slots, &mut self.frame).and_then(|()| each(&mut self.frame, &self.digits))
                 {
-                    Ok(()) => self.frame.comments.clear(),
+                    Ok(()) => {
+                        self.frame.comments.clear();
+                        self.skipped.keep();
+                    }
                     Err(error) => self.skipped.skip(error.at_line(first_line))?,
                 }
             }
         }
         Ok(())
+    }
+
+    /// Whether the row has its cells, but nothing in any that belongs to the pose.
+    fn is_empty_pose(&self, record: &str) -> bool {
+        let (cells, roles) = (|| self.dialect.separator.split(record), &self.codec.columns.roles);
+        cells().count() == roles.len()
+            && cells().zip(roles).all(|(cell, role)| cell.is_empty() || !matches!(role, Role::Number(_)))
     }
 
     /// Refuses a text that ends inside a matrix.

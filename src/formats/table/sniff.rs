@@ -14,8 +14,9 @@ use crate::{
     AngleUnit, Error, Format, Result, RotationKind,
     formats::{
         input::Reading,
-        scene::{TimeUnit, Timestamp},
+        scene::{Rows, TimeUnit, Timestamp},
     },
+    words::quoted,
 };
 
 pub(super) fn sniff(chunk: &Chunk, reading: &mut Reading<'_>) -> Result<(Format, Layout, RowParser)> {
@@ -85,7 +86,7 @@ pub(super) fn sniff(chunk: &Chunk, reading: &mut Reading<'_>) -> Result<(Format,
             layout.columns = columns.clone();
         }
     }
-    find_unnamed_quaternion(&mut layout.columns, &head);
+    find_unnamed_geometry(&mut layout.columns, &head);
     let unit = if reading.input.radians { AngleUnit::Radians } else { AngleUnit::Degrees };
     let codec = Codec::new(columns, reading.notation(format), reading.input.convention.as_ref(), unit)?;
     layout.angle_unit = Some(codec.angle_unit);
@@ -160,6 +161,20 @@ fn time_unit(format: Format, columns: &mut Columns, head: &Head, reading: &mut R
     let first = cells.clone().next().map_or("", String::as_str);
     if format == Format::Csv && cells.all(|cell| Timestamp::parse(cell, TimeUnit::Seconds, true).is_none()) {
         columns.roles[column] = Role::Other;
+        reading
+            .notes
+            .warn(format!("the times are not numbers ({}), so they are only carried along as text", quoted(first)));
+    }
+    let label = &columns.labels[column];
+    if label.time_unit().is_none() && !label.unit().is_empty() {
+        reading
+            .notes
+            .warn(format!("the unit of {} is not known, and the times are taken as seconds", quoted(&label.text)));
+    } else if label.time_unit().is_none()
+        && format != Format::Euroc
+        && matches!(first.find('.').unwrap_or(first.len()), 13 | 16)
+    {
+        reading.notes.warn("the times are taken as seconds, but look like milli- or microseconds; --columns can name them timestamp_ms or timestamp_us");
     }
     columns.labels[column].time_unit().unwrap_or_else(|| match format {
         Format::Euroc => TimeUnit::Nanoseconds,
@@ -171,8 +186,17 @@ fn time_unit(format: Format, columns: &mut Columns, head: &Head, reading: &mut R
     })
 }
 
-/// Four unnamed columns of unit length, beside a position, are a rotation that would go unconverted.
-fn find_unnamed_quaternion(columns: &mut Columns, head: &Head) {
+/// Finds the other half of a pose, where its columns have names that are not known.
+fn find_unnamed_geometry(columns: &mut Columns, head: &Head) {
+    // Beside an orientation alone, three more numbers are likely to be its position.
+    let is_numeric = |column: &usize| {
+        head.rows.iter().all(|row| row.get(*column).is_some_and(|cell| head.dialect.number(cell).is_some()))
+    };
+    let numbers: Vec<usize> =
+        (0..columns.roles.len()).filter(|&column| columns.roles[column] == Role::Other).filter(is_numeric).collect();
+    if columns.rows() == Rows::Orientations && numbers.len() >= 3 && columns.unconverted.is_empty() {
+        columns.unconverted = numbers.into_iter().map(|column| columns.labels[column].text.clone()).collect();
+    }
     let is_unit = |row: &Vec<String>, start: usize| {
         let squares = row.get(start..start + 4)?.iter().map(|cell| Some(head.dialect.number(cell)?.powi(2)));
         Some((squares.sum::<Option<f64>>()? - 1.0).abs() < 0.02)

@@ -58,7 +58,7 @@ impl TableWriter {
             (Format::Kitti, _) => Columns::matrix(12),
             (Format::Tum, _) => Columns::named(TUM_COLUMNS)?,
             (Format::Euroc, None) => euroc(scene, writing)?,
-            (_, Some(own)) => with_time(own.columns.clone(), scene),
+            (_, Some(own)) => with_supplied(own.columns.clone(), scene),
             (_, None) => csv(scene, notation.quaternion)?,
         };
         if let Some(order) = writing.typed.quaternion.or(format.fixes().quaternion) {
@@ -66,7 +66,7 @@ impl TableWriter {
         }
         writing.new_unit.inspect(|&unit| columns.relabel(unit));
         if columns.roles.contains(&Role::Time) && !scene.is_timed() {
-            writing.notes.note("the input has no timestamps, so the frames are numbered 0, 1, 2, … seconds; --fps or --times sets others");
+            writing.notes.note("the input has no numeric times, so the frames are numbered 0, 1, 2, … seconds; --fps or --times sets others");
         }
 
         let bare_csv = own.filter(|own| own.header.is_none() && !writing.has_extension(&["csv", "tsv"]));
@@ -215,8 +215,12 @@ fn euroc(scene: &Scene, writing: &mut Writing<'_>) -> Result<Columns> {
     Ok(columns)
 }
 
-/// Adds a time column to a table whose frames have since been given times.
-fn with_time(mut columns: Columns, scene: &Scene) -> Columns {
+/// Adds the columns of any times and names that the frames have been given since they were read.
+fn with_supplied(mut columns: Columns, scene: &Scene) -> Columns {
+    if scene.is_named() && !columns.roles.contains(&Role::Name) && scene.format == Some(Format::Csv) {
+        columns.labels.push(Label::new("name"));
+        columns.roles.push(Role::Name);
+    }
     if scene.is_timed() && !columns.roles.contains(&Role::Time) {
         columns.labels.insert(0, Label::new("timestamp"));
         columns.roles.insert(0, Role::Time);

@@ -1,0 +1,75 @@
+//! `--names`: giving each frame its image's name.
+
+use std::{collections::HashMap, fs, path::Path};
+
+use crate::{
+    Error, Format, Result,
+    formats::{Scene, scene::stem},
+    text,
+    words::quoted,
+};
+
+/// Names the frames from a pattern, a folder or a list: by their own names if those match, and
+/// otherwise by their order.
+pub(crate) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
+    let (places, count) = scene.places();
+    let names = names(source, count)?;
+    let by_stem: HashMap<&str, &String> = names.iter().map(|name| (stem(name), name)).collect();
+    let matched =
+        scene.frames.iter().map(|frame| by_stem.get(stem(frame.name()?)).copied()).collect::<Option<Vec<_>>>();
+    let chosen = match matched.filter(|_| by_stem.len() == names.len()) {
+        Some(matched) => matched,
+        None if names.len() != count => {
+            return Err(Error::data(format!(
+                "found {} names, expected one for each of the {count} poses",
+                names.len()
+            ))
+            .in_file(source));
+        }
+        None => {
+            if scene.is_named() && scene.format != Some(Format::Matrix) {
+                scene
+                    .notes
+                    .warn("the input's own names do not match --names, and were replaced in the order of the file");
+            }
+            places.into_iter().map(|place| &names[place]).collect()
+        }
+    };
+    scene.frames.iter_mut().zip(chosen).for_each(|(frame, name)| frame.name = Some(name.into()));
+    let folder = Path::new(source).file_name().filter(|_| Path::new(source).is_dir());
+    scene.names_given = Some(folder.map_or(String::new(), |name| format!("{}/", name.display())));
+    Ok(())
+}
+
+fn names(source: &str, count: usize) -> Result<Vec<String>> {
+    let path = Path::new(source);
+    if !path.exists() {
+        let pattern = source.split_once('%').and_then(|(before, rest)| {
+            let (width, after) = rest.split_once('d')?;
+            Some((before, if width.is_empty() { 0 } else { usize::from(width.parse::<u8>().ok()?) }, after))
+        });
+        let no_pattern = || {
+            Error::usage(format!(
+                "--names is {}, expected a pattern such as frame_%05d.png, a folder or a file",
+                quoted(source)
+            ))
+        };
+        let (before, width, after) = pattern.ok_or_else(no_pattern)?;
+        return Ok((0..count).map(|index| format!("{before}{index:0width$}{after}")).collect());
+    }
+    listed(path).map_err(|error| error.in_file(path))
+}
+
+fn listed(path: &Path) -> Result<Vec<String>> {
+    if !path.is_dir() {
+        let text = text::read_all(fs::File::open(path)?, 256 << 20)?.text;
+        return Ok(text.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect());
+    }
+    let mut names = fs::read_dir(path)?
+        .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
+        .collect::<Result<Vec<_>>>()?;
+    let extensions = ["png", "jpg", "jpeg", "tif", "tiff", "exr", "bmp", "webp", "heic", "ppm", "pgm"];
+    names.retain(|name| !name.starts_with('.') && crate::formats::output::has_extension(Path::new(name), &extensions));
+    names.sort_by(|a, b| natord::compare(a, b));
+    Ok(names)
+}
