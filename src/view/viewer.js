@@ -185,9 +185,9 @@ data.tracks.forEach((track, index) => {
 });
 slider.max = String(Math.max(1, ...data.tracks.map((track) => track.poses.length)) - 1);
 slider.oninput = window.onresize = redraw;
-canvas.oncontextmenu = (event) => event.preventDefault();
-canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
-canvas.onpointermove = ({ buttons, shiftKey, movementX, movementY }) => {
+canvas.addEventListener("contextmenu", (event) => event.preventDefault());
+canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId));
+canvas.addEventListener("pointermove", ({ buttons, shiftKey, movementX, movementY }) => {
   if (!buttons) return;
   if (shiftKey || buttons > 1) {
     const step = eye.distance / focal();
@@ -197,10 +197,10 @@ canvas.onpointermove = ({ buttons, shiftKey, movementX, movementY }) => {
     eye.pitch = Math.max(-1.57, Math.min(1.57, eye.pitch + movementY / 200));
   }
   redraw();
-};
-canvas.onwheel = (event) => {
+});
+canvas.addEventListener("wheel", (event) => {
   event.preventDefault();
   eye.distance = Math.max(radius / 1e3, Math.min(radius * 1e3, eye.distance * Math.exp(event.deltaY / 800)));
   redraw();
-};
+});
 draw();
