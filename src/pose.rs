@@ -45,7 +45,7 @@ impl Rigid {
     pub fn from_matrix(m: &Matrix4<f64>) -> Result<Self> {
         require_finite("the matrix", m.as_slice())?;
         let is_last_row = |row: RowVector4<f64>| (row - RowVector4::new(0.0, 0.0, 0.0, 1.0)).amax() <= 1e-6;
-        let rotation = Rotation::from_matrix(m.fixed_view::<3, 3>(0, 0).into());
+        let rotation = Rotation::from_matrix(&m.fixed_view::<3, 3>(0, 0).into());
         if is_last_row(m.row(3).into()) || *m == Matrix4::zeros() {
             return Self::new(rotation?, m.fixed_view::<3, 1>(0, 3).into());
         }
@@ -192,6 +192,20 @@ macro_rules! directed_pose {
         impl From<$this> for Isometry3<f64> {
             fn from(pose: $this) -> Self {
                 pose.to_isometry()
+            }
+        }
+
+        impl TryFrom<Matrix4<f64>> for $this {
+            type Error = Error;
+
+            fn try_from(matrix: Matrix4<f64>) -> Result<Self> {
+                Self::from_matrix(&matrix)
+            }
+        }
+
+        impl From<$this> for Matrix4<f64> {
+            fn from(pose: $this) -> Self {
+                pose.to_matrix()
             }
         }
 

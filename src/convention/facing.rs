@@ -51,7 +51,7 @@ impl Convention {
         // Clockwise from above is a positive turn about down, in right-handed axes.
         let (down, _) = Axes::RDF.locate(Direction::Down);
         let [world, body] = [self.world(), self.axes()].map(|axes| SignedPermutation::between(Axes::RDF, axes));
-        Rotation::from_matrix(world.sandwich(&about_axis_degrees(down, heading), body))
+        Rotation::from_matrix(&world.sandwich(&about_axis_degrees(down, heading), body))
     }
 
     /// The pose of a camera at `position` that looks at `target`, with its top toward `up`.

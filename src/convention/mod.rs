@@ -241,6 +241,20 @@ impl From<Axes> for Convention {
     }
 }
 
+/// Equal if they have one name and the same settings, however they were spelt.
+///
+/// ```
+/// # use reaxis::Convention;
+/// assert_eq!("OpenCV:w2c:mm".parse::<Convention>()?, "opencv:mm:w2c".parse()?);
+/// assert_ne!("opencv:w2c".parse::<Convention>()?, "opencv".parse()?);
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+impl PartialEq for Convention {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.entry.name, self.settings, self.typed) == (&other.entry.name, other.settings, other.typed)
+    }
+}
+
 impl fmt::Debug for Convention {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{self} (axes {}, world {})", self.axes(), self.world())

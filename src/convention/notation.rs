@@ -61,7 +61,7 @@ impl Notation {
         let rigid = match (numbers.len(), self.vectors) {
             (9, layout) => {
                 let m = Matrix3::from_row_slice(numbers);
-                let rotation = Rotation::from_matrix(if layout == VectorLayout::Row { m.transpose() } else { m })?;
+                let rotation = Rotation::from_matrix(&if layout == VectorLayout::Row { m.transpose() } else { m })?;
                 Rigid { rotation, ..Rigid::IDENTITY }
             }
             (count @ (12 | 16), _) => {

@@ -81,8 +81,8 @@ impl Rotation {
     /// # Errors
     ///
     /// If it is not a rotation. The error names the likely cause: a scale, a mirror, a lost frame.
-    pub fn from_matrix(matrix: Matrix3<f64>) -> Result<Self> {
-        matrix::check(&matrix).map(|()| Self(Stored::Matrix(matrix)))
+    pub fn from_matrix(matrix: &Matrix3<f64>) -> Result<Self> {
+        matrix::check(matrix).map(|()| Self(Stored::Matrix(*matrix)))
     }
 
     /// From a quaternion with the scalar last.
@@ -282,6 +282,12 @@ impl std::ops::Mul for Rotation {
 impl From<UnitQuaternion<f64>> for Rotation {
     fn from(q: UnitQuaternion<f64>) -> Self {
         Self(Stored::Quaternion(q.into_inner()))
+    }
+}
+
+impl From<Rotation> for UnitQuaternion<f64> {
+    fn from(rotation: Rotation) -> Self {
+        rotation.to_unit_quaternion()
     }
 }
 

@@ -176,7 +176,7 @@ fn write(
     last_row: Vector3<f64>,
 ) -> Option<Vec<f64>> {
     // A quaternion cannot hold a mirror, so code that makes one gets its negative.
-    let rotation = || Rotation::from_matrix(x * x.determinant().signum()).ok();
+    let rotation = || Rotation::from_matrix(&(x * x.determinant().signum())).ok();
     let is_row = notation.vectors == VectorLayout::Row;
     Some(match shape {
         Shape::Point => t.as_slice().into(),

@@ -48,7 +48,7 @@ fn a_step_forward_and_a_left_turn_in_arkit() {
 #[test]
 fn a_pose_is_t_times_r_and_its_inverse_is_the_extrinsics() {
     let (r, t) = (Matrix3::new(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, -1.0, 0.0), Vector3::new(1.0, 2.0, 3.0));
-    let pose = CameraToWorld::new(Rotation::from_matrix(r).unwrap(), t).unwrap();
+    let pose = CameraToWorld::new(Rotation::from_matrix(&r).unwrap(), t).unwrap();
     assert_eq!(pose.to_matrix(), Matrix4::new_translation(&t) * r.to_homogeneous());
     assert_ne!(pose.to_matrix(), r.to_homogeneous() * Matrix4::new_translation(&t));
     assert_eq!(pose.inverse().to_matrix(), r.transpose().to_homogeneous() * Matrix4::new_translation(&-t));
@@ -67,8 +67,8 @@ fn arkit_to_ned() {
     let in_arkit = Matrix3::new(0.0, 1.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0);
     let in_ned = Matrix3::new(1.0, 0.0, 0.0, 0.0, 0.0, -1.0, 0.0, 1.0, 0.0);
     assert_eq!(about([0.0, 0.0, -90.0]).to_matrix(), in_arkit);
-    assert_eq!(conversion.world().rotation(Rotation::from_matrix(in_arkit).unwrap()).to_matrix(), in_ned);
-    assert_eq!(conversion.orientation(Rotation::from_matrix(in_arkit).unwrap()).to_matrix(), in_ned);
+    assert_eq!(conversion.world().rotation(Rotation::from_matrix(&in_arkit).unwrap()).to_matrix(), in_ned);
+    assert_eq!(conversion.orientation(Rotation::from_matrix(&in_arkit).unwrap()).to_matrix(), in_ned);
 }
 
 #[test]

@@ -142,3 +142,15 @@ fn points_land_on_the_pixels_that_blender_reports() {
         }
     }
 }
+
+#[test]
+fn nalgebra_types_go_in_and_come_out() {
+    use reaxis::nalgebra::{Matrix4, UnitQuaternion};
+
+    let turned_right = Matrix4::new(0., 0., 1., 1., 0., 1., 0., 2., -1., 0., 0., 3., 0., 0., 0., 1.);
+    let pose = Conversion::between("opencv", "opengl").unwrap().pose(CameraToWorld::try_from(turned_right).unwrap());
+    assert_eq!(Matrix4::from(pose), Matrix4::new(0., 0., -1., 1., 0., 1., 0., -2., 1., 0., 0., -3., 0., 0., 0., 1.));
+    let forward = UnitQuaternion::from(pose.rotation()) * -Vector3::z();
+    assert_near(forward.as_slice(), &[1.0, 0.0, 0.0], 1e-15);
+    assert!(CameraToWorld::try_from(turned_right.transpose()).is_err());
+}

@@ -119,7 +119,7 @@ fn pyetsimuls_eye() {
         1e-6,
     );
 
-    let rest = Rotation::from_matrix(Matrix3::new(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, -1.0, 0.0)).unwrap();
+    let rest = Rotation::from_matrix(&Matrix3::new(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, -1.0, 0.0)).unwrap();
     let eye = Eye::new(&convention, CameraToWorld::new(rest, Vector3::new(0.0, 500.0, 0.0)).unwrap());
     for (eye, rows) in [
         (eye, [0.980720058, 0.009639971, -0.195180015, 0.195180015, -0.097590007, 0.975900073]),

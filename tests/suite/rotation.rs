@@ -73,7 +73,7 @@ fn frameworks_reference_numbers() {
 #[test]
 fn what_is_not_a_rotation_is_named() {
     let turn = Rotation3::from_euler_angles(0.1, 0.2, 0.3).into_inner();
-    let cause = |matrix: Matrix3<f64>| Rotation::from_matrix(matrix).unwrap_err();
+    let cause = |matrix: Matrix3<f64>| Rotation::from_matrix(&matrix).unwrap_err();
     assert_has(cause(turn * 1.02), &["scale", "1.0200"]);
     assert_has(cause(-turn), &["mirror"]);
     assert_has(cause(turn * f64::NAN), &["lost frame"]);
@@ -92,7 +92,7 @@ proptest! {
     fn representations_agree_with_nalgebra(q in any_quaternion(), index in 0..24_usize, negated: [bool; 3]) {
         let matrix = q.to_rotation_matrix().into_inner();
         assert_near(Rotation::from(q).to_matrix().as_slice(), matrix.as_slice(), 1e-14);
-        assert_near(&Rotation::from_matrix(matrix).unwrap().to_xyzw(), (q.coords * q.w.signum()).as_slice(), 1e-14);
+        assert_near(&Rotation::from_matrix(&matrix).unwrap().to_xyzw(), (q.coords * q.w.signum()).as_slice(), 1e-14);
         assert_near(Rotation::from(q).to_rotvec_radians().as_slice(), q.scaled_axis().as_slice(), 1e-12);
         assert_near(Rotation::from_rotvec_radians(q.scaled_axis()).unwrap().to_matrix().as_slice(), matrix.as_slice(), 1e-12);
 
@@ -105,7 +105,7 @@ proptest! {
     #[test]
     fn an_imperfect_matrix_is_kept_truly_inverted_and_projected_to_the_nearest(q in any_quaternion(), noise in [any_vector(), any_vector(), any_vector()]) {
         let matrix = q.to_rotation_matrix().into_inner() + Matrix3::from_columns(&noise) * 2e-5;
-        let rotation = Rotation::from_matrix(matrix).unwrap();
+        let rotation = Rotation::from_matrix(&matrix).unwrap();
         prop_assert_eq!(rotation.to_matrix(), matrix);
         assert_near((rotation.inverse().to_matrix() * matrix).as_slice(), Matrix3::identity().as_slice(), 1e-14);
         let svd = matrix.svd(true, true);

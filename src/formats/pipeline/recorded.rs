@@ -114,7 +114,7 @@ fn read_json(root: &Node<'_>) -> Result<(Kind, Matrix4<f64>)> {
 fn similarity(matrix: &Matrix4<f64>) -> Result<SimilarityMatrix3<f64>> {
     let linear = matrix.fixed_view::<3, 3>(0, 0);
     let scale = (linear.norm_squared() / 3.0).sqrt();
-    let rotation = Rotation::from_matrix(linear / scale)
+    let rotation = Rotation::from_matrix(&(linear / scale))
         .ok()
         .filter(|_| scale.is_normal() && matrix.iter().all(|number| number.is_finite()));
     let rotation = rotation.ok_or_else(|| {
