@@ -43,7 +43,7 @@ pub(crate) struct Digits {
 /// Which bytes of a window are not digits, and each byte less `'0'`.
 #[inline(always)]
 fn classify(window: &[u8; WINDOW]) -> (u32, u8x16) {
-    let values = u8x16::new(*window) - u8x16::splat(b'0');
+    let values = u8x16::from(*window) - u8x16::splat(b'0');
     (!values.min(u8x16::splat(9)).simd_eq(values).to_bitmask(), values)
 }
 
@@ -107,7 +107,7 @@ impl Digits {
         let first = |count: usize| cast::<u128, u8x16>(FIRST[count]);
         let digits = (window & first(point) & !first(sign) | shifted & !first(point)) & first(end - 1);
         let pairs: i16x8 = (cast::<_, i16x8>(digits) * i16x8::splat(10 << 8 | 1)) >> 8;
-        let fours: [u64; 2] = cast(pairs.dot(i16x8::new([100, 1, 100, 1, 100, 1, 100, 1])));
+        let fours: [u64; 2] = cast(pairs.dot(i16x8::from([100, 1, 100, 1, 100, 1, 100, 1])));
         let [high, low] = fours.map(|fours| (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64);
         // The integer ends in two zeros, so an f64 holds it exactly, and one division rounds correctly.
         let size = (high * 100_000_000 + low) as f64 / DIVISORS[point];
