@@ -36,3 +36,9 @@ fn meshes_and_splats() {
 fn gltf() {
     pytest("test_gltf.py");
 }
+
+#[test]
+#[ignore = "needs ../shared and Python, for a pseudo-terminal"]
+fn progress_bar() {
+    pytest("test_terminal.py");
+}
