@@ -43,8 +43,7 @@ def test_every_expected_file_matches(file):
             )
             np.testing.assert_allclose(frame["matrix"], camera["c2w_opencv"], rtol=2e-7, atol=2e-5)
             lens = frame["intrinsics"]
-            # This file gives all cameras the first one's focal length. Its reprojection error is that of their own.
-            if camera["K"] and (index == 0 or file.stem != "nvm-visualsfm"):
+            if camera["K"]:
                 (fx, skew, cx), (_, fy, cy), _ = camera["K"]
                 found = [*(lens[key] for key in ["fx", "fy", "cx", "cy"]), lens.get("exact", {}).get("skew", 0)]
                 np.testing.assert_allclose(found, [fx, fy, cx, cy, skew], atol=1e-3)

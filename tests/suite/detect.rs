@@ -377,8 +377,9 @@ fn four_ways(scenes: &[&str]) -> [f64; 5] {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn real_paths_in_the_four_usual_conventions_are_mostly_told_apart() {
-    let text = std::fs::read_to_string(format!("{ROOT}/tests/suite/real-paths.txt")).unwrap();
+    let text = std::fs::read_to_string(shared("expected/real-paths.txt")).unwrap();
     let all: Vec<&str> = text.split("\n\n").skip(1).collect();
     let (tuned_on, held_out) = all.split_at(48);
     // The aims are 80% and 50%, with no false alarm. The held-out scenes miss them, and are held to the manual's figures.
