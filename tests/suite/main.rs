@@ -18,6 +18,7 @@ mod layers;
 mod layouts;
 mod manual;
 mod messy;
+mod one_route;
 mod owners;
 mod peers;
 mod photogrammetry;
