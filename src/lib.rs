@@ -42,80 +42,58 @@
 // Parts of the core serve only the file formats; the default build checks that all of it is used.
 #![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
 
-mod alignment;
-mod axes;
-mod camera;
-mod check;
 mod convention;
-mod conversion;
-#[cfg(feature = "formats")]
-mod detect;
-#[cfg(feature = "formats")]
-mod door;
+mod convert;
 mod error;
-mod explain;
 #[cfg(feature = "formats")]
 mod formats;
-mod geodesy;
-mod layout;
+mod geometry;
+mod inspect;
+mod interop;
 #[cfg(feature = "formats")]
-mod layout_check;
-#[cfg(feature = "mint")]
-mod mint;
-#[cfg(feature = "formats")]
-mod notes;
+mod io;
+mod motion;
 #[cfg(feature = "formats")]
 mod pipeline;
-mod pose;
-mod registry;
-mod rig;
-mod rotation;
 #[cfg(feature = "formats")]
 mod scene;
-mod serial;
-#[cfg(feature = "formats")]
-mod syntax;
 #[cfg(feature = "testing")]
 pub mod testing;
 mod text;
-mod trajectory;
-pub mod typed;
-#[cfg(feature = "formats")]
-mod view;
-mod words;
 
 pub use nalgebra;
 
-pub use alignment::Alignment;
-pub use axes::{Axes, Direction, Handedness, SignedPermutation};
-pub use camera::{Camera, Distortion, Intrinsics, Projection};
-pub use check::CheckReport;
+pub use convention::layout::Layout;
+pub use convention::registry::Registry;
 pub use convention::{Convention, ImageConvention, ImageOrigin, ImageY, LengthUnit, VectorLayout};
-pub use conversion::{Conversion, CovarianceBlock, FrameMap, PoseFactors, WrittenPose};
+pub use convert::camera::{Camera, Distortion, Intrinsics, Projection};
+pub use convert::conversion::{Conversion, CovarianceBlock, FrameMap, PoseFactors, WrittenPose};
+pub use convert::explain::Language;
+pub use convert::geodesy::{EarthConversion, GeodeticOrigin};
+pub use convert::typed;
 #[cfg(feature = "formats")]
-pub use detect::{Candidate, Claim, Detection};
-#[cfg(feature = "formats")]
-pub use door::abandon_unfinished_outputs;
+pub use error::notes::Note;
 pub use error::{Error, ErrorKind, Result};
-pub use explain::Language;
 #[cfg(feature = "formats")]
 pub use formats::{Format, Trajectory, TrajectoryMode};
-pub use geodesy::{EarthConversion, GeodeticOrigin};
-pub use layout::Layout;
+pub use geometry::axes::{Axes, Direction, Handedness, SignedPermutation};
+pub use geometry::pose::{CameraToWorld, Pose, PoseDirection, WorldToCamera};
+pub use geometry::rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation, RotationKind};
+pub use inspect::check::CheckReport;
 #[cfg(feature = "formats")]
-pub use notes::Note;
+pub use inspect::detect::{Candidate, Claim, Detection};
+#[cfg(feature = "formats")]
+pub use inspect::view::View;
+#[cfg(feature = "formats")]
+pub use io::output::abandon_unfinished_outputs;
+pub use motion::alignment::Alignment;
+pub use motion::rig::{Eye, Joint, Skeleton};
+pub use motion::trajectory::{CameraPath, Interpolation, Move};
 #[cfg(feature = "formats")]
 pub use pipeline::{FileConversion, Input, Output};
-pub use pose::{CameraToWorld, Pose, PoseDirection, WorldToCamera};
-pub use registry::Registry;
-pub use rig::{Eye, Joint, Skeleton};
-pub use rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotation, RotationKind};
 #[cfg(feature = "formats")]
 pub use scene::{Frame, Scene};
 pub use text::parse_numbers;
-pub use trajectory::{CameraPath, Interpolation, Move};
-#[cfg(feature = "formats")]
-pub use view::View;
 
 /// Runs the Rust in the manual.
 #[cfg(all(doctest, feature = "formats", feature = "testing"))]

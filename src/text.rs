@@ -7,7 +7,7 @@ use std::io::{self, Read};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::{Error, Result, words::quoted};
+use crate::{Error, Result, error::wording::quoted};
 
 /// Wraps `source` so that it yields no byte-order mark, no UTF-16, and `\n` for every line end.
 ///

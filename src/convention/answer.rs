@@ -48,7 +48,7 @@ impl std::ops::Deref for Answers {
     fn deref(&self) -> &[KnownAnswer] {
         match self {
             Self::Own(answers) => answers,
-            Self::Builtin(name) => crate::registry::builtin_answers(name),
+            Self::Builtin(name) => crate::convention::registry::builtin_answers(name),
         }
     }
 }

@@ -5,7 +5,7 @@ use nalgebra::{Matrix3, Point3, Rotation3, Vector3};
 use super::Convention;
 use crate::{
     AngleUnit, Axes, CameraToWorld, Direction, Error, Result, Rotation, SignedPermutation,
-    rotation::{about_axis_degrees, require_finite},
+    geometry::rotation::{about_axis_degrees, require_finite},
 };
 
 /// Directions closer than this many radians count as the same.

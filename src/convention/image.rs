@@ -5,7 +5,7 @@ use std::fmt;
 use nalgebra::Point2;
 use strum::{Display, VariantArray, VariantNames};
 
-use crate::{Error, Result, words::parse_by_name};
+use crate::{Error, Result, error::wording::parse_by_name};
 
 /// Where pixel coordinates start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]

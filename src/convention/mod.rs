@@ -3,8 +3,10 @@
 mod answer;
 mod facing;
 mod image;
+pub(crate) mod layout;
 mod modifier;
 mod notation;
+pub(crate) mod registry;
 
 use std::{fmt, sync::Arc};
 
@@ -18,7 +20,7 @@ pub(crate) use notation::{Notation, PartialNotation};
 
 use crate::{
     Axes, Error, EulerConvention, Handedness, PoseDirection, QuaternionOrder, Result, SignedPermutation,
-    words::parse_by_name,
+    error::wording::parse_by_name,
 };
 
 /// A unit of length.
@@ -67,7 +69,7 @@ pub struct Convention {
     /// The entry's settings with the modifiers applied.
     pub(crate) settings: Settings,
     /// The parts of the notation that modifiers set. They outrank what a file format fixes.
-    pub(crate) typed: PartialNotation,
+    pub(crate) explicit_notation: PartialNotation,
 }
 
 /// A named definition, as a registry holds it.
@@ -124,7 +126,7 @@ impl Settings {
 
 impl Convention {
     pub(crate) fn new(entry: Entry) -> Self {
-        Self { settings: entry.settings, entry: Arc::new(entry), typed: PartialNotation::default() }
+        Self { settings: entry.settings, entry: Arc::new(entry), explicit_notation: PartialNotation::default() }
     }
 
     pub(crate) fn entry(&self) -> &Entry {
@@ -191,7 +193,7 @@ impl Convention {
 
     /// Whether a `:c2w` or `:w2c` modifier set the direction, rather than the entry.
     pub fn is_direction_explicit(&self) -> bool {
-        self.typed.direction.is_some()
+        self.explicit_notation.direction.is_some()
     }
 
     /// The order of a quaternion's numbers.
@@ -262,7 +264,8 @@ impl From<Axes> for Convention {
 /// ```
 impl PartialEq for Convention {
     fn eq(&self, other: &Self) -> bool {
-        (&self.entry.name, self.settings, self.typed) == (&other.entry.name, other.settings, other.typed)
+        (&self.entry.name, self.settings, self.explicit_notation)
+            == (&other.entry.name, other.settings, other.explicit_notation)
     }
 }
 

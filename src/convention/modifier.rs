@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::{Convention, VectorLayout};
 use crate::{
-    Error, Result, text,
-    words::{quoted, unknown},
+    Error, Result,
+    error::wording::{quoted, unknown},
+    text,
 };
 
 const MODIFIERS: [&str; 15] = [
@@ -59,25 +60,25 @@ impl Convention {
             }
         }
         modified.settings.check_handedness()?;
-        modified.settings.notation = modified.settings.notation.overridden(modified.typed);
+        modified.settings.notation = modified.settings.notation.overridden(modified.explicit_notation);
         Ok(modified)
     }
 
     /// Applies one modifier and names what it set.
     fn apply(&mut self, modifier: &str) -> Result<&'static str> {
-        let (settings, typed) = (&mut self.settings, &mut self.typed);
+        let (settings, explicit_notation) = (&mut self.settings, &mut self.explicit_notation);
         let (key, value) = modifier.split_once('=').map_or((modifier, None), |(key, value)| (key, Some(value)));
         Ok(match (key, value) {
             ("c2w" | "w2c", None) => {
-                typed.direction = Some(key.parse()?);
+                explicit_notation.direction = Some(key.parse()?);
                 "pose direction"
             }
             ("xyzw" | "wxyz", None) => {
-                typed.quaternion = Some(key.parse()?);
+                explicit_notation.quaternion = Some(key.parse()?);
                 "quaternion order"
             }
             ("row-vectors" | "column-vectors", None) => {
-                typed.vectors = Some(key.trim_end_matches("-vectors").parse::<VectorLayout>()?);
+                explicit_notation.vectors = Some(key.trim_end_matches("-vectors").parse::<VectorLayout>()?);
                 "vector layout"
             }
             ("m" | "cm" | "mm", None) => {
@@ -108,7 +109,7 @@ impl Convention {
                 let not_a_number = || Error::usage(format!("found {}, expected 0 or 0.5", quoted(value)));
                 settings.image =
                     settings.image.with_pixel_center(text::number(value, false).ok_or_else(not_a_number)?)?;
-                typed.half_pixel = Some(settings.image.pixel_center() == 0.5);
+                explicit_notation.half_pixel = Some(settings.image.pixel_center() == 0.5);
                 "first pixel's centre"
             }
             _ => return Err(unknown("modifier", modifier, &MODIFIERS)),
@@ -123,14 +124,14 @@ impl fmt::Display for Convention {
         let modifiers = [
             (now.axes != base.axes).then(|| format!("axes={}", now.axes)),
             (now.world != base.world).then(|| format!("world={}", now.world)),
-            self.typed.direction.map(|direction| direction.to_string()),
-            self.typed.quaternion.map(|order| order.to_string()),
-            self.typed.vectors.map(|layout| format!("{layout}-vectors")),
+            self.explicit_notation.direction.map(|direction| direction.to_string()),
+            self.explicit_notation.quaternion.map(|order| order.to_string()),
+            self.explicit_notation.vectors.map(|layout| format!("{layout}-vectors")),
             (now.unit != base.unit).then(|| now.unit.to_string()),
             now.euler.filter(|_| now.euler != base.euler).map(|euler| format!("euler={euler}")),
             origin_moved.then(|| format!("image-origin={}", now.image.origin())),
             (now.image.y() != base.image.y()).then(|| format!("image-y={}", now.image.y())),
-            self.typed.half_pixel.map(|_| format!("pixel-center={}", now.image.pixel_center())),
+            self.explicit_notation.half_pixel.map(|_| format!("pixel-center={}", now.image.pixel_center())),
         ];
         f.pad(&modifiers.into_iter().flatten().fold(self.name().to_owned(), |name, modifier| name + ":" + &modifier))
     }

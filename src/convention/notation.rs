@@ -5,7 +5,8 @@ use strum::{Display, VariantArray, VariantNames};
 
 use super::{Convention, ImageConvention};
 use crate::{
-    Error, Pose, PoseDirection, QuaternionOrder, Result, Rotation, SignedPermutation, pose::Rigid, words::parse_by_name,
+    Error, Pose, PoseDirection, QuaternionOrder, Result, Rotation, SignedPermutation, error::wording::parse_by_name,
+    geometry::pose::Rigid,
 };
 
 /// Which side of a matrix its vectors stand on.
@@ -56,13 +57,14 @@ impl PartialNotation {
 
     /// The notation of a file that fixes these parts: a modifier wins, then the file, then the convention.
     pub fn notation(self, convention: Option<&Convention>) -> Notation {
-        let (base, typed) = convention.map_or((Notation::DEFAULT, Self::NONE), |c| (c.settings.notation, c.typed));
-        base.overridden(self).overridden(typed)
+        let (base, explicit_notation) =
+            convention.map_or((Notation::DEFAULT, Self::NONE), |c| (c.settings.notation, c.explicit_notation));
+        base.overridden(self).overridden(explicit_notation)
     }
 
     /// How such a file counts pixels: from the top left, with the first centre as a modifier or the file says.
-    pub fn image(self, typed: Self) -> ImageConvention {
-        if typed.half_pixel.or(self.half_pixel) == Some(false) {
+    pub fn image(self, explicit_notation: Self) -> ImageConvention {
+        if explicit_notation.half_pixel.or(self.half_pixel) == Some(false) {
             ImageConvention::OPENCV
         } else {
             ImageConvention::COLMAP

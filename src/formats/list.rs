@@ -3,13 +3,19 @@
 use strum::{Display, VariantArray, VariantNames};
 
 #[cfg(feature = "bags")]
-use super::bag;
+use super::ros::bag;
 use super::{
-    bundler, calibration, camera_path, chan, colmap, csv, dart, euroc, fbx, gaussian_splatting, gltf, idr, kitti, llff,
-    matrix, meshroom, metashape, motionctrl, mvsnet, neoverse, nerf, npy, npz, nvm, open3d, open3d_log, openmvg,
-    opensfm, ply, polycam, re10k, realitycapture, recammaster, record3d, scanner_app, tum, usd, worldplay,
+    capture::{polycam, record3d, scanner_app},
+    engines::{chan, fbx, gltf, usd},
+    meshes::ply,
+    nerf::{camera_path, gaussian_splatting, idr, llff, transforms},
+    rigs::dart,
+    ros::calibration,
+    sfm::{bundler, colmap, meshroom, metashape, mvsnet, nvm, open3d, open3d_log, openmvg, opensfm, realitycapture},
+    tables::{csv, euroc, kitti, matrix, npy, npz, tum},
+    video::{motionctrl, neoverse, re10k, recammaster, worldplay},
 };
-use crate::{door::Description, scene::Scene, words::parse_by_name};
+use crate::{error::wording::parse_by_name, io::format::FormatDescriptor, scene::Scene};
 
 /// A file format. It parses from, and prints as, its name on the command line.
 ///
@@ -117,7 +123,7 @@ pub enum Format {
 parse_by_name!(Format, "format");
 
 impl Format {
-    pub(crate) fn description(self) -> &'static Description {
+    pub(crate) fn descriptor(self) -> &'static FormatDescriptor {
         match self {
             Self::Tum => &tum::FORMAT,
             Self::Kitti => &kitti::FORMAT,
@@ -129,7 +135,7 @@ impl Format {
             Self::Neoverse => &neoverse::FORMAT,
             Self::Colmap => &colmap::TEXT,
             Self::ColmapBin => &colmap::BINARY,
-            Self::Nerf => &nerf::FORMAT,
+            Self::Nerf => &transforms::FORMAT,
             Self::CameraPath => &camera_path::FORMAT,
             Self::GaussianSplatting => &gaussian_splatting::FORMAT,
             Self::Llff => &llff::FORMAT,
@@ -175,13 +181,13 @@ impl Format {
     }
 }
 
-pub(crate) fn descriptions() -> impl Iterator<Item = &'static Description> {
-    Format::all().map(Format::description)
+pub(crate) fn descriptors() -> impl Iterator<Item = &'static FormatDescriptor> {
+    Format::all().map(Format::descriptor)
 }
 
 impl Scene {
     /// The format that it was read from.
     pub fn format(&self) -> Option<Format> {
-        Format::all().find(|format| format.description().is_source_of(self))
+        Format::all().find(|format| format.descriptor().is_source_of(self))
     }
 }

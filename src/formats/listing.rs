@@ -2,32 +2,32 @@
 
 use serde_json::{Map, Value, json};
 
-use super::json;
+use super::common::json;
 use crate::{
     Convention, Distortion, ImageConvention, Result,
-    door::{Description, Writer, Writing},
+    io::format::{FormatDescriptor, WriteContext, Writer},
     scene::{FullLens, Lens, Measure, Part, Rows, Scene},
 };
 
 /// It is never read, and has no name to be asked for by, so it is not in the list.
-pub(crate) static LISTING: Description = Description {
+pub(crate) static LISTING: FormatDescriptor = FormatDescriptor {
     name: "--json",
     rows: &[Rows::Poses, Rows::Points],
-    holds: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
+    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
     takes_full_lenses: true,
     writer: Some(Writer::Whole(write)),
-    ..Description::PLAIN
+    ..FormatDescriptor::PLAIN
 };
 
-fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
-    let notation = writing.notation;
-    let image = writing.convention.as_ref().map_or(ImageConvention::COLMAP, Convention::image);
-    let mut document = json!({ "format": scene.origin.as_ref().map(|origin| origin.format), "convention": writing.convention.as_ref().map(ToString::to_string) });
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let notation = context.notation;
+    let image = context.convention.as_ref().map_or(ImageConvention::COLMAP, Convention::image);
+    let mut document = json!({ "format": scene.provenance.as_ref().map(|origin| origin.format), "convention": context.convention.as_ref().map(ToString::to_string) });
     scene.layout().inspect(|layout| document["layout"] = layout.name().into());
     if scene.frames().is_empty() {
         document["points"] = Value::Null;
         let mut points = scene.points().map(|point| json::list(<[f64; 3]>::from(point)));
-        return writing.main(|out| json::print(out, &document, Some((&["points"], &mut points))));
+        return context.main(|out| json::print(out, &document, Some((&["points"], &mut points))));
     }
     let document = json::merged(
         document,
@@ -44,7 +44,7 @@ fn write(scene: &Scene, writing: &mut Writing<'_>) -> Result<()> {
         members.extend((frame.zoom != 1.0).then(|| ("zoom".into(), frame.zoom.into())));
         members.into()
     });
-    writing.main(|out| json::print(out, &document, Some((&["frames"], &mut frames))))
+    context.main(|out| json::print(out, &document, Some((&["frames"], &mut frames))))
 }
 
 const NO_SIZE: &str = "the image size is not known; --image-size gives it";

@@ -1,64 +1,30 @@
-//! One file or folder for each format, and the one list of them.
+//! The file formats, grouped by the field that uses them.
+//!
+//! Each format is one file or folder with a `FormatDescriptor`, and has one line in `list`. A format only translates
+//! between its bytes and a scene: it converts no axes, and decides nothing about options. `common` holds what several
+//! formats share, and `layouts` reads and writes tables and arrays as a TOML layout describes them.
 
-#[cfg(feature = "bags")]
-mod bag;
-mod bounds;
-mod bundler;
-mod calibration;
-mod camera_path;
-mod chan;
-mod colmap;
-mod csv;
-mod dart;
-mod euroc;
+mod capture;
+mod common;
+mod engines;
 mod facts;
-mod fbx;
-mod gaussian_splatting;
-mod gltf;
-mod idr;
-mod json;
-mod json_files;
-mod kitti;
 mod layouts;
 mod list;
 mod listing;
-mod llff;
-mod looks;
-mod matrix;
-mod meshroom;
-mod metashape;
-mod model;
-mod motionctrl;
-mod mvsnet;
-mod neoverse;
+mod meshes;
 mod nerf;
-mod npy;
-mod npz;
-mod nvm;
-mod open3d;
-mod open3d_log;
-mod openmvg;
-mod opensfm;
-mod ply;
-mod polycam;
-mod re10k;
-mod realitycapture;
-mod recammaster;
-mod record3d;
-mod recorded;
-mod scanner_app;
-mod stage;
-mod table;
-mod tum;
+mod rigs;
+mod ros;
+mod sfm;
+mod tables;
 mod unknown;
-mod usd;
-mod worldplay;
+mod video;
 
-pub(crate) use calibration::{Calibrated, Mount, read as read_calibration};
 pub(crate) use layouts::{file_in_folder, in_layout, keeping_layout};
 pub use list::Format;
-pub(crate) use list::descriptions;
+pub(crate) use list::descriptors;
 pub(crate) use listing::LISTING;
-pub use neoverse::{Trajectory, TrajectoryMode};
-pub(crate) use recorded::recorded_move;
+pub(crate) use nerf::recorded::recorded_move;
+pub(crate) use ros::calibration::{Calibrated, Mount, read as read_calibration};
 pub(crate) use unknown::{explain_table_error, other_kind, unknown_json};
+pub use video::neoverse::{Trajectory, TrajectoryMode};

@@ -1,14 +1,16 @@
 //! Saying what a file is, when it is none of the formats.
 
-use super::{descriptions, layouts, table::Survey};
+use super::{common::table::Survey, descriptors, layouts};
 use crate::{
     Error,
-    door::{Reader, Reading},
-    syntax::{
-        json::Node,
-        lines::{Chunk, is_blank, is_comment, is_title},
+    error::wording::quoted,
+    io::{
+        format::{ReadContext, Reader},
+        syntax::{
+            json::Node,
+            lines::{Chunk, is_blank, is_comment, is_title},
+        },
     },
-    words::quoted,
 };
 
 const SAVE_ARRAY: &str = "load it in Python, and save the poses alone with np.save as an N×4×4 array";
@@ -45,11 +47,11 @@ const KINDS: &[(&[u8], &str, &str)] = &[
 ];
 
 /// The refusal of a file that could not be read, if it is something else that is known. `text` is its decoded `start`.
-pub(crate) fn other_kind(start: &[u8], text: &str, reading: &Reading<'_>) -> Option<Error> {
+pub(crate) fn other_kind(start: &[u8], text: &str, context: &ReadContext<'_>) -> Option<Error> {
     let starts = |mark: &[u8]| start.starts_with(mark) || text.trim_start().as_bytes().starts_with(mark);
     let (kind, help) = match KINDS.iter().find(|(mark, ..)| starts(mark)) {
         Some(&(_, kind, help)) => (kind, help),
-        None if reading.has_extension(&["yaml", "yml"]) => ("YAML", CALIBRATION),
+        None if context.has_extension(&["yaml", "yml"]) => ("YAML", CALIBRATION),
         None if text.contains('\0') => ("binary", EXPORT),
         None => return None,
     };
@@ -62,7 +64,7 @@ pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
     }
     let is_json = |reader: &Reader| matches!(reader, Reader::Json { .. });
     let names: Vec<&str> =
-        descriptions().filter(|format| format.readers.iter().any(is_json)).map(|format| format.name).collect();
+        descriptors().filter(|format| format.readers.iter().any(is_json)).map(|format| format.name).collect();
     let (what, object) = if root.value.is_array() {
         ("a list of objects with the keys", &root.value[0])
     } else {
@@ -74,16 +76,16 @@ pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
 }
 
 /// Adds to an error at the start of a table what may be its cause: the header, or a layout that was not named.
-pub(crate) fn explain_table_error(first: &Chunk, reading: &Reading<'_>, error: Error) -> Error {
+pub(crate) fn explain_table_error(first: &Chunk, context: &ReadContext<'_>, error: Error) -> Error {
     let first_row = first.records().find(|(_, record)| !is_blank(record) && !is_comment(record) && !is_title(record));
-    if reading.layout.is_some()
-        || reading.options.columns.is_some()
+    if context.layout.is_some()
+        || context.options.columns.is_some()
         || error.line().zip(first_row).is_none_or(|(line, row)| line > row.0)
     {
         return error;
     }
-    let survey = Survey::of(first, reading).ok();
-    let fitting = layouts::fitting_tables(first, survey.as_ref(), reading);
+    let survey = Survey::of(first, context).ok();
+    let fitting = layouts::fitting_tables(first, survey.as_ref(), context);
     let error = survey.iter().fold(error, |error, survey| survey.blame_header(error));
     let help = error.help().map_or(String::new(), |help| format!("\n  or else {help}"));
     if fitting.is_empty() { error } else { error.with_help(format!("name a layout that fits:{fitting}{help}")) }

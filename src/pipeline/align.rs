@@ -1,7 +1,7 @@
 //! `--align-to`: fitting the converted poses onto a reference.
 
 use super::Input;
-use crate::{Alignment, Convention, Result, conversion::Step, scene::Scene};
+use crate::{Alignment, Convention, Result, convert::conversion::Step, scene::Scene};
 
 /// The move that puts `scene`, after `steps`, onto the reference.
 pub(super) fn plan(

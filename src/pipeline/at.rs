@@ -5,13 +5,13 @@ use std::{fs::File, path::Path};
 use super::resample::{blend, follow_curve, nanoseconds};
 use crate::{
     Error, Result,
-    scene::{Frame, Naming, Scene, TimeUnit, Timestamp},
-    syntax::{
+    error::wording::quoted,
+    io::syntax::{
         folder::{files_in, is_image, name_of},
         lines::{is_blank, is_comment, is_title},
     },
+    scene::{Frame, Naming, Scene, TimeUnit, Timestamp},
     text,
-    words::quoted,
 };
 
 /// A step between two poses is a gap if it is this many times the usual one.

@@ -7,12 +7,12 @@ use nalgebra::Vector2;
 use super::{Input, names::name_images};
 use crate::{
     Distortion, Error, ImageConvention, Intrinsics, Result,
-    camera::focal_fraction,
+    convert::camera::focal_fraction,
+    io::syntax::folder::image_size,
     scene::{
         Frame, Lens, Part, Scene,
         lens::{no_lens, no_size},
     },
-    syntax::folder::image_size,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -165,7 +165,7 @@ impl Supplied {
             .frames
             .iter()
             .take(20)
-            .filter(|_| scene.format().is_some_and(|format| format.description().takes_full_lenses))
+            .filter(|_| scene.format().is_some_and(|format| format.descriptor().takes_full_lenses))
         {
             let Some((size, image)) = size_of(frame).zip(frame.image.as_ref()) else { continue };
             let is_outside =

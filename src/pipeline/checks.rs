@@ -1,29 +1,29 @@
 //! The notes and warnings that keep a conversion from being silently wrong.
 
-use super::find::names_of;
+use super::identify::names_of;
 use crate::{
     Convention, Conversion, Direction, Error, Layout, PoseDirection, Result,
-    door::{Chosen, Writing},
-    notes::Notes,
-    scene::{Label, Origin, Rows, Scene},
-    words::quoted,
+    error::{notes::Notes, wording::quoted},
+    io::format::{OutputFormat, WriteContext},
+    scene::{Label, Provenance, Rows, Scene},
 };
 
 /// Says how the direction was read and is written, unless modifiers or formats settle both.
-pub(super) fn note_directions(scene: &Scene, writing: &mut Writing<'_>) {
+pub(super) fn note_directions(scene: &Scene, writing: &mut WriteContext<'_>) {
     if scene.frames().is_empty() || !writing.format.rows.contains(&Rows::Poses) {
         return;
     }
-    let output_settled = writing.format.fixes.direction.or(writing.typed.direction).is_some();
-    let Some(origin) = &scene.origin else {
+    let output_settled = writing.format.fixed_notation.direction.or(writing.explicit_notation.direction).is_some();
+    let Some(origin) = &scene.provenance else {
         return if !output_settled {
             writing.notes.note(format!("written as {}", writing.notation.direction.in_words()))
         };
     };
     let from = scene.convention.as_ref();
-    let input_settled = origin.fixes.direction.is_some() || from.is_some_and(Convention::is_direction_explicit);
+    let input_settled =
+        origin.fixed_notation.direction.is_some() || from.is_some_and(Convention::is_direction_explicit);
     if !(input_settled && output_settled) {
-        let (read, written) = (origin.fixes.notation(from).direction, writing.notation.direction);
+        let (read, written) = (origin.fixed_notation.notation(from).direction, writing.notation.direction);
         writing.notes.note(format!(
             "read as {} ({read}), written as {} ({written}); `:c2w` or `:w2c` after a convention says otherwise",
             read.in_words(),
@@ -35,16 +35,17 @@ pub(super) fn note_directions(scene: &Scene, writing: &mut Writing<'_>) {
 /// The same for a scene that is not written.
 pub(super) fn note_direction_read(scene: &Scene, notes: &mut Notes) {
     let from = scene.convention.as_ref();
-    let is_open =
-        |origin: &&Origin| origin.fixes.direction.is_none() && !from.is_some_and(Convention::is_direction_explicit);
-    if let Some(origin) = scene.origin.as_ref().filter(|origin| is_open(origin) && !scene.frames().is_empty()) {
-        let read = origin.fixes.notation(from).direction;
+    let is_open = |origin: &&Provenance| {
+        origin.fixed_notation.direction.is_none() && !from.is_some_and(Convention::is_direction_explicit)
+    };
+    if let Some(origin) = scene.provenance.as_ref().filter(|origin| is_open(origin) && !scene.frames().is_empty()) {
+        let read = origin.fixed_notation.notation(from).direction;
         notes.note(format!("read as {} ({read}); `:c2w` or `:w2c` after a convention says otherwise", read.in_words()));
     }
 }
 
 /// Refuses a format that needs more of each row than the scene has.
-pub(super) fn require_rows(scene: &Scene, format: &Chosen) -> Result<()> {
+pub(super) fn require_rows(scene: &Scene, format: &OutputFormat) -> Result<()> {
     let rows = scene.rows;
     if rows == Rows::Poses || format.rows.contains(&rows) {
         return Ok(());
@@ -80,8 +81,9 @@ pub(super) fn check_columns(scene: &Scene, conversion: &Conversion, notes: &mut 
 }
 
 /// Warns if the format's owner would misread what is written.
-pub(super) fn warn_of_misreading(writing: &mut Writing<'_>) {
-    let (format, typed, fixes) = (writing.format, writing.typed, writing.format.fixes);
+pub(super) fn warn_of_misreading(writing: &mut WriteContext<'_>) {
+    let (format, explicit_notation, fixed_notation) =
+        (writing.format, writing.explicit_notation, writing.format.fixed_notation);
     let owner = format
         .owners_convention()
         .zip(writing.convention.as_ref())
@@ -93,22 +95,22 @@ pub(super) fn warn_of_misreading(writing: &mut Writing<'_>) {
     });
     let differences = [
         tilted.and(format.fixed_world).map(String::from),
-        fixes
+        fixed_notation
             .half_pixel
-            .filter(|&fixed| typed.half_pixel == Some(!fixed))
+            .filter(|&fixed| explicit_notation.half_pixel == Some(!fixed))
             .map(|fixed| format!("the first pixel's centre at {}", if fixed { 0.5 } else { 0.0 })),
         owner.map(|(owner, _)| format!("the camera axes {} of `{owner}`", owner.axes())),
-        fixes
+        fixed_notation
             .direction
-            .filter(|&fixed| typed.direction.is_some_and(|typed| typed != fixed))
+            .filter(|&fixed| explicit_notation.direction.is_some_and(|explicit_notation| explicit_notation != fixed))
             .map(|fixed| fixed.in_words().to_owned()),
-        fixes
+        fixed_notation
             .quaternion
-            .filter(|&fixed| typed.quaternion.is_some_and(|typed| typed != fixed))
+            .filter(|&fixed| explicit_notation.quaternion.is_some_and(|explicit_notation| explicit_notation != fixed))
             .map(|fixed| fixed.to_string()),
-        fixes
+        fixed_notation
             .vectors
-            .filter(|&fixed| typed.vectors.is_some_and(|typed| typed != fixed))
+            .filter(|&fixed| explicit_notation.vectors.is_some_and(|explicit_notation| explicit_notation != fixed))
             .map(|fixed| format!("{fixed} vectors")),
     ];
     let expected: Vec<String> = differences.into_iter().flatten().collect();

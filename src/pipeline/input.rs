@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::cameras::Supplied;
-use crate::{Convention, Layout, Registry, Result, door::ReadOptions, formats::Format, scene::Scene};
+use crate::{Convention, Layout, Registry, Result, formats::Format, io::format::ReadOptions, scene::Scene};
 
 /// A file, folder or stream to read, with what cannot be told from its content.
 ///
@@ -16,14 +16,14 @@ use crate::{Convention, Layout, Registry, Result, door::ReadOptions, formats::Fo
 #[derive(Clone)]
 #[must_use]
 pub struct Input {
-    pub(super) place: Place,
+    pub(super) place: InputSource,
     pub(super) format: Option<Format>,
     pub(crate) options: ReadOptions,
     pub(super) supplied: Supplied,
 }
 
 #[derive(Clone)]
-pub(super) enum Place {
+pub(super) enum InputSource {
     Path(PathBuf),
     Stdin,
     Bytes(PathBuf, Arc<[u8]>),
@@ -31,29 +31,29 @@ pub(super) enum Place {
 }
 
 impl Input {
-    fn new(place: Place) -> Self {
+    fn new(place: InputSource) -> Self {
         Self { place, format: None, options: ReadOptions::default(), supplied: Supplied::default() }
     }
 
     /// A file or a folder.
     pub fn path(path: impl Into<PathBuf>) -> Self {
-        Self::new(Place::Path(path.into()))
+        Self::new(InputSource::Path(path.into()))
     }
 
     /// Standard input.
     pub fn stdin() -> Self {
-        Self::new(Place::Stdin)
+        Self::new(InputSource::Stdin)
     }
 
     /// A file's content. `name` appears in errors, and its extension helps to find the format. No
     /// file that the content refers to is opened.
     pub fn bytes(name: impl Into<PathBuf>, bytes: impl AsRef<[u8]>) -> Self {
-        Self::new(Place::Bytes(name.into(), bytes.as_ref().into()))
+        Self::new(InputSource::Bytes(name.into(), bytes.as_ref().into()))
     }
 
     /// A scene that is in memory already.
     pub fn scene(scene: Scene) -> Self {
-        Self::new(Place::Scene(Box::new(scene)))
+        Self::new(InputSource::Scene(Box::new(scene)))
     }
 
     /// What the numbers mean (`--from`). The default is the format's own convention, if it has one.
@@ -169,23 +169,23 @@ impl Input {
 
     /// The same input, made fit to be read more than once.
     pub(crate) fn replayable(mut self) -> Result<Self> {
-        let is_pipe = matches!(&self.place, Place::Path(path) if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
+        let is_pipe = matches!(&self.place, InputSource::Path(path) if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
         let mut bytes = Vec::new();
         match &self.place {
-            Place::Stdin => std::io::Read::read_to_end(&mut std::io::stdin(), &mut bytes).map(drop)?,
-            Place::Path(path) if is_pipe => bytes = std::fs::read(path)?,
+            InputSource::Stdin => std::io::Read::read_to_end(&mut std::io::stdin(), &mut bytes).map(drop)?,
+            InputSource::Path(path) if is_pipe => bytes = std::fs::read(path)?,
             _ => return Ok(self),
         }
-        self.place = Place::Bytes(self.name().into(), bytes.into());
+        self.place = InputSource::Bytes(self.name().into(), bytes.into());
         Ok(self)
     }
 
     /// The name in messages.
     pub(crate) fn name(&self) -> &Path {
         match &self.place {
-            Place::Path(path) | Place::Bytes(path, _) => path,
-            Place::Stdin => Path::new("<stdin>"),
-            Place::Scene(_) => Path::new("<scene>"),
+            InputSource::Path(path) | InputSource::Bytes(path, _) => path,
+            InputSource::Stdin => Path::new("<stdin>"),
+            InputSource::Scene(_) => Path::new("<scene>"),
         }
     }
 }

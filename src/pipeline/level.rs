@@ -4,7 +4,7 @@
 
 use nalgebra::{Matrix3, Rotation3, SimilarityMatrix3, Unit, Vector3};
 
-use crate::{Convention, Direction, conversion::Step, notes::Notes};
+use crate::{Convention, Direction, convert::conversion::Step, error::notes::Notes};
 
 /// A horizon within this many degrees is level, and this share of them must be.
 const LEVEL_DEGREES: f64 = 10.0;

@@ -6,7 +6,8 @@ mod align;
 mod at;
 mod cameras;
 mod checks;
-mod find;
+mod fast_path;
+mod identify;
 mod input;
 mod level;
 mod mount;
@@ -18,7 +19,6 @@ mod plan;
 mod report;
 mod resample;
 mod run;
-mod shortcut;
 mod stream;
 mod timing;
 mod up;
@@ -30,7 +30,7 @@ pub use output::Output;
 use plan::Options;
 use run::End;
 
-use crate::{CameraToWorld, Error, Format, GeodeticOrigin, Result, Scene, notes::Note};
+use crate::{CameraToWorld, Error, Format, GeodeticOrigin, Result, Scene, error::notes::Note};
 
 /// Converts a pose file: what `reaxis convert` does.
 ///

@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use super::{Input, cameras::Optics};
 use crate::{
     Axes, CameraToWorld, Conversion, Error, Result,
-    conversion::Step,
+    convert::conversion::Step,
+    error::{notes::Notes, wording::quoted},
     formats::{Calibrated, Mount, read_calibration},
-    notes::Notes,
-    pose::Rigid,
+    geometry::pose::Rigid,
     scene::{Rows, Scene},
-    words::quoted,
 };
 
 #[derive(Clone, Debug, Default)]

@@ -4,10 +4,10 @@ use std::{collections::HashMap, fs, path::Path};
 
 use crate::{
     Error, Result,
+    error::wording::quoted,
+    io::syntax::folder::{files_in, is_image, name_of},
     scene::{Frame, Naming, Scene, Sequence, stem, without_extension},
-    syntax::folder::{files_in, is_image, name_of},
     text,
-    words::quoted,
 };
 
 /// Names the frames from a pattern, a folder or a list: by their own names if those match, and

@@ -5,13 +5,13 @@ use std::path::Path;
 use super::{
     Input,
     cameras::Optics,
-    find::{self, takers_of},
-    input::Place,
+    identify::{self, takers_of},
+    input::InputSource,
 };
 use crate::{
     Error, Layout, Result,
-    door::{Flag, Opened, Reading},
     formats::{Format, file_in_folder},
+    io::format::{Flag, Opened, ReadContext},
     scene::Scene,
 };
 
@@ -23,8 +23,9 @@ pub(super) struct OpenInput {
 
 impl Input {
     pub(super) fn open(mut self) -> Result<OpenInput> {
-        let given = if let Place::Scene(scene) = &mut self.place { Some(std::mem::take(&mut **scene)) } else { None };
-        if let Place::Path(path) = &mut self.place
+        let given =
+            if let InputSource::Scene(scene) = &mut self.place { Some(std::mem::take(&mut **scene)) } else { None };
+        if let InputSource::Path(path) = &mut self.place
             && path.is_dir()
             && let Some(file) = file_in_folder(path, &self.options)?
         {
@@ -32,10 +33,10 @@ impl Input {
         }
         let (name, mut reading) = (self.name(), self.reading());
         let mut opened = given
-            .map_or_else(|| find::open(&self, &mut reading), |scene| Ok(scene.into()))
+            .map_or_else(|| identify::open(&self, &mut reading), |scene| Ok(scene.into()))
             .map_err(|error| error.in_file(name))?;
         let scene = &mut opened.scene;
-        let format = scene.format().map(Format::description);
+        let format = scene.format().map(Format::descriptor);
         scene.convention =
             reading.convention.take().or(scene.convention.take()).or_else(|| format?.owners_convention());
         if let Some((format, convention)) =
@@ -76,18 +77,18 @@ impl Input {
         Ok(open)
     }
 
-    pub(super) fn reading(&self) -> Reading<'_> {
+    pub(super) fn reading(&self) -> ReadContext<'_> {
         let folder = match &self.place {
-            Place::Path(path) => path.parent(),
-            Place::Stdin => Some(Path::new("")),
-            Place::Bytes(..) | Place::Scene(_) => None,
+            InputSource::Path(path) => path.parent(),
+            InputSource::Stdin => Some(Path::new("")),
+            InputSource::Bytes(..) | InputSource::Scene(_) => None,
         };
-        let is_file = matches!(&self.place, Place::Path(path) if path.is_file());
-        Reading { folder, is_file, ..Reading::new(&self.options, self.name()) }
+        let is_file = matches!(&self.place, InputSource::Path(path) if path.is_file());
+        ReadContext { folder, is_file, ..ReadContext::new(&self.options, self.name()) }
     }
 
     /// Gives the scene what was gathered. One that is whole is checked, and completed from the options.
-    fn hand_over(&self, reading: Reading<'_>, Opened { scene, stream }: &mut Opened) -> Result<()> {
+    fn hand_over(&self, reading: ReadContext<'_>, Opened { scene, stream }: &mut Opened) -> Result<()> {
         reading.notes.0.into_iter().for_each(|note| scene.notes.add(note));
         scene.files.extend(reading.files);
         if stream.is_none() {

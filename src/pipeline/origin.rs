@@ -3,8 +3,11 @@
 use nalgebra::{Point3, Vector3};
 
 use crate::{
-    Conversion, Error, GeodeticOrigin, Result, conversion::Step, geodesy::geodetic, pose::Rigid, scene::Scene,
-    syntax::number::joined,
+    Conversion, Error, GeodeticOrigin, Result,
+    convert::{conversion::Step, geodesy::geodetic},
+    geometry::pose::Rigid,
+    io::syntax::number::joined,
+    scene::Scene,
 };
 
 /// The mean of the cameras' positions, or else of the points.

@@ -5,11 +5,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::find;
+use super::identify;
 use crate::{
     Convention, Error, Layout, Result,
-    door::{Chosen, Description, Fit, Wanted, WriteOptions},
-    formats::{Format, LISTING, descriptions, in_layout, keeping_layout},
+    formats::{Format, LISTING, descriptors, in_layout, keeping_layout},
+    io::format::{Confidence, FormatDescriptor, OutputFormat, OutputHint, WriteOptions},
     scene::Scene,
 };
 
@@ -74,7 +74,7 @@ impl Output {
     /// The path, if it is a folder's or can only be meant as one.
     pub(super) fn folder(&self, scene: &Scene) -> Option<&Path> {
         // Named frames of a format that is a file or a folder go back to a file each.
-        let own = scene.format().filter(|&own| self.format.is_none_or(|format| format == own)).map(Format::description);
+        let own = scene.format().filter(|&own| self.format.is_none_or(|format| format == own)).map(Format::descriptor);
         let from_folder = scene.is_named()
             && own.is_some_and(|own| own.writer.is_some() && own.folder_writer.is_some())
             || self.layout.as_ref().is_some_and(Layout::has_several_files);
@@ -84,7 +84,7 @@ impl Output {
         })
     }
 
-    pub(super) fn choose(&self, scene: &Scene) -> Result<Chosen> {
+    pub(super) fn choose(&self, scene: &Scene) -> Result<OutputFormat> {
         match &self.layout {
             Some(layout) => in_layout(layout, scene),
             None => Ok(keeping_layout(self.resolve_format(scene)?, scene, &self.options)),
@@ -92,17 +92,17 @@ impl Output {
     }
 
     /// The format that was given, or else the one that suits the name and the scene best.
-    fn resolve_format(&self, scene: &Scene) -> Result<&'static Description> {
-        if let Some(format) = self.format.map(Format::description).or(self.listing.then_some(&LISTING)) {
+    fn resolve_format(&self, scene: &Scene) -> Result<&'static FormatDescriptor> {
+        if let Some(format) = self.format.map(Format::descriptor).or(self.listing.then_some(&LISTING)) {
             return Ok(format);
         }
         let (path, is_folder) = (self.options.path.as_deref(), self.folder(scene).is_some());
         let lowered =
             |part: Option<&OsStr>| part.filter(|_| !is_folder).unwrap_or_default().to_string_lossy().to_lowercase();
         let (name, extension) = (lowered(path.and_then(Path::file_name)), lowered(path.and_then(Path::extension)));
-        let (convention, source) = (self.convention.as_ref(), scene.format().map(Format::description));
-        let fits = descriptions().map(|format| {
-            let wanted = Wanted {
+        let (convention, source) = (self.convention.as_ref(), scene.format().map(Format::descriptor));
+        let fits = descriptors().map(|format| {
+            let wanted = OutputHint {
                 path,
                 is_folder,
                 extension: &extension,
@@ -111,10 +111,10 @@ impl Output {
                 source,
                 is_own: format.is_source_of(scene),
             };
-            let named = format.file_names.iter().map(|pattern| fit_of_name(&name, pattern));
-            (format, named.fold((format.suits)(&wanted), Fit::max), ())
+            let named = format.file_names.iter().map(|pattern| probe_file_name(&name, pattern));
+            (format, named.fold((format.probe_output)(&wanted), Confidence::max), ())
         });
-        let found = find::best(fits, "--out-format").and_then(|found| {
+        let found = identify::best(fits, "--out-format").and_then(|found| {
             found.map(|(format, ())| format).ok_or_else(|| {
                 let written = Format::all().filter(|format| format.is_written());
                 let names: Vec<String> = written.map(|format| format.to_string()).collect();
@@ -127,10 +127,10 @@ impl Output {
 }
 
 /// A pattern that starts with a name says more than an extension does.
-fn fit_of_name(name: &str, pattern: &str) -> Fit {
+fn probe_file_name(name: &str, pattern: &str) -> Confidence {
     match pattern.split_once('*') {
-        Some(("", end)) => Fit::Named.when(name.ends_with(end)),
-        Some((start, end)) => Fit::Certain.when(name.starts_with(start) && name.ends_with(end)),
-        None => Fit::Certain.when(name == pattern),
+        Some(("", end)) => Confidence::Named.when(name.ends_with(end)),
+        Some((start, end)) => Confidence::Certain.when(name.starts_with(start) && name.ends_with(end)),
+        None => Confidence::Certain.when(name == pattern),
     }
 }

@@ -7,7 +7,7 @@ use nalgebra::SimilarityMatrix3;
 use super::{Input, align, at, level, mount::Mounting, origin, resample, timing};
 use crate::{
     Convention, Conversion, EarthConversion, Error, GeodeticOrigin, Result,
-    conversion::Step,
+    convert::conversion::Step,
     formats::recorded_move,
     scene::{Frame, Rows, Scene, Sequence},
 };

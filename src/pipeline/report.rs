@@ -3,35 +3,42 @@
 use std::collections::{BTreeSet, HashSet};
 
 use crate::{
-    door::Writing,
-    scene::{Attachment, Kind, Look, Part, Scene},
-    words::quoted,
+    error::wording::quoted,
+    io::format::WriteContext,
+    scene::{Attachment, AttachmentKind, GeometryGuess, Part, Scene},
 };
 
 /// `parts` are those that the scene had.
-pub(super) fn fates(scene: &Scene, parts: &BTreeSet<Part>, writing: &mut Writing<'_>) {
-    let Writing { format, holds, notes, .. } = writing;
-    let lost: Vec<String> = parts.iter().filter(|part| !holds.contains(part)).map(Part::to_string).collect();
+pub(super) fn fates(scene: &Scene, parts: &BTreeSet<Part>, writing: &mut WriteContext<'_>) {
+    let WriteContext { format, stores, notes, .. } = writing;
+    let lost: Vec<String> = parts.iter().filter(|part| !stores.contains(part)).map(Part::to_string).collect();
     if !lost.is_empty() {
         notes.note(format!("left out, since `{format}` cannot hold them: {}", lost.join(", ")));
     }
     notes.code_page(
-        holds.contains(&Part::Names) && !format.is_source_of(scene) && scene.frames.iter().any(|frame| frame.is_legacy),
+        stores.contains(&Part::Names)
+            && !format.is_source_of(scene)
+            && scene.frames.iter().any(|frame| frame.is_legacy),
     );
-    let copied = || scene.attachments().filter(|attachment| attachment.part.is_none_or(|part| holds.contains(&part)));
+    let copied = || scene.attachments().filter(|attachment| attachment.part.is_none_or(|part| stores.contains(&part)));
     let labels = |test: &dyn Fn(&Attachment) -> bool| listed(copied().filter(|attachment| test(attachment)));
     for attachment in copied() {
-        if let Kind::LeftBehind(change) = attachment.kind {
+        if let AttachmentKind::LeftBehind(change) = attachment.kind {
             notes.warn(format!("{} is kept as it was, though {change}", quoted(&attachment.label)));
         }
     }
-    if let Some(labels) = labels(&|attachment| matches!(attachment.kind, Kind::Unconverted(Look::Plain))) {
+    if let Some(labels) =
+        labels(&|attachment| matches!(attachment.kind, AttachmentKind::Unconverted(GeometryGuess::Plain)))
+    {
         notes.note(format!("not understood, and copied as they are: {labels}"));
     }
-    if let Some(labels) = labels(&|attachment| matches!(attachment.kind, Kind::Unconverted(Look::Geometry))) {
+    if let Some(labels) =
+        labels(&|attachment| matches!(attachment.kind, AttachmentKind::Unconverted(GeometryGuess::Geometry)))
+    {
         let has = |part| {
             copied().any(|attachment| {
-                attachment.part == Some(part) && matches!(attachment.kind, Kind::Unconverted(Look::Geometry))
+                attachment.part == Some(part)
+                    && matches!(attachment.kind, AttachmentKind::Unconverted(GeometryGuess::Geometry))
             })
         };
         let help = if has(Part::Columns) {

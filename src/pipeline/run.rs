@@ -7,7 +7,7 @@ use std::{
 
 use super::{
     FileConversion, Input, Output, checks,
-    find::takers_of,
+    identify::takers_of,
     names::name_images,
     plan::{Options, Plan},
     report,
@@ -17,11 +17,14 @@ use super::{
 use crate::{
     Convention, Conversion, Error, Result,
     convention::PartialNotation,
-    conversion::Step,
-    door::{Chosen, Destination, Flag, Opened, Stream, Writer, Writing},
-    notes::Note,
+    convert::conversion::Step,
+    error::notes::Note,
+    io::{
+        format::{Flag, Opened, OutputFormat, Stream, WriteContext, Writer},
+        output::Destination,
+    },
+    motion::trajectory::require_frame_count,
     scene::{Part, Rows, Scene},
-    trajectory::require_frame_count,
 };
 
 /// What becomes of the output.
@@ -94,7 +97,7 @@ pub(super) fn run(
     if !can_stream || numbers_gaps || options.needs_every_frame() || output.folder(head).is_some() {
         open.finish_reading()?;
     }
-    if format.holds.contains(&Part::Points) {
+    if format.stores.contains(&Part::Points) {
         open.load_points()?;
     }
     let (Opened { mut scene, stream }, name) = (open.opened, open.input.name());
@@ -116,7 +119,7 @@ pub(super) fn run(
     let Plan { conversion, steps, relies_on_up } =
         options.plan(&mut scene, target.as_ref()).map_err(|error| error.in_file(name))?;
     later_names.iter().try_for_each(|source| name_images(&mut scene, source))?;
-    if format.needs.contains(&Part::Intrinsics) && !format.is_source_of(&scene) {
+    if format.requires.contains(&Part::Intrinsics) && !format.is_source_of(&scene) {
         open.input.supplied.size_from_images(&mut scene)?;
         open.input.supplied.check_sizes(&mut scene);
     }
@@ -126,11 +129,11 @@ pub(super) fn run(
             .note("the input has no timestamps, so each pose's place in it is its time; --fps or --times sets others");
         super::timing::retime(&mut scene, Some(1.0), None)?;
     }
-    if format.holds.contains(&Part::Curve) {
+    if format.stores.contains(&Part::Curve) {
         super::resample::follow_curve(&mut scene);
     }
     let mut writing = plan_writing(&mut scene, conversion.as_ref(), &output, format);
-    (writing.destination.is_rehearsal, writing.destination.holds_all) = (matches!(end, End::Discard), options.strict);
+    (writing.destination.is_dry_run, writing.destination.holds_all) = (matches!(end, End::Discard), options.strict);
     writing.destination.diverted = matches!(end, End::Divert(_)).then(|| tempfile::spooled_tempfile(16 << 20));
     if format.convention.is_some() {
         writing.notation.require_no_mirror(&format!("`{format}`"))?;
@@ -168,7 +171,7 @@ fn convert(
     steps: &[Step],
     input: &Input,
     output: &Output,
-    writing: &mut Writing<'_>,
+    writing: &mut WriteContext<'_>,
 ) -> Result<Seen> {
     let in_input = |error: Error| if error.is_io() { error } else { error.in_file(input.name()) };
     match (stream, writing.format.writer) {
@@ -176,14 +179,14 @@ fn convert(
             scene.apply_beside_frames(steps)?;
             stream::rows(reader, writer(scene, writing)?, scene.rows, steps, input.reading(), writing)
         }
-        (Some(Stream::Passage(passage)), _) => {
+        (Some(Stream::Transcoder(transcoder)), _) => {
             scene.apply_beside_frames(steps)?;
-            passage.convert(steps, writing).map(|()| Seen::default()).map_err(in_input)
+            transcoder.convert(steps, writing).map(|()| Seen::default()).map_err(in_input)
         }
         _ => {
             let up = UpVote::of(scene);
             scene.apply(steps).map_err(in_input)?;
-            if writing.holds.contains(&Part::Intrinsics) {
+            if writing.stores.contains(&Part::Intrinsics) {
                 scene.bake_zoom();
                 if !writing.format.takes_full_lenses {
                     writing.warn_of_dropped(&scene.beyond_opencv());
@@ -196,7 +199,7 @@ fn convert(
 }
 
 /// Writes a scene that is all in memory.
-fn write(scene: &Scene, folder: Option<&Path>, writing: &mut Writing<'_>) -> Result<()> {
+fn write(scene: &Scene, folder: Option<&Path>, writing: &mut WriteContext<'_>) -> Result<()> {
     let format = writing.format;
     let folder = folder.or(writing.options.path.as_deref().filter(|_| format.writer.is_none()));
     match (format.writer, format.folder_writer, folder) {
@@ -220,27 +223,27 @@ fn plan_writing<'a>(
     scene: &mut Scene,
     conversion: Option<&Conversion>,
     output: &'a Output,
-    format: &'a Chosen,
-) -> Writing<'a> {
-    let (convention, notation, typed) = match conversion.map(Conversion::target) {
-        Some(target) => (Some(target.clone()), format.fixes.notation(Some(target)), target.typed),
+    format: &'a OutputFormat,
+) -> WriteContext<'a> {
+    let (convention, notation, explicit_notation) = match conversion.map(Conversion::target) {
+        Some(target) => (Some(target.clone()), format.fixed_notation.notation(Some(target)), target.explicit_notation),
         None => {
             let from = scene.convention.as_ref();
-            let read = scene.origin.as_ref().map(|origin| origin.fixes).unwrap_or_default().notation(from);
-            (from.cloned(), read.overridden(format.fixes), PartialNotation::default())
+            let read = scene.provenance.as_ref().map(|origin| origin.fixed_notation).unwrap_or_default().notation(from);
+            (from.cloned(), read.overridden(format.fixed_notation), PartialNotation::default())
         }
     };
     let is_own = format.is_source_of(scene);
     let relabel = !is_own || conversion.is_some_and(|conversion| conversion.world().scale() != 1.0);
-    Writing {
+    WriteContext {
         options: &output.options,
         format,
-        holds: [format.holds, &format.more, if is_own { format.keeps } else { &[] }].concat(),
+        stores: [format.stores, &format.more, if is_own { format.round_trips } else { &[] }].concat(),
         new_unit: convention.as_ref().map(Convention::unit).filter(|_| relabel),
         convention,
         notation,
-        image: format.fixes.image(typed),
-        typed,
+        image: format.fixed_notation.image(explicit_notation),
+        explicit_notation,
         destination: Destination::new(output.options.force, &scene.files),
         notes: std::mem::take(&mut scene.notes),
     }

@@ -5,28 +5,30 @@ use std::{
     mem,
 };
 
-use super::{shortcut::Shortcut, up::UpVote};
+use super::{fast_path::FastPath, up::UpVote};
 use crate::{
     Result,
-    conversion::Step,
-    door::{Reading, RowReader, RowWriter, Sink, Taken, Writing},
+    convert::conversion::Step,
+    io::{
+        format::{ReadContext, RowReader, RowWriter, Sink, Taken, WriteContext},
+        syntax::{lines::Digits, parallel},
+    },
     scene::{Frame, Rows},
-    syntax::{lines::Digits, parallel},
 };
 
 /// Aligned so that two workers never write to one cache line.
 #[repr(align(128))]
 struct Worker<'a> {
     reader: Box<dyn RowReader>,
-    belt: Belt<'a>,
+    converter: RowConverter<'a>,
 }
 
 /// Converts rows, and writes them to `out`.
-struct Belt<'a> {
+struct RowConverter<'a> {
     rows: Rows,
     steps: &'a [Step],
     writer: Box<dyn RowWriter>,
-    shortcut: Option<Shortcut<'a>>,
+    fast_path: Option<FastPath<'a>>,
     out: Vec<u8>,
     count: usize,
     seen: Seen,
@@ -39,7 +41,7 @@ pub(super) struct Seen {
     pub commented: bool,
 }
 
-impl Sink for Belt<'_> {
+impl Sink for RowConverter<'_> {
     fn frame(&mut self, frame: &mut Frame, digits: &Digits) -> Result<()> {
         self.seen.up.add(self.count, frame);
         frame.apply(self.steps, self.rows)?;
@@ -50,8 +52,8 @@ impl Sink for Belt<'_> {
     }
 
     fn raw(&mut self, raw: &[u8]) -> Taken {
-        let Some(shortcut) = &mut self.shortcut else { return Taken::default() };
-        let taken = shortcut.run(raw, UpVote::pause_after(self.count), &mut self.out);
+        let Some(fast_path) = &mut self.fast_path else { return Taken::default() };
+        let taken = fast_path.run(raw, UpVote::pause_after(self.count), &mut self.out);
         self.count += taken.rows;
         taken
     }
@@ -60,11 +62,11 @@ impl Sink for Belt<'_> {
 impl Worker<'_> {
     /// Converts the piece that it holds.
     fn work(&mut self, out: &mut Vec<u8>) -> Result<()> {
-        self.belt.out = mem::take(out);
-        let comments = self.reader.pour(&mut self.belt)?;
-        *out = mem::take(&mut self.belt.out);
-        self.belt.seen.commented |= !comments.is_empty();
-        self.belt.writer.push_comments(out, &comments);
+        self.converter.out = mem::take(out);
+        let comments = self.reader.read_chunk(&mut self.converter)?;
+        *out = mem::take(&mut self.converter.out);
+        self.converter.seen.commented |= !comments.is_empty();
+        self.converter.writer.push_comments(out, &comments);
         Ok(())
     }
 }
@@ -74,16 +76,19 @@ pub(super) fn rows(
     mut writer: Box<dyn RowWriter>,
     rows: Rows,
     steps: &[Step],
-    mut reading: Reading<'_>,
-    writing: &mut Writing<'_>,
+    mut reading: ReadContext<'_>,
+    writing: &mut WriteContext<'_>,
 ) -> Result<Seen> {
-    let shortcut = reader.tracer().and_then(|tracer| {
-        let written = writer.follow(tracer.through(steps, rows)?)?;
-        Shortcut::new(tracer.raw?, tracer.numbers.len(), written, steps)
+    let fast_path = reader.probe_row().and_then(|probe_row| {
+        let written = writer.follow(probe_row.through(steps, rows)?)?;
+        FastPath::new(probe_row.raw?, probe_row.numbers.len(), written, steps)
     });
     let worker = |reader, writer| {
         let (out, count, seen) = Default::default();
-        Worker { reader, belt: Belt { rows, steps, writer, shortcut: shortcut.clone(), out, count, seen } }
+        Worker {
+            reader,
+            converter: RowConverter { rows, steps, writer, fast_path: fast_path.clone(), out, count, seen },
+        }
     };
     let mut workers: Vec<_> =
         (1..parallel::worker_count()).map_while(|_| Some(worker(reader.fork()?, writer.fork()?))).collect();
@@ -97,21 +102,23 @@ pub(super) fn rows(
     let (mut seen, mut count) = (Seen::default(), 0);
     writing.main(|out| {
         let known_count = workers[0].reader.count();
-        if workers[0].belt.writer.needs_count() && known_count.is_none() {
+        if workers[0].converter.writer.needs_count() && known_count.is_none() {
             let mut waiting = tempfile::spooled_tempfile(1 << 20);
             run(&mut workers, &mut waiting)?;
-            out.write_all(&workers[0].belt.writer.start(workers.iter().map(|worker| worker.belt.count).sum())?)?;
+            out.write_all(
+                &workers[0].converter.writer.start(workers.iter().map(|worker| worker.converter.count).sum())?,
+            )?;
             waiting.rewind()?;
             io::copy(&mut waiting, out)?;
         } else {
-            out.write_all(&workers[0].belt.writer.start(known_count.unwrap_or(0))?)?;
+            out.write_all(&workers[0].converter.writer.start(known_count.unwrap_or(0))?)?;
             run(&mut workers, out)?;
         }
         for worker in workers {
             worker.reader.finish(&mut reading).map_err(|error| error.in_file(name))?;
-            seen.up.merge(&worker.belt.seen.up);
-            seen.commented |= worker.belt.seen.commented;
-            count += worker.belt.count;
+            seen.up.merge(&worker.converter.seen.up);
+            seen.commented |= worker.converter.seen.commented;
+            count += worker.converter.count;
         }
         reading.skipped.report(count > 0, &mut reading.notes).map_err(|error| error.in_file(name))
     })?;

@@ -4,10 +4,9 @@ use std::{fs::File, path::Path};
 
 use crate::{
     Error, Result,
-    notes::Notes,
+    error::{notes::Notes, wording::quoted},
+    io::syntax::lines::{Chunk, Chunks, is_blank, is_comment},
     scene::{Scene, TimeUnit, Timestamp},
-    syntax::lines::{Chunk, Chunks, is_blank, is_comment},
-    words::quoted,
 };
 
 /// Times the frames from a rate or from a file, if either is given. Skipped poses keep their turn.

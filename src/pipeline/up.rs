@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use crate::{
     Axes, Conversion, Direction, SignedPermutation,
-    notes::Notes,
+    error::notes::Notes,
     scene::{Frame, Scene},
 };
 

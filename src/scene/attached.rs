@@ -9,7 +9,7 @@ use compact_str::CompactString;
 use strum::Display;
 
 use super::Part;
-use crate::{Pose, Result, conversion::Step, pose::Rigid};
+use crate::{Pose, Result, convert::conversion::Step, geometry::pose::Rigid};
 
 /// Something about a scene that can change. It prints as the words for that change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
@@ -34,7 +34,7 @@ pub(crate) enum Aspect {
 
 /// What a datum is, and so what a change does to it.
 #[derive(Clone, Debug)]
-pub(crate) enum Kind {
+pub(crate) enum AttachmentKind {
     /// No step affects it.
     Inert,
     Lengths(Vec<f64>),
@@ -49,21 +49,21 @@ pub(crate) enum Kind {
     /// It was `Fixed`, and this has changed.
     LeftBehind(Aspect),
     /// Nothing says what it is.
-    Unknown(Look),
+    Unknown(GeometryGuess),
     /// It was `Unknown`, and the geometry has changed.
-    Unconverted(Look),
+    Unconverted(GeometryGuess),
 }
 
-type ConvertRecords = fn(&dyn Form, &[Step]) -> Result<Option<Arc<dyn Form>>>;
+type ConvertRecords = fn(&dyn Payload, &[Step]) -> Result<Option<Arc<dyn Payload>>>;
 
 /// What a datum of unknown meaning looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Look {
+pub(crate) enum GeometryGuess {
     Plain,
     Geometry,
 }
 
-impl Look {
+impl GeometryGuess {
     /// Whether so many numbers could be a vector, a quaternion, a matrix or a covariance.
     pub fn is_geometric(count: usize) -> bool {
         matches!(count, 3 | 4 | 6 | 7 | 9 | 12 | 16 | 21 | 36)
@@ -87,11 +87,11 @@ impl Look {
 
 /// Whatever else a format needs to write a datum back. The scene never looks inside, so it must
 /// hold nothing that a step would change.
-pub(crate) trait Form: Any + Debug + Send + Sync + RefUnwindSafe {}
-impl<T: Any + Debug + Send + Sync + RefUnwindSafe> Form for T {}
+pub(crate) trait Payload: Any + Debug + Send + Sync + RefUnwindSafe {}
+impl<T: Any + Debug + Send + Sync + RefUnwindSafe> Payload for T {}
 
 /// Packed records, whose fields have their kinds in a header.
-pub(crate) trait Records: Form + Sized {
+pub(crate) trait Records: Payload + Sized {
     fn converted(&self, steps: &[Step]) -> Result<Self>;
 }
 
@@ -101,32 +101,32 @@ pub(crate) struct Attachment {
     pub label: CompactString,
     /// What a note calls it if the output cannot hold it. `None` if nothing is lost with it.
     pub part: Option<Part>,
-    pub kind: Kind,
+    pub kind: AttachmentKind,
     /// It is dropped when one of these changes.
     tied_to: &'static [Aspect],
-    form: Arc<dyn Form>,
+    payload: Arc<dyn Payload>,
 }
 
 impl Attachment {
-    pub fn new(kind: Kind, form: impl Form) -> Self {
-        Self { label: CompactString::default(), part: None, kind, tied_to: &[], form: Arc::new(form) }
+    pub fn new(kind: AttachmentKind, payload: impl Payload) -> Self {
+        Self { label: CompactString::default(), part: None, kind, tied_to: &[], payload: Arc::new(payload) }
     }
 
-    pub fn inert(form: impl Form) -> Self {
-        Self::new(Kind::Inert, form)
+    pub fn inert(payload: impl Payload) -> Self {
+        Self::new(AttachmentKind::Inert, payload)
     }
 
     /// For a datum that is copied in some other way, so that it is named all the same.
-    pub fn unknown(label: &str, look: Look, part: Part) -> Self {
-        Self::new(Kind::Unknown(look), ()).labelled(label).part(part)
+    pub fn unknown(label: &str, guess: GeometryGuess, part: Part) -> Self {
+        Self::new(AttachmentKind::Unknown(guess), ()).labelled(label).part(part)
     }
 
     pub fn records<T: Records>(records: T) -> Self {
-        let convert = |form: &dyn Form, steps: &[Step]| {
-            let converted = (form as &dyn Any).downcast_ref::<T>().map(|records| records.converted(steps));
-            Ok(converted.transpose()?.map(|records| Arc::new(records) as Arc<dyn Form>))
+        let convert = |payload: &dyn Payload, steps: &[Step]| {
+            let converted = (payload as &dyn Any).downcast_ref::<T>().map(|records| records.converted(steps));
+            Ok(converted.transpose()?.map(|records| Arc::new(records) as Arc<dyn Payload>))
         };
-        Self::new(Kind::Records(convert), records)
+        Self::new(AttachmentKind::Records(convert), records)
     }
 
     pub fn labelled(self, label: &str) -> Self {
@@ -142,39 +142,39 @@ impl Attachment {
         Self { tied_to, ..self }
     }
 
-    pub fn form<T: Form>(&self) -> Option<&T> {
-        (&*self.form as &dyn Any).downcast_ref()
+    pub fn payload<T: Payload>(&self) -> Option<&T> {
+        (&*self.payload as &dyn Any).downcast_ref()
     }
 
     pub fn lengths(&self) -> &[f64] {
-        if let Kind::Lengths(lengths) = &self.kind { lengths } else { &[] }
+        if let AttachmentKind::Lengths(lengths) = &self.kind { lengths } else { &[] }
     }
 
     pub fn poses(&self) -> &[Pose] {
-        if let Kind::Poses(poses) = &self.kind { poses } else { &[] }
+        if let AttachmentKind::Poses(poses) = &self.kind { poses } else { &[] }
     }
 
     pub fn mounts(&self) -> &[Rigid] {
-        if let Kind::Mounts(mounts) = &self.kind { mounts } else { &[] }
+        if let AttachmentKind::Mounts(mounts) = &self.kind { mounts } else { &[] }
     }
 
     fn apply(&mut self, steps: &[Step]) -> Result<()> {
-        if let Kind::Records(convert) = self.kind
-            && let Some(converted) = convert(&*self.form, steps)?
+        if let AttachmentKind::Records(convert) = self.kind
+            && let Some(converted) = convert(&*self.payload, steps)?
         {
-            self.form = converted;
+            self.payload = converted;
         }
         for step in steps {
             match &mut self.kind {
-                Kind::Lengths(lengths) => lengths.iter_mut().for_each(|length| *length *= step.scale()),
-                Kind::Poses(poses) => poses.iter_mut().for_each(|pose| *pose = step.pose(*pose)),
-                Kind::Mounts(mounts) => mounts.iter_mut().for_each(|mount| *mount = step.local_rigid(mount)),
-                Kind::Inert
-                | Kind::Records(_)
-                | Kind::Fixed(_)
-                | Kind::LeftBehind(_)
-                | Kind::Unknown(_)
-                | Kind::Unconverted(_) => {}
+                AttachmentKind::Lengths(lengths) => lengths.iter_mut().for_each(|length| *length *= step.scale()),
+                AttachmentKind::Poses(poses) => poses.iter_mut().for_each(|pose| *pose = step.pose(*pose)),
+                AttachmentKind::Mounts(mounts) => mounts.iter_mut().for_each(|mount| *mount = step.local_rigid(mount)),
+                AttachmentKind::Inert
+                | AttachmentKind::Records(_)
+                | AttachmentKind::Fixed(_)
+                | AttachmentKind::LeftBehind(_)
+                | AttachmentKind::Unknown(_)
+                | AttachmentKind::Unconverted(_) => {}
             }
         }
         Ok(())
@@ -191,16 +191,16 @@ impl Attached {
     }
 
     /// Every attachment whose form is a `T`.
-    pub fn all<T: Form>(&self) -> impl Iterator<Item = (&T, &Attachment)> {
-        self.0.iter().filter_map(|attachment| Some((attachment.form()?, attachment)))
+    pub fn all<T: Payload>(&self) -> impl Iterator<Item = (&T, &Attachment)> {
+        self.0.iter().filter_map(|attachment| Some((attachment.payload()?, attachment)))
     }
 
-    pub fn find<T: Form>(&self) -> Option<(&T, &Attachment)> {
+    pub fn find<T: Payload>(&self) -> Option<(&T, &Attachment)> {
         self.all().next()
     }
 
-    pub fn form<T: Form>(&self) -> Option<&T> {
-        self.find().map(|(form, _)| form)
+    pub fn payload<T: Payload>(&self) -> Option<&T> {
+        self.find().map(|(payload, _)| payload)
     }
 
     pub(super) fn apply(&mut self, steps: &[Step]) -> Result<()> {
@@ -211,8 +211,12 @@ impl Attached {
         self.0.retain(|attachment| !attachment.tied_to.contains(&aspect));
         for Attachment { kind, .. } in &mut self.0 {
             match *kind {
-                Kind::Fixed(aspects) if aspects.contains(&aspect) => *kind = Kind::LeftBehind(aspect),
-                Kind::Unknown(look) if aspect == Aspect::Geometry => *kind = Kind::Unconverted(look),
+                AttachmentKind::Fixed(aspects) if aspects.contains(&aspect) => {
+                    *kind = AttachmentKind::LeftBehind(aspect)
+                }
+                AttachmentKind::Unknown(guess) if aspect == Aspect::Geometry => {
+                    *kind = AttachmentKind::Unconverted(guess)
+                }
                 _ => {}
             }
         }

@@ -3,7 +3,7 @@
 use nalgebra::Point3;
 
 use super::{Cloud, Frame, Lens, Rows, Scene};
-use crate::{Camera, Convention, Error, ImageConvention, Intrinsics, Result, rotation::require_finite};
+use crate::{Camera, Convention, Error, ImageConvention, Intrinsics, Result, geometry::rotation::require_finite};
 
 impl Scene {
     /// Gives the frames their intrinsics: one for all, or one for each.
@@ -93,7 +93,8 @@ impl Scene {
                 self.cloud.positions.len()
             )));
         } else if !self.cloud.colors.is_empty()
-            || self.origin.is_some() && self.attached.0.iter().any(|it| matches!(it.kind, super::Kind::Records(_)))
+            || self.provenance.is_some()
+                && self.attached.0.iter().any(|it| matches!(it.kind, super::AttachmentKind::Records(_)))
         {
             return Err(Error::usage("the points keep the colours of their file")
                 .with_help("make a new scene of its frames and points"));

@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::{Aspect, Cloud, Columns, Frame, History, Lens, Naming, Part, Rows, Scene, Sequence, TimeUnit, Timestamp};
-use crate::{CameraToWorld, ImageConvention, ImageOrigin, Result, conversion::Step, pose::Rigid};
+use super::{
+    AppliedTransform, Aspect, Cloud, Columns, Frame, Lens, Naming, Part, Rows, Scene, Sequence, TimeUnit, Timestamp,
+};
+use crate::{CameraToWorld, ImageConvention, ImageOrigin, Result, convert::conversion::Step, geometry::pose::Rigid};
 
 impl Scene {
     /// Drops what is tied to `aspect`, and marks what cannot follow it.
@@ -23,9 +25,9 @@ impl Scene {
     pub(crate) fn apply_beside_frames(&mut self, steps: &[Step]) -> Result<()> {
         for step in steps {
             self.cloud.positions.iter_mut().for_each(|point| *point = step.point(*point));
-            self.history = self.history.then(step);
+            self.applied_transform = self.applied_transform.then(step);
         }
-        let moved = steps.iter().fold(History::default(), History::then);
+        let moved = steps.iter().fold(AppliedTransform::default(), AppliedTransform::then);
         let changes = [
             (Aspect::Scale, steps.iter().map(Step::scale).product::<f64>() != 1.0),
             (Aspect::World, !moved.is_identity()),
@@ -155,9 +157,9 @@ impl Scene {
         let Cloud { positions, colors, .. } = std::mem::take(&mut self.cloud);
         let row = |(index, position): (usize, nalgebra::Point3<f64>)| Frame {
             cells: colors.get(index).into_iter().flatten().map(|channel| channel.to_string().into()).collect(),
-            ..Frame::new(crate::CameraToWorld(crate::pose::Rigid {
+            ..Frame::new(crate::CameraToWorld(crate::geometry::pose::Rigid {
                 translation: position.coords,
-                ..crate::pose::Rigid::IDENTITY
+                ..crate::geometry::pose::Rigid::IDENTITY
             }))
         };
         (self.rows, self.frames) = (Rows::Points, positions.into_iter().enumerate().map(row).collect());

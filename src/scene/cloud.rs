@@ -5,7 +5,7 @@ use std::{fmt::Debug, panic::RefUnwindSafe};
 use nalgebra::Point3;
 
 use super::{Attachment, Part, Scene};
-use crate::{ImageConvention, Result, notes::Notes};
+use crate::{ImageConvention, Result, error::notes::Notes};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cloud {
@@ -15,7 +15,7 @@ pub(crate) struct Cloud {
     /// One for each point that was triangulated, or none.
     pub tracks: Vec<Track>,
     /// The image id and keypoint index of every sighting, track after track.
-    pub sightings: Vec<[u32; 2]>,
+    pub observations: Vec<[u32; 2]>,
     /// How the keypoints count pixels.
     pub keypoint_image: Option<ImageConvention>,
 }
@@ -48,20 +48,20 @@ impl Cloud {
     pub fn push_tracked(&mut self, id: u64, position: [f64; 3], color: [u8; 3], error: f64) {
         self.positions.push(position.into());
         self.colors.push(color);
-        self.tracks.push(Track { id, error, end: self.sightings.len() });
+        self.tracks.push(Track { id, error, end: self.observations.len() });
     }
 
-    pub fn sightings_of(&self, point: usize) -> &[[u32; 2]] {
+    pub fn observations_of(&self, point: usize) -> &[[u32; 2]] {
         let start = point.checked_sub(1).and_then(|before| self.tracks.get(before)).map_or(0, |before| before.end);
-        self.tracks.get(point).map_or(&[], |track| &self.sightings[start..track.end])
+        self.tracks.get(point).map_or(&[], |track| &self.observations[start..track.end])
     }
 
     /// Drops the sightings in images that are gone.
     pub fn retain_images(&mut self, keep: impl Fn(u32) -> bool) {
-        let (old, mut start) = (std::mem::take(&mut self.sightings), 0);
+        let (old, mut start) = (std::mem::take(&mut self.observations), 0);
         for track in &mut self.tracks {
-            self.sightings.extend(old[start..track.end].iter().filter(|[image, _]| keep(*image)));
-            start = std::mem::replace(&mut track.end, self.sightings.len());
+            self.observations.extend(old[start..track.end].iter().filter(|[image, _]| keep(*image)));
+            start = std::mem::replace(&mut track.end, self.observations.len());
         }
     }
 }
@@ -81,10 +81,10 @@ impl Scene {
 
     /// Reads the points that were offered. The world must not have moved yet.
     pub(crate) fn load_points(&mut self) -> Result<()> {
-        if let Some(Unread(source)) = self.attached.form() {
+        if let Some(Unread(source)) = self.attached.payload() {
             self.cloud = source.read(&mut self.notes)?;
         }
-        self.attached.0.retain(|attachment| attachment.form::<Unread>().is_none());
+        self.attached.0.retain(|attachment| attachment.payload::<Unread>().is_none());
         Ok(())
     }
 }

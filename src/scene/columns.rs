@@ -3,7 +3,7 @@
 use super::{Label, Rows};
 use crate::{
     LengthUnit, QuaternionOrder, RotationKind,
-    conversion::{Quantity, VectorKind},
+    convert::conversion::{Quantity, VectorKind},
 };
 
 /// Where a row's numbers are gathered: 3 of position, up to 16 of rotation, 3 to a vector, then 36 to a covariance.

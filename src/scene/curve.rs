@@ -1,6 +1,6 @@
 //! The poses between the frames, where a file says more of them than a straight line would.
 
-use super::{Aspect, Attachment, Kind, Part, Scene};
+use super::{Aspect, Attachment, AttachmentKind, Part, Scene};
 use crate::Pose;
 
 /// For each pose, the frame that it follows and its share of the way to the next. They ascend.
@@ -11,8 +11,11 @@ impl Scene {
     pub(crate) fn attach_curve(&mut self, curve: Vec<((usize, f64), Pose)>) {
         if !curve.is_empty() {
             let (places, poses) = curve.into_iter().unzip();
-            self.attached
-                .push(Attachment::new(Kind::Poses(poses), Curve(places)).part(Part::Curve).tied_to(&[Aspect::Frames]));
+            self.attached.push(
+                Attachment::new(AttachmentKind::Poses(poses), Curve(places))
+                    .part(Part::Curve)
+                    .tied_to(&[Aspect::Frames]),
+            );
         }
     }
 
@@ -22,7 +25,7 @@ impl Scene {
             .all()
             .flat_map(|(Curve(places), poses)| places.iter().copied().zip(poses.poses().iter().copied()))
             .collect();
-        self.attached.0.retain(|attachment| attachment.form::<Curve>().is_none());
+        self.attached.0.retain(|attachment| attachment.payload::<Curve>().is_none());
         curve
     }
 }

@@ -6,7 +6,7 @@ use nalgebra::{Matrix6, Vector3};
 use super::{Attached, Attachment, Image, Rows, Timestamp};
 use crate::{
     CameraToWorld, Direction, Error, Pose, Result, WorldToCamera,
-    conversion::{Step, VectorKind},
+    convert::conversion::{Step, VectorKind},
 };
 
 /// One pose of a [`Scene`](super::Scene), with its time and name if it has them.
@@ -132,6 +132,6 @@ impl Frame {
     }
 
     pub(crate) fn shown_up(&self) -> Direction {
-        self.attached.form().map_or(Direction::Up, |&Shown(up)| up)
+        self.attached.payload().map_or(Direction::Up, |&Shown(up)| up)
     }
 }

@@ -3,7 +3,7 @@
 use nalgebra::{Point2, Vector2};
 
 use super::{Lens, lens::no_size};
-use crate::{Distortion, ImageConvention, Intrinsics, Result, rotation::require_finite};
+use crate::{Distortion, ImageConvention, Intrinsics, Result, geometry::rotation::require_finite};
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct FullLens {

@@ -45,7 +45,8 @@ impl Model {
     pub fn from_name(name: &str) -> Result<Self> {
         let id = MODELS.iter().position(|(known, _)| known.eq_ignore_ascii_case(name));
         id.map(|id| Self { id }).ok_or_else(|| {
-            crate::words::unknown("camera model", name, &MODELS.map(|(name, _)| name)).with_kind(crate::ErrorKind::Data)
+            crate::error::wording::unknown("camera model", name, &MODELS.map(|(name, _)| name))
+                .with_kind(crate::ErrorKind::Data)
         })
     }
 

@@ -1,5 +1,6 @@
 //! The one model that every format is read into and written from.
 
+mod applied_transform;
 mod attached;
 mod build;
 mod change;
@@ -8,12 +9,11 @@ pub(crate) mod columns;
 mod curve;
 mod frame;
 mod full_lens;
-mod history;
 mod label;
 pub(crate) mod lens;
-mod origin;
 mod pairing;
 mod parts;
+mod provenance;
 mod time;
 
 use std::path::PathBuf;
@@ -21,20 +21,22 @@ use std::path::PathBuf;
 use nalgebra::Point3;
 use strum::Display;
 
-pub(crate) use attached::{Aspect, Attached, Attachment, Kind, Look, Records};
+pub(crate) use applied_transform::AppliedTransform;
+pub(crate) use attached::{Aspect, Attached, Attachment, AttachmentKind, GeometryGuess, Records};
 pub(crate) use cloud::{Cloud, Image, Keypoint, PointSource, Track};
 pub(crate) use columns::{Columns, Role};
 pub use frame::Frame;
 pub(crate) use full_lens::{Bend, Dropped, FullLens, Measure, padded};
-pub(crate) use history::History;
 pub(crate) use label::Label;
 pub(crate) use lens::Lens;
-pub(crate) use origin::{Advice, Naming, Origin, Sequence};
 pub(crate) use pairing::{stem, without_extension};
 pub(crate) use parts::Part;
+pub(crate) use provenance::{ConventionHint, Naming, Provenance, Sequence};
 pub(crate) use time::{TimeUnit, Timestamp, is_nanoseconds};
 
-use crate::{Camera, Convention, Conversion, Error, Layout, Note, Result, conversion::Step, notes::Notes};
+use crate::{
+    Camera, Convention, Conversion, Error, Layout, Note, Result, convert::conversion::Step, error::notes::Notes,
+};
 
 /// Everything in a pose file, in memory.
 ///
@@ -52,14 +54,14 @@ use crate::{Camera, Convention, Conversion, Error, Layout, Note, Result, convers
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
     pub(crate) convention: Option<Convention>,
-    pub(crate) origin: Option<Origin>,
+    pub(crate) provenance: Option<Provenance>,
     pub(crate) sequence: Sequence,
     pub(crate) naming: Naming,
     pub(crate) rows: Rows,
     pub(crate) frames: Vec<Frame>,
     pub(crate) lenses: Vec<Lens>,
     pub(crate) cloud: Cloud,
-    pub(crate) history: History,
+    pub(crate) applied_transform: AppliedTransform,
 
     /// What the frames' numbers and cells are called, if they were rows.
     pub(crate) columns: Option<Columns>,
@@ -99,7 +101,7 @@ impl Scene {
 
     /// The layout that it was read with.
     pub fn layout(&self) -> Option<&Layout> {
-        self.origin.as_ref()?.layout.as_ref()
+        self.provenance.as_ref()?.layout.as_ref()
     }
 
     /// The poses, in the file's order. A file of orientations alone gives poses at the origin.
@@ -154,14 +156,15 @@ impl Scene {
 
     pub(crate) fn require_convention(&self, target: &Convention) -> Result<&Convention> {
         self.convention.as_ref().ok_or_else(|| {
-            let format = self.origin.as_ref().map_or("the input".into(), |origin| {
+            let format = self.provenance.as_ref().map_or("the input".into(), |origin| {
                 format!("a `{}` file", origin.layout.as_ref().map_or(origin.format, Layout::name))
             });
             Error::usage(format!("{format} does not say what its axes are, so it cannot be converted to `{target}`"))
                 .with_help(
-                    self.attached
-                        .form()
-                        .map_or("name its convention with --from; `reaxis list` shows them", |Advice(advice)| advice),
+                    self.attached.payload().map_or(
+                        "name its convention with --from; `reaxis list` shows them",
+                        |ConventionHint(advice)| advice,
+                    ),
                 )
         })
     }

@@ -30,7 +30,7 @@ pub(crate) enum Part {
     #[strum(serialize = "clipping planes")]
     Clipping,
     #[strum(serialize = "the applied transform")]
-    History,
+    AppliedTransform,
     #[strum(serialize = "faces and other properties")]
     Mesh,
     #[strum(serialize = "velocities and biases")]
@@ -68,8 +68,8 @@ impl Scene {
         let own = own.into_iter().filter_map(|(part, present)| present.then_some(part));
         let mut parts: BTreeSet<Part> =
             own.chain(self.attachments().filter_map(|attachment| attachment.part)).collect();
-        if self.history.is_identity() {
-            parts.remove(&Part::History);
+        if self.applied_transform.is_identity() {
+            parts.remove(&Part::AppliedTransform);
         }
         parts
     }

@@ -188,7 +188,7 @@ fn write(
         Shape::Euler => rotation()?.to_euler(convention.euler()?, crate::AngleUnit::Degrees).into(),
         Shape::Matrix => if is_row { x } else { x.transpose() }.as_slice().into(),
         Shape::MatrixPose => {
-            let mut m = crate::pose::homogeneous(&x, &t);
+            let mut m = crate::geometry::pose::homogeneous(&x, &t);
             m.fixed_view_mut::<1, 3>(3, 0).copy_from(&last_row.transpose());
             if is_row { m } else { m.transpose() }.as_slice().into()
         }

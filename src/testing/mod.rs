@@ -35,7 +35,7 @@ use proptest::{
 pub use strategies::{any_axes, any_camera, any_convention, any_point, any_pose, any_rotation};
 use subject::{Shape, Subject};
 
-use crate::{Convention, Conversion, Error, Registry, check::laws};
+use crate::{Convention, Conversion, Error, Registry, inspect::check::laws};
 
 /// A failed check. It prints a small case, both results, and the likely mistake.
 #[derive(Clone, thiserror::Error)]

@@ -2,21 +2,23 @@
 
 use std::path::Path;
 
-use super::home::Home;
+use super::dataset_dir::DatasetDir;
 use crate::{
     Error, Layout, Result,
-    door::Reading,
-    formats::npy,
-    layout::{ArrayRole, ArraySpec, Axis, matched},
-    scene::{Lens, Rows, Scene},
-    syntax::{
-        lines::is_comment,
-        npy::Array,
-        npz::{Archive, Member},
-        read_bytes,
+    convention::layout::{ArrayRole, ArraySpec, Axis, matched},
+    error::wording::quoted,
+    formats::tables::npy,
+    io::{
+        format::ReadContext,
+        syntax::{
+            lines::is_comment,
+            npy::Array,
+            npz::{Archive, Member},
+            read_bytes,
+        },
     },
+    scene::{Lens, Rows, Scene},
     text,
-    words::quoted,
 };
 
 /// The last frame of a video that a pose may be numbered for.
@@ -64,7 +66,7 @@ pub(in crate::formats) fn poses_in<'a>(archive: &'a Archive, layout: &'a Layout)
 struct Arrays<'a, 'r> {
     layout: &'a Layout,
     archive: Option<&'a Archive>,
-    reading: &'a mut Reading<'r>,
+    context: &'a mut ReadContext<'r>,
 }
 
 impl<'a> Arrays<'a, '_> {
@@ -75,7 +77,7 @@ impl<'a> Arrays<'a, '_> {
         let (spec, found) = layout.arrays_of(role).find_map(|spec| Some((spec, self.fetch(spec).transpose()?)))?;
         let warn = |error: Error| {
             let name = quoted(spec.file.as_ref().unwrap_or(&spec.name));
-            self.reading.notes.warn(format!("{name} cannot be read as {role}, and is not used: {}", error.message()));
+            self.context.notes.warn(format!("{name} cannot be read as {role}, and is not used: {}", error.message()));
         };
         found.and_then(make).map_err(warn).ok()
     }
@@ -86,9 +88,9 @@ impl<'a> Arrays<'a, '_> {
             member.map(|member| Numbers::of(&member.unpack()?)).transpose()
         };
         let Some(file) = &spec.file else { return self.archive.map_or(Ok(None), member) };
-        let path = Home::of(self.reading.name, self.layout).path(file);
-        if !self.reading.is_file || !path.is_file() {
-            self.reading.notes.note(format!(
+        let path = DatasetDir::of(self.context.name, self.layout).path(file);
+        if !self.context.is_file || !path.is_file() {
+            self.context.notes.note(format!(
                 "found no {}, where `{}` keeps its {}",
                 path.display(),
                 self.layout,
@@ -96,7 +98,7 @@ impl<'a> Arrays<'a, '_> {
             ));
             return Ok(None);
         }
-        let source = self.reading.open(&path)?;
+        let source = self.context.open(&path)?;
         match Path::new(file).extension().and_then(|extension| extension.to_str()) {
             Some("npz") => member(&Archive::open(Box::new(std::fs::File::open(path)?))?),
             Some("npy") => Numbers::of(&read_bytes(source)?).map(Some),
@@ -153,10 +155,10 @@ pub(in crate::formats) fn complete(
     kept: &[bool],
     layout: &Layout,
     archive: Option<&Archive>,
-    reading: &mut Reading<'_>,
+    context: &mut ReadContext<'_>,
 ) {
-    let (image, given_size) = (reading.image(&npy::FORMAT), reading.options.image_size);
-    let (mut arrays, rows) = (Arrays { layout, archive, reading }, kept.len());
+    let (image, given_size) = (context.image(&npy::FORMAT), context.options.image_size);
+    let (mut arrays, rows) = (Arrays { layout, archive, context }, kept.len());
     let foreign = || Lens::Foreign("intrinsics that are no plain pinhole's".into());
     let lenses: Vec<Lens> = if let Some(pixels) = arrays.first(ArrayRole::Intrinsics, |numbers| pinholes(numbers, rows))
     {

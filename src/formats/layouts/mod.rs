@@ -1,26 +1,25 @@
 //! Following a layout. A table's is read and written by way of `csv`, and arrays by way of `npy` or `npz`.
 
+mod array_write;
 mod arrays;
-mod find;
-mod home;
-mod made;
+mod dataset_dir;
+mod identify;
 mod names;
 mod stacked;
 mod table_read;
 mod table_write;
 
+pub(super) use array_write::{archive_members, companions, poses_array};
 pub(super) use arrays::{complete, poses_in};
-pub(super) use find::{fitting_tables, hint_at_arrays, identify_archive, identify_array, identify_table};
-pub(crate) use home::file_in_folder;
-pub(super) use made::{archive_members, companions, poses_array};
+pub(crate) use dataset_dir::file_in_folder;
+pub(super) use identify::{fitting_tables, hint_at_arrays, identify_archive, identify_array, identify_table};
 pub(super) use table_read::read as read_table;
 
-use super::{Format, npz, table::Spelling};
+use super::{Format, common::table::TableStyle, tables::npz};
 use crate::{
     Convention, Layout, PoseDirection, Result,
-    convention::PartialNotation,
-    door::{Chosen, Description, Reading, WriteOptions, Writer, Writing},
-    layout::ArrayRole,
+    convention::{PartialNotation, layout::ArrayRole},
+    io::format::{FormatDescriptor, OutputFormat, ReadContext, WriteContext, WriteOptions, Writer},
     scene::{Part, Role, Rows, Scene},
 };
 
@@ -72,14 +71,14 @@ impl Layout {
     }
 
     /// What it settles, with the order of a quaternion's columns.
-    fn fixes(&self) -> Result<PartialNotation> {
-        Ok(PartialNotation { quaternion: names::quaternion_order(&names::columns(self)?), ..self.0.fixes })
+    fn fixed_notation(&self) -> Result<PartialNotation> {
+        Ok(PartialNotation { quaternion: names::quaternion_order(&names::columns(self)?), ..self.0.fixed_notation })
     }
 }
 
 /// The output for a layout that was asked for.
-pub(crate) fn in_layout(layout: &Layout, scene: &Scene) -> Result<Chosen> {
-    let base = layout.format().description();
+pub(crate) fn in_layout(layout: &Layout, scene: &Scene) -> Result<OutputFormat> {
+    let base = layout.format().descriptor();
     let rows: &[Rows] =
         match (layout.0.table.as_ref().is_some_and(|table| table.header.is_some()), names::columns(layout)?.rows()) {
             (true, Rows::Poses) => base.rows,
@@ -87,50 +86,50 @@ pub(crate) fn in_layout(layout: &Layout, scene: &Scene) -> Result<Chosen> {
             (_, Rows::Points) => &[Rows::Points],
             (_, Rows::Orientations) => &[Rows::Orientations],
         };
-    let mut description = Description {
-        fixes: layout.fixes()?,
+    let mut descriptor = FormatDescriptor {
+        fixed_notation: layout.fixed_notation()?,
         rows,
-        holds: &[],
-        keeps: if scene.layout() == Some(layout) { base.keeps } else { &[] },
+        stores: &[],
+        round_trips: if scene.layout() == Some(layout) { base.round_trips } else { &[] },
         numbers_frames: layout.parts(true).contains(&Part::Timestamps),
-        folder_writer: layout.has_several_files().then_some(made::write_folder),
+        folder_writer: layout.has_several_files().then_some(array_write::write_folder),
         ..*base
     };
     match layout.format() {
-        Format::Csv => description.writer = Some(Writer::Rows(table_write::write)),
-        Format::Npy => description.writer = Some(Writer::Whole(made::write_single)),
+        Format::Csv => descriptor.writer = Some(Writer::Rows(table_write::write)),
+        Format::Npy => descriptor.writer = Some(Writer::Whole(array_write::write_single)),
         _ => {}
     }
-    Ok(Chosen { description, layout: Some(layout.clone()), is_named: true, more: layout.parts(true) })
+    Ok(OutputFormat { descriptor, layout: Some(layout.clone()), is_named: true, more: layout.parts(true) })
 }
 
 /// The output for a format. Within its format a scene keeps its layout's names, which must stay true.
-pub(crate) fn keeping_layout(format: &Description, scene: &Scene, options: &WriteOptions) -> Chosen {
-    let origin = scene.origin.as_ref().filter(|origin| origin.format == format.name);
+pub(crate) fn keeping_layout(format: &FormatDescriptor, scene: &Scene, options: &WriteOptions) -> OutputFormat {
+    let origin = scene.provenance.as_ref().filter(|origin| origin.format == format.name);
     let Some((origin, layout)) = origin.and_then(|origin| Some((origin, origin.layout.as_ref()?))) else {
         return format.into();
     };
-    let mut chosen = Chosen { layout: Some(layout.clone()), more: layout.parts(false), ..format.into() };
-    let directed = PartialNotation { quaternion: None, ..origin.fixes };
+    let mut chosen = OutputFormat { layout: Some(layout.clone()), more: layout.parts(false), ..format.into() };
+    let directed = PartialNotation { quaternion: None, ..origin.fixed_notation };
     match layout.format() {
         Format::Npz => {
-            chosen.description.fixes = directed;
+            chosen.descriptor.fixed_notation = directed;
             chosen.more.extend(npz::has_point_map(scene).then_some(Part::Points));
         }
         Format::Csv => {
-            let has_header = Spelling::own(scene, format).is_some_and(|(own, _)| own.header.is_some())
+            let has_header = TableStyle::own(scene, format).is_some_and(|(own, _)| own.header.is_some())
                 && stacked::of(layout).is_none();
             // Columns that are found by their names alone say nothing of the direction, as in any csv.
             let is_bound = origin.is_layout_given
-                || origin.fixes.direction == Some(PoseDirection::WorldToCamera)
+                || origin.fixed_notation.direction == Some(PoseDirection::WorldToCamera)
                 || stacked::of(layout).is_some();
             let stays = has_header || !options.asks_for(format);
-            chosen.description.fixes = if stays && is_bound {
+            chosen.descriptor.fixed_notation = if stays && is_bound {
                 directed
             } else {
                 PartialNotation { half_pixel: directed.half_pixel, ..PartialNotation::NONE }
             };
-            chosen.description.writer = Some(Writer::Rows(table_write::write));
+            chosen.descriptor.writer = Some(Writer::Rows(table_write::write));
         }
         _ => return format.into(),
     }
@@ -138,28 +137,28 @@ pub(crate) fn keeping_layout(format: &Description, scene: &Scene, options: &Writ
 }
 
 /// Makes a reading follow `layout`, and says what that assumes.
-pub(super) fn adopt(layout: &Layout, reading: &mut Reading<'_>) -> Result<()> {
-    reading.layout = Some((layout.clone(), layout.fixes()?));
-    let (given, owner) = (reading.options.convention.as_ref(), layout.convention());
-    if reading.options.layout.is_none() {
-        let direction = layout.pose_direction().filter(|_| reading.typed().direction.is_none());
+pub(super) fn adopt(layout: &Layout, context: &mut ReadContext<'_>) -> Result<()> {
+    context.layout = Some((layout.clone(), layout.fixed_notation()?));
+    let (given, owner) = (context.options.convention.as_ref(), layout.convention());
+    if context.options.layout.is_none() {
+        let direction = layout.pose_direction().filter(|_| context.explicit_notation().direction.is_none());
         let facts = [
             owner.filter(|_| given.is_none()).map(|owner| format!(", in the convention `{owner}`")),
             direction.map(|direction| format!(", as {}", direction.in_words())),
         ];
-        reading.notes.note(format!(
+        context.notes.note(format!(
             "taken by its names for the layout `{layout}`{}",
             facts.into_iter().flatten().collect::<String>()
         ));
     }
     if let Some((given, owner)) = given.zip(owner).filter(|(given, owner)| given.axes() != owner.axes()) {
-        reading.notes.warn(format!(
+        context.notes.warn(format!(
             "--from says the camera axes {}, but those of `{layout}` are {}; leave it out, unless the file was converted",
             given.axes(),
             owner.axes()
         ));
     }
-    reading.convention = given.or(owner).map(|convention| with_angles_of(layout, convention));
+    context.convention = given.or(owner).map(|convention| with_angles_of(layout, convention));
     Ok(())
 }
 
@@ -173,20 +172,20 @@ fn with_angles_of(layout: &Layout, convention: &Convention) -> Convention {
 }
 
 /// Says so if the output has the names of the input's layout, and would be taken for more of it than it is.
-pub(super) fn note_kept_names(writing: &mut Writing<'_>) {
-    let layout = writing
+pub(super) fn note_kept_names(context: &mut WriteContext<'_>) {
+    let layout = context
         .format
         .layout
         .as_ref()
-        .filter(|layout| !writing.format.is_named && layout.fingerprints().next().is_some());
-    let Some((layout, written)) = layout.zip(writing.convention.as_ref()) else { return };
+        .filter(|layout| !context.format.is_named && layout.fingerprints().next().is_some());
+    let Some((layout, written)) = layout.zip(context.convention.as_ref()) else { return };
     let meaning = |convention: &Convention| (convention.axes(), convention.world(), convention.unit());
     let direction =
-        Some(writing.notation.direction).filter(|&written| layout.pose_direction().is_some_and(|own| own != written));
+        Some(context.notation.direction).filter(|&written| layout.pose_direction().is_some_and(|own| own != written));
     if direction.is_some() || layout.convention().is_some_and(|owner| meaning(owner) != meaning(written)) {
         let modifier = direction
             .filter(|_| !written.is_direction_explicit())
             .map_or(String::new(), |direction| format!(":{direction}"));
-        writing.notes.note(format!("the output keeps the names of `{layout}` but not its convention, so read it with --from {written}{modifier}"));
+        context.notes.note(format!("the output keeps the names of `{layout}` but not its convention, so read it with --from {written}{modifier}"));
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::{
     Error, ErrorKind, EulerConvention, Layout, QuaternionOrder, Result, RotationKind,
-    formats::table,
-    layout::{ArrayRole, TableSpec, matched},
+    convention::layout::{ArrayRole, TableSpec, matched},
+    formats::common::table,
+    io::syntax::lines::{Chunk, Separator},
     scene::{Columns, Label, Role, columns::ROTATION},
-    syntax::lines::{Chunk, Separator},
 };
 
 /// Places an error at the layout's entry.

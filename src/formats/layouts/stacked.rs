@@ -2,12 +2,14 @@
 
 use crate::{
     Error, Layout, LengthUnit, Result,
-    door::Reading,
-    layout::Stacked,
+    convention::layout::Stacked,
+    error::wording::{quoted, unknown},
+    io::{
+        format::ReadContext,
+        syntax::lines::{Chunk, Separator, Text, is_blank, push_text, text_of},
+    },
     scene::Label,
-    syntax::lines::{Chunk, Separator, Text, is_blank, push_text, text_of},
     text,
-    words::{quoted, unknown},
 };
 
 /// What such a header said, besides its labels.
@@ -45,7 +47,7 @@ fn value_at(title: &[String], key: &str) -> Option<usize> {
 }
 
 /// Leaves of the text one body's columns, under one line of labels.
-pub(super) fn flatten(text: &mut Text, spec: &Stacked, reading: &mut Reading<'_>) -> Result<Take> {
+pub(super) fn flatten(text: &mut Text, spec: &Stacked, context: &mut ReadContext<'_>) -> Result<Take> {
     let no_title = || {
         Error::data(format!("the file does not start with {}", quoted(&spec.title)))
             .with_help("if its header was cut off, name the columns with --columns and leave out --in-format")
@@ -70,7 +72,7 @@ pub(super) fn flatten(text: &mut Text, spec: &Stacked, reading: &mut Reading<'_>
     });
     let unit = unit.transpose()?;
     if unit.is_none() {
-        reading.notes.warn(format!("the title has no {}, so the convention's unit is taken", quoted(&spec.unit)));
+        context.notes.warn(format!("the title has no {}, so the convention's unit is taken", quoted(&spec.unit)));
     }
     let rows = text
         .first
@@ -88,13 +90,13 @@ pub(super) fn flatten(text: &mut Text, spec: &Stacked, reading: &mut Reading<'_>
     let of_bodies = || (0..kinds.len()).filter(|&column| kinds[column] == spec.kind);
     let mut bodies: Vec<String> = of_bodies().map(|column| cell(names, column)).collect();
     bodies.dedup();
-    let body = choose(&bodies, &spec.kind, reading)?;
+    let body = choose(&bodies, &spec.kind, context)?;
     let shared = upper.iter().take_while(|cell| cell.is_empty()).count();
     let kept: Vec<usize> =
         (0..shared).chain(of_bodies().filter(|&column| column >= shared && cell(names, column) == body)).collect();
     let others = kinds.iter().skip(shared).filter(|kind| !kind.is_empty()).count().saturating_sub(kept.len() - shared);
     if others > 0 {
-        reading
+        context
             .notes
             .note(format!("{} was read; the {others} columns of other bodies and markers are left out", quoted(&body)));
     }
@@ -118,9 +120,9 @@ pub(super) fn flatten(text: &mut Text, spec: &Stacked, reading: &mut Reading<'_>
     Ok(Take { title, body, unit })
 }
 
-fn choose(bodies: &[String], kind: &str, reading: &Reading<'_>) -> Result<String> {
+fn choose(bodies: &[String], kind: &str, context: &ReadContext<'_>) -> Result<String> {
     let names: Vec<&str> = bodies.iter().map(String::as_str).collect();
-    match (&reading.options.camera, bodies) {
+    match (&context.options.camera, bodies) {
         (_, []) => Err(Error::data(format!("no column is of the kind {}, so the file holds no pose", quoted(kind)))
             .with_help("export it again with its rigid bodies")),
         (None, [only]) => Ok(only.clone()),

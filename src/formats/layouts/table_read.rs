@@ -9,18 +9,20 @@ use super::{
 };
 use crate::{
     Error, Layout, LengthUnit, Result,
-    door::{Opened, ReadOptions, Reading},
+    convention::layout::{ArrayRole, TableSpec},
+    error::wording::{quoted, unknown},
     formats::{
-        csv,
-        table::{self, Shape, Spelling, Survey},
+        common::table::{self, Shape, Survey, TableStyle},
+        tables::csv,
     },
-    layout::{ArrayRole, TableSpec},
+    io::{
+        format::{Opened, ReadContext, ReadOptions},
+        syntax::{
+            lines::{Separator, Text, is_blank, is_comment, push_text, text_of},
+            number,
+        },
+    },
     scene::{Attachment, Columns, Label, Lens, Part, Role, Scene, TimeUnit},
-    syntax::{
-        lines::{Separator, Text, is_blank, is_comment, push_text, text_of},
-        number,
-    },
-    words::{quoted, unknown},
 };
 
 /// What is needed to write the table back as its owner would.
@@ -40,15 +42,15 @@ struct Header {
     labels: Vec<Label>,
 }
 
-pub(in crate::formats) fn read(mut text: Text, layout: &Layout, reading: &mut Reading<'_>) -> Result<Opened> {
+pub(in crate::formats) fn read(mut text: Text, layout: &Layout, context: &mut ReadContext<'_>) -> Result<Opened> {
     let table = layout.0.table.as_ref().ok_or_else(|| Error::usage(format!("`{layout}` is no table")))?;
-    adopt(layout, reading)?;
-    let take = table.stacked.as_ref().map(|spec| stacked::flatten(&mut text, spec, reading)).transpose()?;
-    let header = prepare(&mut text, table, reading)?;
+    adopt(layout, context)?;
+    let take = table.stacked.as_ref().map(|spec| stacked::flatten(&mut text, spec, context)).transpose()?;
+    let header = prepare(&mut text, table, context)?;
     let dictionary = Dictionary::new(table, |column, value| {
         header.as_ref().and_then(|header| cells_under(&text, header, column).next()).is_some_and(|cell| cell == value)
     });
-    let translate = |label: &Label| dictionary.translate(label, reading.options.radians);
+    let translate = |label: &Label| dictionary.translate(label, context.options.radians);
     if let Some(header) = &header {
         let mut line = names::mark(&header.text).as_bytes().to_vec();
         for label in &header.labels {
@@ -60,26 +62,26 @@ pub(in crate::formats) fn read(mut text: Text, layout: &Layout, reading: &mut Re
             out.push_str(&if at == header.line { String::from_utf8_lossy(&line) } else { record.into() })
         });
     }
-    let given = reading
+    let given = context
         .options
         .columns
         .as_ref()
         .map(|names| names.split(',').map(|name| translate(&Label::new(name)).text).collect::<Vec<_>>().join(","));
     let unit = names::columns(layout)?.labels_of(|slot| slot < 3).find_map(Label::length_unit);
-    take.as_ref().and_then(|take| take.unit).or(unit).inspect(|&unit| adopt_unit(unit, reading));
+    take.as_ref().and_then(|take| take.unit).or(unit).inspect(|&unit| adopt_unit(unit, context));
 
-    let options = ReadOptions { columns: given, ..reading.options.clone() };
-    let mut inner = Reading {
-        convention: reading.convention.clone(),
-        layout: reading.layout.clone(),
-        ..Reading::new(&options, reading.name)
+    let options = ReadOptions { columns: given, ..context.options.clone() };
+    let mut inner = ReadContext {
+        convention: context.convention.clone(),
+        layout: context.layout.clone(),
+        ..ReadContext::new(&options, context.name)
     };
-    let shape = |survey: &Survey<'_>, _: &Reading<'_>| {
+    let shape = |survey: &Survey<'_>, _: &ReadContext<'_>| {
         let columns = survey.named.clone().map_or_else(|| by_width(layout, table, survey.head.width), Ok)?;
         Ok(Shape { is_free: true, ..columns.into() })
     };
     let mut opened = table::open(text, &csv::FORMAT, shape, &mut inner)?;
-    inner.notes.0.into_iter().for_each(|note| reading.notes.add(note));
+    inner.notes.0.into_iter().for_each(|note| context.notes.add(note));
 
     let lens_cells = opened.scene.columns.as_ref().and_then(lens_cells);
     restore(
@@ -90,23 +92,23 @@ pub(in crate::formats) fn read(mut text: Text, layout: &Layout, reading: &mut Re
         take,
     );
     if names::euler(layout).is_some() {
-        warn_of_degrees(&opened.scene, reading);
+        warn_of_degrees(&opened.scene, context);
     }
     if let Some(cells) = lens_cells {
-        opened.load(reading)?;
-        read_lenses(&mut opened.scene, cells, reading);
+        opened.load(context)?;
+        read_lenses(&mut opened.scene, cells, context);
     } else if layout.arrays_of(ArrayRole::Intrinsics).chain(layout.arrays_of(ArrayRole::Fractions)).next().is_some() {
-        opened.load(reading)?;
-        let gaps = reading.skipped.gaps(opened.scene.frames.len());
+        opened.load(context)?;
+        let gaps = context.skipped.gaps(opened.scene.frames.len());
         let kept: Vec<bool> =
             (0..opened.scene.frames.len() + gaps.len()).map(|row| gaps.binary_search(&row).is_err()).collect();
-        arrays::complete(&mut opened.scene, &kept, layout, None, reading);
+        arrays::complete(&mut opened.scene, &kept, layout, None, context);
     }
     Ok(opened)
 }
 
 /// Finds the header, and leaves only rows that the table reader takes: one camera's, in double quotes.
-fn prepare(text: &mut Text, table: &TableSpec, reading: &mut Reading<'_>) -> Result<Option<Header>> {
+fn prepare(text: &mut Text, table: &TableSpec, context: &mut ReadContext<'_>) -> Result<Option<Header>> {
     let dictionary = Dictionary::new(table, |_, _| false);
     let find = |text: &Text| {
         let found = names::headers(&text.first).into_iter().find(|header| dictionary.explains(&header.labels))?;
@@ -121,7 +123,7 @@ fn prepare(text: &mut Text, table: &TableSpec, reading: &mut Reading<'_>) -> Res
     let Some(pattern) = &table.camera_column else { return Ok(Some(header)) };
     let cameras: BTreeSet<String> = cells_under(text, &header, pattern).collect();
     let names: Vec<&str> = cameras.iter().map(String::as_str).collect();
-    match (reading.options.camera.clone(), header.labels.iter().position(|label| names::fit(pattern, label).is_some()))
+    match (context.options.camera.clone(), header.labels.iter().position(|label| names::fit(pattern, label).is_some()))
     {
         (Some(wanted), Some(column)) if cameras.contains(&wanted) => {
             let (header_line, separator) = (header.line, header.separator);
@@ -136,7 +138,7 @@ fn prepare(text: &mut Text, table: &TableSpec, reading: &mut Reading<'_>) -> Res
         (Some(wanted), _) => return Err(unknown("camera", &wanted, &names)),
         (None, _) if names.len() > 1 => {
             let names: Vec<String> = names.iter().take(20).map(|name| quoted(name)).collect();
-            reading
+            context
                 .notes
                 .warn(format!("the rows of {} are read as one path; --camera NAME takes one's", names.join(", ")));
         }
@@ -167,23 +169,23 @@ fn by_width(layout: &Layout, table: &TableSpec, width: usize) -> Result<Columns>
 }
 
 /// The file's unit wins over a convention's own, and a modifier wins over both.
-fn adopt_unit(unit: LengthUnit, reading: &mut Reading<'_>) {
-    let Some(convention) = reading.convention.as_mut().filter(|convention| convention.unit() != unit) else { return };
-    if reading.options.convention.is_some() && convention.unit() != convention.entry().settings.unit {
-        reading
+fn adopt_unit(unit: LengthUnit, context: &mut ReadContext<'_>) {
+    let Some(convention) = context.convention.as_mut().filter(|convention| convention.unit() != unit) else { return };
+    if context.options.convention.is_some() && convention.unit() != convention.entry().settings.unit {
+        context
             .notes
             .warn(format!("the lengths were read in {} as --from says, but the file says {unit}", convention.unit()));
     } else {
         convention.settings.unit = unit;
-        reading.notes.note(format!("the lengths are in {unit}, so the file is read as `{convention}`"));
+        context.notes.note(format!("the lengths are in {unit}, so the file is read as `{convention}`"));
     }
 }
 
 /// Gives the columns their owner's labels back, and names only those that the layout does not explain.
 fn restore(scene: &mut Scene, layout: &Layout, dictionary: &Dictionary, header: Option<Header>, take: Option<Take>) {
     let Some(columns) = &mut scene.columns else { return };
-    let spelling = scene.attached.form::<Spelling>().filter(|own| own.header.is_some());
-    if let Some((header, spelling)) = header.zip(spelling) {
+    let style = scene.attached.payload::<TableStyle>().filter(|own| own.header.is_some());
+    if let Some((header, style)) = header.zip(style) {
         // A modifier may have moved a quaternion's labels, so each is found by its name.
         let own = |name: &Label| {
             header.labels.iter().find(|label| dictionary.translate(label, false).key == name.key).cloned()
@@ -196,9 +198,9 @@ fn restore(scene: &mut Scene, layout: &Layout, dictionary: &Dictionary, header: 
             let is_in_place = dictionary.translate(label, false).key == name.key;
             *name = if is_in_place { label.clone() } else { own(name).unwrap_or(name.clone()) };
         }
-        let spelling = spelling.with_own_header(&header.text, header.labels).attachment();
-        scene.attached.0.retain(|attachment| attachment.form::<Spelling>().is_none());
-        scene.attached.push(spelling);
+        let style = style.with_own_header(&header.text, header.labels).attachment();
+        scene.attached.0.retain(|attachment| attachment.payload::<TableStyle>().is_none());
+        scene.attached.push(style);
     }
     let is_explained = |text: &str| {
         let label = Label::new(text);
@@ -224,21 +226,21 @@ fn lens_cells(columns: &Columns) -> Option<[usize; 4]> {
     Some([fx?, fy?, cx?, cy?])
 }
 
-fn read_lenses(scene: &mut Scene, cells: [usize; 4], reading: &Reading<'_>) {
-    let size = scene_size(reading);
+fn read_lenses(scene: &mut Scene, cells: [usize; 4], context: &ReadContext<'_>) {
+    let size = scene_size(context);
     for index in 0..scene.frames.len() {
         let numbers = cells
             .map(|cell| scene.frames[index].cells.get(cell).and_then(|cell| number::parse(cell)).unwrap_or(f64::NAN));
-        scene.frames[index].lens = Some(scene.add_lens(Lens::pinhole(numbers, size, reading.image(&csv::FORMAT))));
+        scene.frames[index].lens = Some(scene.add_lens(Lens::pinhole(numbers, size, context.image(&csv::FORMAT))));
     }
 }
 
-fn scene_size(reading: &Reading<'_>) -> Option<[u32; 2]> {
-    reading.layout.as_ref().and_then(|(layout, _)| layout.0.image_size).or(reading.options.image_size)
+fn scene_size(context: &ReadContext<'_>) -> Option<[u32; 2]> {
+    context.layout.as_ref().and_then(|(layout, _)| layout.0.image_size).or(context.options.image_size)
 }
 
 /// Photogrammetry's X and Y may be a longitude and a latitude, and nothing in the file says so.
-fn warn_of_degrees(scene: &Scene, reading: &mut Reading<'_>) {
+fn warn_of_degrees(scene: &Scene, context: &mut ReadContext<'_>) {
     let positions = || scene.frames.iter().map(|frame| frame.pose.rigid.translation);
     let Some((low, high)) = positions().reduce(|a, b| a.inf(&b)).zip(positions().reduce(|a, b| a.sup(&b))) else {
         return;
@@ -249,6 +251,6 @@ fn warn_of_degrees(scene: &Scene, reading: &mut Reading<'_>) {
         && size.xy().amax() < 0.05
         && size.z > 10.0 * size.xy().amax()
     {
-        reading.notes.note("X and Y look like a longitude and a latitude, but are taken as lengths; export them in a projected or local system");
+        context.notes.note("X and Y look like a longitude and a latitude, but are taken as lengths; export them in a projected or local system");
     }
 }

@@ -3,18 +3,18 @@
 use super::rows::{Cell, LayoutWriter, derived};
 use crate::{
     Layout, Result,
-    door::Writing,
+    convention::layout::TableSpec,
     formats::{
-        csv,
+        common::table::{self, TableStyle, TableWriter, Time},
         layouts::{
             names::{self, Dictionary},
             note_kept_names,
             table_read::Source,
             with_angles_of,
         },
-        table::{self, Spelling, TableWriter, Time},
+        tables::csv,
     },
-    layout::TableSpec,
+    io::format::WriteContext,
     scene::{
         Columns, Part, Role, Scene,
         columns::{ROTATION, VECTORS},
@@ -25,41 +25,41 @@ pub(super) fn own_columns(
     layout: &Layout,
     spec: &TableSpec,
     mut columns: Columns,
-    spelling: &Spelling,
+    style: &TableStyle,
     scene: &Scene,
-    writing: &mut Writing<'_>,
+    context: &mut WriteContext<'_>,
 ) -> Result<LayoutWriter> {
     let dictionary = Dictionary::new(spec, |_, _| false);
     let carried = columns.labels.iter().zip(&columns.roles).filter(|(_, role)| **role == Role::Other).enumerate();
     let cell =
         |(place, (label, _))| derived(&dictionary.translate(label, false).key, scene).unwrap_or(Cell::Own(place));
     let mut cells: Vec<Cell> = carried.map(cell).collect();
-    let time = scene.attached.form::<Source>().and_then(|source| source.time.clone());
+    let time = scene.attached.payload::<Source>().and_then(|source| source.time.clone());
     if let Some((column, (label, _))) = columns.roles.iter().position(|&role| role == Role::Time).zip(time.clone()) {
         columns.labels[column] = label;
     }
-    let target = writing.convention.as_ref().map(|convention| with_angles_of(layout, convention));
+    let target = context.convention.as_ref().map(|convention| with_angles_of(layout, convention));
     let owner = layout.convention().map(|owner| (owner.axes(), owner.euler()));
     let outgrows_angles =
         names::euler(layout).is_some() && target.as_ref().map(|target| (target.axes(), target.euler())) != owner;
-    let table = if writing.format.is_named {
-        writing.convention = target;
-        writing.holds.extend([Part::ImuState, Part::Covariances, Part::Columns, Part::Vectors]);
-        let table = TableWriter::new(columns, names::separator(spec), scene, writing)?;
+    let table = if context.format.is_named {
+        context.convention = target;
+        context.stores.extend([Part::ImuState, Part::Covariances, Part::Columns, Part::Vectors]);
+        let table = TableWriter::new(columns, names::separator(spec), scene, context)?;
         spec.header.iter().fold(table, |table, header| table.with_labels(names::mark(header)))
     } else if outgrows_angles {
         // With its angles gone, nothing would tell a reader what the owner's other labels mean.
         for (label, _) in columns.labels.iter_mut().zip(&columns.roles).filter(|(_, role)| **role != Role::Other) {
             *label = dictionary.translate(label, false);
         }
-        let columns = with_other_rotation(columns, &mut cells, writing)?;
-        csv::writer(table::with_supplied(columns, scene, writing), scene, writing)?.in_usual_angles(writing)?
+        let columns = with_other_rotation(columns, &mut cells, context)?;
+        csv::writer(table::with_supplied(columns, scene, context), scene, context)?.in_usual_angles(context)?
     } else {
-        writing.convention = target;
-        if spelling.header.is_some() && spec.stacked.is_none() {
-            note_kept_names(writing);
+        context.convention = target;
+        if style.header.is_some() && spec.stacked.is_none() {
+            note_kept_names(context);
         }
-        csv::writer(table::with_supplied(columns, scene, writing), scene, writing)?
+        csv::writer(table::with_supplied(columns, scene, context), scene, context)?
     };
     let table = table.with_time(time.map_or(Time::AsGiven, |(_, unit)| Time::In(unit)));
     Ok(LayoutWriter {
@@ -68,14 +68,14 @@ pub(super) fn own_columns(
         places: None,
         lenses: Vec::new(),
         names: Vec::new(),
-        direction: writing.notation.direction,
+        direction: context.notation.direction,
         row: 0,
     })
 }
 
 /// Angles that are named for one sequence would lie about another, so they give way to the output's own.
-fn with_other_rotation(mut columns: Columns, cells: &mut Vec<Cell>, writing: &Writing<'_>) -> Result<Columns> {
-    let target = writing.convention.as_ref();
+fn with_other_rotation(mut columns: Columns, cells: &mut Vec<Cell>, context: &WriteContext<'_>) -> Result<Columns> {
+    let target = context.convention.as_ref();
     let angles_of = |layout: Layout| {
         let (own, labels) = (names::columns(&layout).ok()?, names::own_labels(layout.0.table.as_ref()?)?);
         let is_same = names::euler(&layout).is_some() && layout.convention() == target;

@@ -3,17 +3,19 @@
 use super::rows::{Cell, LayoutWriter, derived};
 use crate::{
     Error, Layout, LengthUnit, Result, RotationKind,
-    door::{Names, Writing},
+    convention::layout::TableSpec,
     formats::{
+        common::table::{TableWriter, Time},
         layouts::{names, note_kept_names, stacked, table_read::Source, with_angles_of},
-        table::{TableWriter, Time},
     },
-    layout::TableSpec,
+    io::{
+        format::{Names, WriteContext},
+        syntax::lines::push_text,
+    },
     scene::{
         Columns, Label, Part, Role, Rows, Scene, TimeUnit,
         columns::{COVARIANCES, ROTATION, VECTORS},
     },
-    syntax::lines::push_text,
 };
 
 /// For each vector and each covariance of `columns`, its place among the scene's.
@@ -31,7 +33,7 @@ pub(super) fn owners_columns(
     layout: &Layout,
     spec: &TableSpec,
     scene: &Scene,
-    writing: &mut Writing<'_>,
+    context: &mut WriteContext<'_>,
 ) -> Result<LayoutWriter> {
     let all = names::columns(layout)?;
     let labels = names::own_labels(spec).unwrap_or(all.labels.clone());
@@ -69,16 +71,16 @@ pub(super) fn owners_columns(
         return Err(Error::usage(format!("the input holds only {}, and `{layout}` needs whole poses", scene.rows))
             .with_help("write `csv` instead"));
     } else if !lacking.is_empty() {
-        writing.notes.note(format!("the input has nothing for {}, so those columns are nan", lacking.join(", ")));
+        context.notes.note(format!("the input has nothing for {}, so those columns are nan", lacking.join(", ")));
     }
     let columns = Columns::named(&kept.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(","))?;
-    let (places, names) = (places(&columns, scene), image_names(&columns, scene, writing)?);
-    say_what_is_held(&columns, &places, &counter, scene, writing);
-    writing.convention = writing.convention.as_ref().map(|convention| with_angles_of(layout, convention));
+    let (places, names) = (places(&columns, scene), image_names(&columns, scene, context)?);
+    say_what_is_held(&columns, &places, &counter, scene, context);
+    context.convention = context.convention.as_ref().map(|convention| with_angles_of(layout, convention));
     if let Some((owner, written)) =
-        names::euler(layout).zip(writing.convention.as_ref()).filter(|(owner, written)| written.euler() != Some(*owner))
+        names::euler(layout).zip(context.convention.as_ref()).filter(|(owner, written)| written.euler() != Some(*owner))
     {
-        writing
+        context
             .notes
             .warn(format!("other readers of `{layout}` expect {owner} angles, and will misread those of `{written}`"));
     }
@@ -88,11 +90,11 @@ pub(super) fn owners_columns(
         .zip(&columns.roles)
         .find(|(_, role)| **role == Role::Time)
         .and_then(|(name, _)| name.time_unit());
-    let mut table = TableWriter::new(columns, names::separator(spec), scene, writing)?
-        .in_usual_angles(writing)?
+    let mut table = TableWriter::new(columns, names::separator(spec), scene, context)?
+        .in_usual_angles(context)?
         .with_time(Time::In(unit.unwrap_or(TimeUnit::Seconds)));
     if let Some(header) = &spec.header {
-        let line = header_line(layout, spec, header, &kept, table.columns(), scene, writing);
+        let line = header_line(layout, spec, header, &kept, table.columns(), scene, context);
         table = table.with_header(&line);
     }
     Ok(LayoutWriter {
@@ -101,16 +103,16 @@ pub(super) fn owners_columns(
         places: Some(places),
         lenses: Vec::new(),
         names,
-        direction: writing.notation.direction,
+        direction: context.notation.direction,
         row: 0,
     })
 }
 
 /// Rows that stream have their names already, so only a scene of another kind is asked for them.
-fn image_names(columns: &Columns, scene: &Scene, writing: &mut Writing<'_>) -> Result<Vec<String>> {
+fn image_names(columns: &Columns, scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<String>> {
     let has_own = scene.is_named() && scene.columns.is_some();
     if columns.roles.contains(&Role::Name) && !has_own {
-        writing.image_names(scene, Names::InFolder)
+        context.image_names(scene, Names::InFolder)
     } else {
         Ok(Vec::new())
     }
@@ -121,7 +123,7 @@ fn say_what_is_held(
     [vectors, covariances]: &[Vec<Option<usize>>; 2],
     counter: &Cell,
     scene: &Scene,
-    writing: &mut Writing<'_>,
+    context: &mut WriteContext<'_>,
 ) {
     let Some(frame) = scene.frames.first() else { return };
     let has_all_vectors = vectors.iter().flatten().count() == frame.vectors.len();
@@ -133,15 +135,15 @@ fn say_what_is_held(
             Part::Columns,
             frame.cells.len() == 1
                 && *counter == Cell::Own(0)
-                && writing.format.layout.iter().flat_map(Layout::columns).any(|name| name == "frame"),
+                && context.format.layout.iter().flat_map(Layout::columns).any(|name| name == "frame"),
         ),
     ];
-    writing.holds.retain(|held| parts.iter().all(|(part, _)| part != held));
-    writing.holds.extend(parts.into_iter().filter_map(|(part, is_held)| is_held.then_some(part)));
+    context.stores.retain(|held| parts.iter().all(|(part, _)| part != held));
+    context.stores.extend(parts.into_iter().filter_map(|(part, is_held)| is_held.then_some(part)));
     if scene.rows == Rows::Poses && columns.rows() != Rows::Poses {
-        writing.notes.note(format!(
+        context.notes.note(format!(
             "`{}` holds only {}, so the rest of each pose is left out",
-            writing.format,
+            context.format,
             columns.rows()
         ));
     }
@@ -155,7 +157,7 @@ fn header_line(
     kept: &[(&str, &Label)],
     written: &Columns,
     scene: &Scene,
-    writing: &mut Writing<'_>,
+    context: &mut WriteContext<'_>,
 ) -> String {
     let separator = names::separator(spec);
     let is_quaternion = |column| {
@@ -165,7 +167,7 @@ fn header_line(
     let label_of = |(column, own): (usize, &(&str, &'_ Label))| {
         let moved = kept.iter().find(|(name, _)| is_quaternion(column) && *name == written.labels[column].text);
         let label = moved.map_or(own.1, |(_, label)| label);
-        writing.convention.as_ref().map_or(label.clone(), |convention| label.with_length_unit(convention.unit()))
+        context.convention.as_ref().map_or(label.clone(), |convention| label.with_length_unit(convention.unit()))
     };
     let labels: Vec<Label> = kept.iter().enumerate().map(label_of).collect();
     let mut line = names::mark(header).as_bytes().to_vec();
@@ -176,14 +178,14 @@ fn header_line(
     line.pop();
     let line = if names::own_labels(spec) == Some(labels) { header.into() } else { String::from_utf8_lossy(&line) };
     let Some(stack) = &spec.stacked else { return line.into() };
-    note_kept_names(writing);
+    note_kept_names(context);
     let own = scene
         .attached
-        .form::<Source>()
+        .payload::<Source>()
         .filter(|_| scene.layout() == Some(layout))
         .and_then(|source| source.take.as_ref());
     format!(
         "{}\n{line}",
-        stacked::above(stack, own, writing.convention.as_ref().map_or(LengthUnit::Meter, |written| written.unit()))
+        stacked::above(stack, own, context.convention.as_ref().map_or(LengthUnit::Meter, |written| written.unit()))
     )
 }

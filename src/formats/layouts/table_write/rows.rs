@@ -5,10 +5,12 @@ use nalgebra::{Matrix6, Vector3};
 
 use crate::{
     PoseDirection, Result,
-    door::{Move, RowSyntax, RowWriter, Trace},
-    formats::{layouts::table_read::LENS, table::TableWriter},
+    formats::{common::table::TableWriter, layouts::table_read::LENS},
+    io::{
+        format::{CellSource, ConvertedProbeRow, RowSyntax, RowWriter},
+        syntax::{lines::Digits, number},
+    },
     scene::{Frame, Scene, TimeUnit, Timestamp},
-    syntax::{lines::Digits, number},
 };
 
 /// Where the text of a column that is no part of the pose comes from.
@@ -99,7 +101,7 @@ impl RowWriter for LayoutWriter {
         self.table.start(count)
     }
 
-    fn follow(&mut self, mut trace: Trace<'_>) -> Option<(RowSyntax, Vec<Move>)> {
+    fn follow(&mut self, mut trace: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
         trace.frame = self.laid_out(&trace.frame);
         self.table.follow(trace);
         None

@@ -1,0 +1,120 @@
+//! What a layout says of one array.
+
+use std::{fmt, str::FromStr};
+
+use strum::{Display, VariantArray, VariantNames};
+
+use crate::{
+    Error, Result,
+    error::wording::{parse_by_name, quoted},
+};
+
+#[derive(Debug)]
+pub(crate) struct ArraySpec {
+    /// It may have a `*`.
+    pub name: String,
+    pub role: ArrayRole,
+    /// Empty for a single number, or where any shape will do.
+    pub shape: Vec<Axis>,
+    pub element: Element,
+    /// Its own file within the owner's folder, where `*` is the stem of the poses' file.
+    pub file: Option<String>,
+    /// What it is called in an archive.
+    pub member: String,
+    /// What the numbers of a pose are, unless they are a matrix.
+    pub columns: Option<String>,
+    /// The owner's loader cannot do without it.
+    pub is_needed: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum ArrayRole {
+    Poses,
+    /// They are in the same world and direction, but are not the frames.
+    MorePoses,
+    Intrinsics,
+    /// Intrinsics as fractions of the image.
+    Fractions,
+    Width,
+    Height,
+    FrameNumbers,
+    Timestamps,
+    Names,
+    Points,
+    Colors,
+    Lengths,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Element {
+    F32,
+    F64,
+    I64,
+}
+
+parse_by_name!(ArrayRole, "kind of array");
+parse_by_name!(Element, "type");
+
+/// One axis of a shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+pub(crate) enum Axis {
+    #[strum(serialize = "N")]
+    Frames,
+    #[strum(serialize = "H")]
+    Height,
+    #[strum(serialize = "W")]
+    Width,
+    #[strum(to_string = "{0}")]
+    Fixed(usize),
+}
+
+impl FromStr for Axis {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Ok(match text.trim() {
+            "N" => Self::Frames,
+            "H" => Self::Height,
+            "W" => Self::Width,
+            other => Self::Fixed(
+                other
+                    .parse::<u8>()
+                    .map_err(|_| Error::data(format!("found {}, expected N, H, W or a small number", quoted(other))))?
+                    .into(),
+            ),
+        })
+    }
+}
+
+impl ArraySpec {
+    /// The length of each axis of an array of this shape, if it fits. A batch of one may stand before it.
+    pub fn fit<'a>(&self, shape: &'a [usize]) -> Option<&'a [usize]> {
+        let shape = shape.strip_prefix(&[1]).filter(|rest| rest.len() == self.shape.len()).unwrap_or(shape);
+        let fits = |(axis, &length): (&Axis, &usize)| !matches!(*axis, Axis::Fixed(wanted) if wanted != length);
+        (shape.len() == self.shape.len() && self.shape.iter().zip(shape).all(fits)).then_some(shape)
+    }
+
+    /// The images' width and height, if an array of this shape shows them.
+    pub fn image_size(&self, shape: &[usize]) -> Option<[u32; 2]> {
+        let length = |wanted| u32::try_from(self.fit(shape)?[self.shape.iter().position(|&axis| axis == wanted)?]).ok();
+        Some([length(Axis::Width)?, length(Axis::Height)?])
+    }
+
+    pub fn shape_text(&self) -> String {
+        self.shape.iter().map(Axis::to_string).collect::<Vec<_>>().join("×")
+    }
+}
+
+impl fmt::Display for ArraySpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = [
+            Some(self.role.to_string()),
+            Some(self.shape_text()),
+            self.columns.clone(),
+            self.file.as_ref().map(|file| format!("in {file}")),
+        ];
+        f.write_str(&parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" "))
+    }
+}

@@ -1,0 +1,129 @@
+//! Typed access to a TOML document, with errors that carry the file and the line.
+
+use std::{ops::Range, path::Path, str::FromStr};
+
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue},
+};
+
+use crate::{
+    Error, ErrorKind, Result,
+    error::wording::{quoted, unknown},
+    text,
+};
+
+/// A parsed file.
+pub(super) struct Document<'a> {
+    file: &'a Path,
+    text: &'a str,
+    root: Spanned<DeValue<'a>>,
+}
+
+impl<'a> Document<'a> {
+    pub fn parse(file: &'a Path, text: &'a str) -> Result<Self> {
+        let table = DeTable::parse(text).map_err(|error| {
+            let line = line_of(text, error.span().unwrap_or_default());
+            let found = text.lines().nth(line as usize - 1).unwrap_or_default().trim();
+            Error::data(format!("not valid TOML: {}, in {}", error.message().trim(), quoted(found)))
+                .with_help("a file holds `[conventions.NAME]` tables of `key = \"value\"` lines, each once, with straight quotes")
+                .in_file(file)
+                .at_line(line)
+        })?;
+        Ok(Self { file, text, root: Spanned::new(table.span(), DeValue::Table(table.into_inner())) })
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node { document: self, key: "the file", value: &self.root }
+    }
+}
+
+fn line_of(text: &str, span: Range<usize>) -> u64 {
+    1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..span.start.min(text.len())]).count() as u64
+}
+
+/// A value and the key that it stands under.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    document: &'a Document<'a>,
+    pub key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Node<'a> {
+    /// Places an error at this value.
+    pub fn blame(self, error: Error) -> Error {
+        let (file, line) = self.place();
+        error.with_kind(ErrorKind::Data).in_file(file).at_line(line)
+    }
+
+    /// The file and the line.
+    pub fn place(self) -> (&'a Path, u64) {
+        (self.document.file, line_of(self.document.text, self.value.span()))
+    }
+
+    pub fn mismatch(self, expected: &str) -> Error {
+        let found = quoted(self.document.text.get(self.value.span()).unwrap_or_default());
+        self.blame(Error::data(format!("{} is {found}, expected {expected}", quoted(self.key))))
+    }
+
+    pub fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
+    /// A table's members, in the file's order.
+    pub fn members(self) -> Result<Vec<Self>> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.mismatch("a table"))?;
+        let mut members: Vec<_> = table.iter().map(|(key, value)| Self { key: key.get_ref(), value, ..self }).collect();
+        members.sort_by_key(|member| member.value.span().start);
+        Ok(members)
+    }
+
+    /// Refuses a table that has any key but these.
+    pub fn allow_only(self, keys: &[&str]) -> Result<()> {
+        match self.members()?.into_iter().find(|member| !keys.contains(&member.key)) {
+            Some(stray) => Err(stray.blame(unknown("key", stray.key, keys))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn get(self, key: &'a str) -> Option<Self> {
+        self.value.get_ref().get(key).map(|value| Self { key, value, ..self })
+    }
+
+    pub fn items(self) -> Result<impl Iterator<Item = Self>> {
+        let array = self.value.get_ref().as_array().ok_or_else(|| self.mismatch("a list in square brackets"))?;
+        Ok(array.iter().map(move |value| Self { value, ..self }))
+    }
+
+    pub fn string(self) -> Result<&'a str> {
+        self.value.get_ref().as_str().ok_or_else(|| self.mismatch("text in quotes"))
+    }
+
+    pub fn boolean(self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.mismatch("true or false"))
+    }
+
+    pub fn number(self) -> Result<f64> {
+        let number = match self.value.get_ref() {
+            DeValue::Integer(whole) if whole.radix() == 10 => whole.as_str().parse().ok(),
+            DeValue::Float(float) => float.as_str().parse().ok(),
+            DeValue::String(word) => text::number(word, false),
+            _ => None,
+        };
+        number.filter(|number: &f64| number.is_finite()).ok_or_else(|| self.mismatch("a number"))
+    }
+
+    pub fn parse<T: FromStr<Err = Error>>(self) -> Result<T> {
+        self.string()?.parse().map_err(|error: Error| self.blame(error.within(quoted(self.key))))
+    }
+
+    /// Parses the member `key`, if there is one.
+    pub fn parse_member<T: FromStr<Err = Error>>(self, key: &'a str) -> Result<Option<T>> {
+        self.get(key).map(Self::parse).transpose()
+    }
+}

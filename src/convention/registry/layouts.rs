@@ -1,0 +1,79 @@
+//! Layouts by name: the built-in ones, and users' own on top.
+
+use std::{str::FromStr, sync::LazyLock};
+
+use super::{
+    BUILTIN, Registry,
+    document::{Document, Node},
+    embedded, layout,
+    load::tables_of,
+};
+use crate::{Error, Layout, Result, error::wording::unknown};
+
+/// Parsed only when a layout is looked for, so that converting one value does not wait for them.
+static BUILTIN_LAYOUTS: LazyLock<Vec<Layout>> = LazyLock::new(|| {
+    let read = |(file, text)| {
+        let document = Document::parse(file, text)?;
+        tables_of(document.root(), "layouts")?.into_iter().map(|table| layout::read(table, &BUILTIN)).collect()
+    };
+    let layouts: Result<Vec<Vec<Layout>>> = embedded("[layouts.").map(read).collect();
+    layouts.expect("the embedded layouts are checked by every test run").concat()
+});
+
+impl Registry {
+    /// Every layout once, the built-in ones first. A user's hides a built-in one of its name.
+    pub fn layouts(&self) -> impl Iterator<Item = &Layout> {
+        Layout::builtin_beside(&self.layouts).chain(&self.layouts)
+    }
+
+    /// The layouts that were loaded on top of the built-in ones.
+    pub fn loaded_layouts(&self) -> &[Layout] {
+        &self.layouts
+    }
+
+    /// Finds a layout by its name, in any letter case.
+    ///
+    /// # Errors
+    ///
+    /// If there is none. The error suggests the nearest.
+    pub fn layout(&self, name: &str) -> Result<Layout> {
+        let wanted = name.trim().to_lowercase();
+        let found = self.layouts().find(|layout| layout.name() == wanted).cloned();
+        found.ok_or_else(|| unknown("layout", name, &self.layouts().map(Layout::name).collect::<Vec<_>>()))
+    }
+
+    pub(super) fn load_layouts(&mut self, document: &Document<'_>) -> Result<()> {
+        for table in tables_of(document.root(), "layouts")? {
+            let layout = layout::read(table, self)?;
+            let overrides = table.get("overrides").map_or(Ok(false), Node::boolean)?;
+            let is_named_so = |other: &Layout| other.name() == layout.name();
+            if !overrides && self.layouts.iter().any(is_named_so) {
+                let error = Error::data(format!("the layout `{layout}` is already defined"));
+                return Err(
+                    table.blame(error.with_help("choose another name, or add `overrides = true` to replace it"))
+                );
+            } else if !overrides && BUILTIN_LAYOUTS.iter().any(is_named_so) {
+                self.shadowed.insert(layout.name().into());
+            }
+            self.layouts.retain(|other| !is_named_so(other));
+            self.layouts.push(layout);
+        }
+        Ok(())
+    }
+}
+
+impl Layout {
+    /// The built-in layouts that none of a user's `own` hides.
+    pub(crate) fn builtin_beside(own: &[Self]) -> impl Iterator<Item = &Self> {
+        BUILTIN_LAYOUTS.iter().filter(|builtin| !own.iter().any(|own| own.name() == builtin.name()))
+    }
+}
+
+/// Looks the name up among the built-in layouts.
+impl FromStr for Layout {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        BUILTIN.layout(name)
+    }
+}

@@ -1,0 +1,164 @@
+//! The two things that can happen to a scene: a change of convention, and a move of its world.
+
+use nalgebra::{Matrix3, Matrix6, Point3, Rotation3, SimilarityMatrix3, Vector3};
+
+use super::Conversion;
+use crate::{Pose, PoseDirection, Rotation, SignedPermutation, geometry::pose::Rigid};
+
+/// One change to everything in a scene.
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    Convert(Conversion),
+    /// Turns, scales and shifts the world. Cameras keep their axes.
+    Move(SimilarityMatrix3<f64>),
+}
+
+/// How a vector that rides along with a pose changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct VectorKind {
+    /// Along the body's axes, not the world's.
+    pub local: bool,
+    pub quantity: Quantity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    /// A velocity or an acceleration.
+    Length,
+    Direction,
+    AngularVelocity,
+}
+
+impl VectorKind {
+    pub const WORLD_LENGTH: Self = Self { local: false, quantity: Quantity::Length };
+    pub const BODY_LENGTH: Self = Self { local: true, quantity: Quantity::Length };
+    pub const WORLD_TURN: Self = Self { local: false, quantity: Quantity::AngularVelocity };
+    pub const BODY_TURN: Self = Self { local: true, quantity: Quantity::AngularVelocity };
+}
+
+impl Step {
+    /// Moves the world rigidly.
+    pub fn rigid(motion: &Rigid) -> Self {
+        let rotation = Rotation3::from_matrix_unchecked(motion.rotation.to_matrix());
+        Self::Move(SimilarityMatrix3::from_parts(motion.translation.into(), rotation, 1.0))
+    }
+
+    /// Whether it leaves every number as it is.
+    pub fn is_idle(&self) -> bool {
+        match self {
+            Self::Convert(conversion) => {
+                conversion.world() == conversion.local() && self.turn() == Matrix3::identity() && self.scale() == 1.0
+            }
+            Self::Move(similarity) => *similarity == SimilarityMatrix3::identity(),
+        }
+    }
+
+    /// The world's map, if it only moves and negates coordinates.
+    pub fn permutation(&self) -> Option<SignedPermutation> {
+        match self {
+            Self::Convert(conversion) => Some(conversion.world().permutation()),
+            Self::Move(_) => (self.turn() == Matrix3::identity()).then_some(SignedPermutation::IDENTITY),
+        }
+    }
+
+    /// Whether it neither shifts the world nor turns it by an angle.
+    pub fn only_permutes_and_scales(&self) -> bool {
+        self.permutation().is_some() && self.point(Point3::origin()) == Point3::origin()
+    }
+
+    /// What the `steps` make of a length, rounded as a coordinate is.
+    #[inline]
+    pub fn length(steps: &[Self], length: f64) -> f64 {
+        steps.iter().fold(length, |length, step| match step {
+            Self::Convert(conversion) => conversion.world().scale.apply(length),
+            Self::Move(similarity) => length * similarity.scaling(),
+        })
+    }
+
+    /// The rotation or mirror of the world.
+    pub fn turn(&self) -> Matrix3<f64> {
+        match self {
+            Self::Convert(conversion) => conversion.world().permutation().to_matrix(),
+            Self::Move(similarity) => *similarity.isometry.rotation.matrix(),
+        }
+    }
+
+    /// The factor on lengths.
+    pub fn scale(&self) -> f64 {
+        match self {
+            Self::Convert(conversion) => conversion.world().scale(),
+            Self::Move(similarity) => similarity.scaling(),
+        }
+    }
+
+    /// A rigid motion between two cameras' frames.
+    pub fn local_rigid(&self, motion: &Rigid) -> Rigid {
+        match self {
+            Self::Convert(conversion) => conversion.local().rigid(motion),
+            Self::Move(similarity) => Rigid { translation: motion.translation * similarity.scaling(), ..*motion },
+        }
+    }
+
+    #[inline]
+    pub fn point(&self, point: Point3<f64>) -> Point3<f64> {
+        match self {
+            Self::Convert(conversion) => conversion.point(point),
+            Self::Move(similarity) => similarity * point,
+        }
+    }
+
+    pub fn vector(&self, kind: VectorKind, vector: Vector3<f64>) -> Vector3<f64> {
+        match self {
+            Self::Convert(conversion) => {
+                let map = if kind.local { conversion.local() } else { conversion.world() };
+                match kind.quantity {
+                    Quantity::Length => map.vector(vector),
+                    Quantity::Direction => map.direction(vector),
+                    Quantity::AngularVelocity => map.angular_velocity(vector),
+                }
+            }
+            Self::Move(similarity) => {
+                let turned = if kind.local { vector } else { similarity.isometry.rotation * vector };
+                if kind.quantity == Quantity::Length { turned * similarity.scaling() } else { turned }
+            }
+        }
+    }
+
+    /// The covariance of two vectors, one of each kind, stacked.
+    pub fn covariance(&self, kinds: [VectorKind; 2], mut covariance: Matrix6<f64>) -> Matrix6<f64> {
+        for _ in 0..2 {
+            for mut column in covariance.column_iter_mut() {
+                for (start, kind) in [0, 3].into_iter().zip(kinds) {
+                    let mut part = column.fixed_rows_mut::<3>(start);
+                    part.copy_from(&self.vector(kind, part.clone_owned()));
+                }
+            }
+            covariance.transpose_mut();
+        }
+        covariance
+    }
+
+    #[inline(always)]
+    pub fn pose(&self, pose: Pose) -> Pose {
+        match self {
+            Self::Convert(conversion) => conversion.pose(pose),
+            Self::Move(similarity) => moved(similarity, pose),
+        }
+    }
+}
+
+fn moved(similarity: &SimilarityMatrix3<f64>, Pose { direction, rigid }: Pose) -> Pose {
+    let turn = Rotation::from(similarity.isometry.rotation).held_like(&rigid.rotation);
+    let rigid = match direction {
+        PoseDirection::CameraToWorld => Rigid {
+            rotation: turn * rigid.rotation,
+            translation: (similarity * Point3::from(rigid.translation)).coords,
+        },
+        PoseDirection::WorldToCamera => {
+            let rotation = rigid.rotation * turn.inverse();
+            let shift = rotation.to_matrix() * similarity.isometry.translation.vector;
+            Rigid { rotation, translation: rigid.translation * similarity.scaling() - shift }
+        }
+    };
+    Pose { direction, rigid }
+}

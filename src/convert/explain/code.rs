@@ -1,0 +1,157 @@
+//! A conversion as expressions, read off the same maps that the library applies.
+
+use super::language::{Function, Language, Type};
+use crate::{
+    Convention, Conversion, Pose, PoseDirection, QuaternionOrder, Rotation, SignedPermutation, VectorLayout,
+    geometry::pose::Rigid,
+};
+
+/// An expression that may be negated.
+type Term = (bool, String);
+
+fn sum(terms: impl IntoIterator<Item = Term>) -> String {
+    let signed = |(index, (negated, term)): (usize, Term)| {
+        [["", "-"], [" + ", " - "]][index.min(1)][usize::from(negated)].to_owned() + &term
+    };
+    terms.into_iter().enumerate().map(signed).collect()
+}
+
+impl Conversion {
+    /// Small functions to paste into a project, which need no library: `convert_point`,
+    /// `convert_pose` for 4×4 matrices, and `convert_quaternion_pose`.
+    ///
+    /// They take and return numbers as each convention writes them, and expect exact rotations.
+    ///
+    /// ```
+    /// let code = reaxis::Conversion::between("opencv", "unity")?.to_code(reaxis::Language::Python);
+    /// assert!(code.contains("return [p[0], -p[1], p[2]]"));
+    /// # Ok::<(), reaxis::Error>(())
+    /// ```
+    pub fn to_code(&self, language: Language) -> String {
+        let point = Function {
+            comment: "A point in the world.".into(),
+            name: "convert_point",
+            parameters: vec![("p", Type::List(3))],
+            locals: Vec::new(),
+            rows: vec![(0..3).map(|axis| self.length(self.world().permutation(), axis, "p")).collect()],
+        };
+        // A convention's name holds no character that could end a comment.
+        let title = format!("From {} to {}. Written by reaxis.", self.source(), self.target());
+        let has_quaternions = [self.source(), self.target()].iter().all(|side| side.matrix_axes() == side.axes());
+        let functions =
+            [point, self.matrix_function()].into_iter().chain(has_quaternions.then(|| self.quaternion_function()));
+        language.file(&title, &functions.collect::<Vec<_>>())
+    }
+
+    /// The maps on the left and the right of the source's poses.
+    fn sides(&self) -> [SignedPermutation; 2] {
+        let (w, c) = (self.world().permutation(), self.local().permutation());
+        if self.source().pose_direction() == PoseDirection::CameraToWorld { [w, c] } else { [c, w] }
+    }
+
+    fn inverts(&self) -> bool {
+        self.source().pose_direction() != self.target().pose_direction()
+    }
+
+    fn scaled(&self, terms: Vec<Term>) -> String {
+        let (scale, is_sum, sum) = (self.world().scale(), terms.len() > 1, sum(terms));
+        let factor = if is_sum { format!("({sum})") } else { sum.clone() };
+        match scale {
+            1.0 => sum,
+            1.0.. => format!("{factor} * {scale:?}"),
+            _ => format!("{factor} / {:?}", (1.0 / scale).round()),
+        }
+    }
+
+    fn length(&self, map: SignedPermutation, axis: usize, list: &str) -> String {
+        let (source, negated) = map.row(axis);
+        self.scaled(vec![(negated, format!("{list}[{source}]"))])
+    }
+
+    fn matrix_function(&self) -> Function {
+        let [left, right] = self.matrix_sides(self.source().pose_direction());
+        // An entry of the converted pose, still in the source's direction.
+        let entry = |row: usize, column: usize| -> Term {
+            let ((i, first), (j, second)) = (left.row(row), if column < 3 { right.row(column) } else { (3, false) });
+            (
+                first ^ second,
+                if self.source().vector_layout() == VectorLayout::Row {
+                    format!("m[{j}][{i}]")
+                } else {
+                    format!("m[{i}][{j}]")
+                },
+            )
+        };
+        let cell = |row: usize, column: usize| match (row, column, self.inverts()) {
+            (3, ..) => if column == 3 { "1.0" } else { "0.0" }.into(),
+            (_, 3, false) => self.scaled(vec![entry(row, 3)]),
+            (_, 3, true) => self.scaled(
+                (0..3)
+                    .map(|k| (entry(k, row), entry(k, 3)))
+                    .map(|(x, t)| (x.0 == t.0, format!("{} * {}", x.1, t.1)))
+                    .collect(),
+            ),
+            (.., false) => sum([entry(row, column)]),
+            (.., true) => sum([entry(column, row)]),
+        };
+        let is_row = self.target().vector_layout() == VectorLayout::Row;
+        let describe = |c: &Convention| format!("{} with {} vectors", c.pose_direction().in_words(), c.vector_layout());
+        Function {
+            comment: format!(
+                "A 4x4 pose, m[row][column], from {} to {}.",
+                describe(self.source()),
+                describe(self.target())
+            ),
+            name: "convert_pose",
+            parameters: vec![("m", Type::Matrix)],
+            locals: Vec::new(),
+            rows: (0..4).map(|i| (0..4).map(|j| if is_row { cell(j, i) } else { cell(i, j) }).collect()).collect(),
+        }
+    }
+
+    fn quaternion_function(&self) -> Function {
+        let (from, to) = (self.source(), self.target());
+        // The new quaternion is linear in the old, so four conversions give every coefficient.
+        let columns = [0, 1, 2, 3].map(|index| {
+            let rotation =
+                Rotation::from_quaternion(from.quaternion_order(), std::array::from_fn(|i| f64::from(i == index)))
+                    .unwrap_or(Rotation::IDENTITY);
+            self.pose(Pose { direction: from.pose_direction(), rigid: Rigid { rotation, ..Rigid::IDENTITY } })
+                .directed(to.pose_direction())
+                .rotation
+                .to_xyzw()
+        });
+        let component = |part: usize| {
+            let weights = (0..4).map(|index| (index, columns[index][part])).filter(|(_, weight)| *weight != 0.0);
+            let (size, terms) = (
+                columns.iter().fold(0.0, |size: f64, column| size.max(column[part].abs())),
+                sum(weights.map(|(index, weight)| (weight < 0.0, format!("q[{index}]")))),
+            );
+            if size == 1.0 { terms } else { format!("{size:?} * ({terms})") }
+        };
+        let mut locals: Vec<(String, String)> =
+            ["x", "y", "z", "w"].into_iter().zip(0..).map(|(name, part)| (name.into(), component(part))).collect();
+        let mut translation: Vec<String> = (0..3).map(|axis| self.length(self.sides()[0], axis, "t")).collect();
+        if self.inverts() {
+            // The inverse's translation is −(t + w·u + v × u), where u = 2·v × t.
+            let axes = [["x", "y", "z"], ["y", "z", "x"], ["z", "x", "y"]];
+            locals.extend(axes.iter().zip(translation).map(|([a, ..], value)| (format!("t{a}"), value)));
+            locals.extend(axes.map(|[a, b, c]| (format!("u{a}"), format!("2.0 * ({b} * t{c} - {c} * t{b})"))));
+            translation = axes.map(|[a, b, c]| format!("-(t{a} + w * u{a} + {b} * u{c} - {c} * u{b})")).into();
+        }
+        let order =
+            if to.quaternion_order() == QuaternionOrder::Xyzw { ["x", "y", "z", "w"] } else { ["w", "x", "y", "z"] };
+        let describe = |c: &Convention| format!("{} {}", c.pose_direction().in_words(), c.quaternion_order());
+        Function {
+            comment: format!(
+                "A pose from {} to {}. Returns the quaternion, then the translation.",
+                describe(from),
+                describe(to)
+            ),
+            name: "convert_quaternion_pose",
+            parameters: vec![("q", Type::List(4)), ("t", Type::List(3))],
+            locals,
+            rows: vec![order.map(String::from).into_iter().chain(translation).collect()],
+        }
+    }
+}

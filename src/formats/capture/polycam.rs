@@ -1,0 +1,77 @@
+//! `polycam`: the keyframes of Polycam's raw data.
+
+use std::path::{Path, PathBuf};
+
+use crate::{
+    Intrinsics, Result,
+    convention::PartialNotation,
+    formats::common::{frame_files, json::Node, reconstruction::Reconstruction},
+    io::{
+        format::{Confidence, FormatDescriptor, ReadContext, Reader},
+        syntax::folder::name_of,
+    },
+    scene::{Part, Scene, TimeUnit, Timestamp},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "polycam",
+    summary: "Polycam's raw data, as a folder",
+    convention: Some("arkit"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics],
+    is_recording: true,
+    readers: &[
+        Reader::Path {
+            probe: |path| Confidence::Likely.when(!files(path).is_empty()),
+            read: |path, context| read(path, context).map(Into::into),
+        },
+        Reader::Json {
+            probe: |root| Confidence::Certain.when(root.get("t_00").is_some()),
+            read: |root, context| frame_files::read_one(root, add, context),
+        },
+    ],
+    ..FormatDescriptor::PLAIN
+};
+
+/// The corrected cameras come first, since the others are ARKit's as they drifted.
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let inner = ["keyframes/corrected_cameras", "corrected_cameras", "keyframes/cameras", "cameras", ""];
+    inner
+        .into_iter()
+        .map(|inner| frame_files::files(&folder.join(inner), "", "t_00"))
+        .find(|files| !files.is_empty())
+        .unwrap_or_default()
+}
+
+fn read(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let files = files(folder);
+    let is_corrected =
+        files.first().and_then(|file| file.parent()).is_some_and(|folder| name_of(folder) == "corrected_cameras");
+    context.notes.note(if is_corrected {
+        "these are the corrected cameras, which go with corrected_images"
+    } else {
+        "these are not the corrected cameras, so the poses may drift, and the images' distortion is not known"
+    });
+    frame_files::read_all(
+        &files,
+        if is_corrected { "keyframes/corrected_images/" } else { "keyframes/images/" },
+        add,
+        context,
+    )
+}
+
+fn add(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &mut ReadContext<'_>) -> Result<()> {
+    let number = |key: &str| node.require(key)?.number();
+    let matrix = (0..12).map(|index| number(&format!("t_{}{}", index / 4, index % 4))).collect::<Result<Vec<_>>>()?;
+    if let Some(frame) = model.camera(name, Some(context.notation(&FORMAT).read_matrix(&matrix)), name, context)? {
+        frame.time = node
+            .get("timestamp")
+            .and_then(|time| Timestamp::parse(&time.value.to_string(), TimeUnit::Microseconds, false));
+        frame.time = frame.time.as_ref().map(|time| time.in_unit(TimeUnit::Seconds));
+    }
+    let is_read =
+        |key: &str| key.starts_with("t_") || ["fx", "fy", "cx", "cy", "width", "height", "timestamp"].contains(&key);
+    node.object()?.keys().filter(|key| !is_read(key)).for_each(|key| model.leave(key));
+    let numbers = [number("fx")?, number("fy")?, number("cx")?, number("cy")?];
+    model.set_lens(|| Ok(Intrinsics::new(node.size(["width", "height"])?, numbers, context.image(&FORMAT))?.into()))
+}

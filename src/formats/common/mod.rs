@@ -1,0 +1,9 @@
+//! Code that several formats share. Nothing here is a format, or imports one.
+
+pub(super) mod animation;
+pub(super) mod depth_bounds;
+pub(super) mod frame_files;
+pub(super) mod heuristics;
+pub(super) mod json;
+pub(super) mod reconstruction;
+pub(super) mod table;

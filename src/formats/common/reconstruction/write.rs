@@ -1,0 +1,140 @@
+//! What the writers of reconstructions ask of a scene.
+
+use std::collections::HashMap;
+
+use nalgebra::{Point2, Point3};
+
+use super::Features;
+use crate::{
+    Error, ImageConvention, ImageOrigin, Result,
+    error::wording::quoted,
+    io::{
+        format::{Names, WriteContext},
+        syntax::{lines::is_comment, number::joined},
+    },
+    scene::{Bend, Frame, FullLens, Measure, Naming, Scene, lens::no_size},
+};
+
+pub(crate) fn center_of(frame: &Frame) -> [f64; 3] {
+    frame.camera_to_world().translation().into()
+}
+
+/// The images' names within their folder, for a format that does without extensions if it must.
+pub(crate) fn labels(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<String>> {
+    context.image_names(scene, if matches!(scene.naming, Naming::Stems(_)) { Names::Stems } else { Names::InFolder })
+}
+
+/// The frames in the order of their names, for a format that pairs poses with images by their order.
+pub(crate) fn in_name_order(scene: &Scene, context: &mut WriteContext<'_>) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..scene.frames.len()).collect();
+    if !scene.gaps.is_empty() {
+        context.notes.warn(format!(
+            "`{}` pairs poses with images by their order, so remove the images of the skipped poses too",
+            context.format
+        ));
+    }
+    if scene.naming != Naming::PoseFiles && !order.is_sorted_by_key(|&index| scene.frames[index].name()) {
+        order.sort_by_key(|&index| scene.frames[index].name());
+        context.notes.note(format!(
+            "the poses are sorted by image name, which is how `{}` pairs them with images",
+            context.format
+        ));
+    }
+    order
+}
+
+/// A point that is to be written.
+pub(crate) struct Landmark {
+    pub position: Point3<f64>,
+    pub color: [u8; 3],
+    pub observations: Vec<Observation>,
+}
+
+pub(crate) struct Observation {
+    /// Its place among the frames.
+    pub frame: usize,
+    pub feature: u32,
+    pub pixel: Point2<f64>,
+}
+
+/// The scene's points, with their pixels counted as `image` does.
+pub(crate) fn landmarks(scene: &Scene, image: ImageConvention) -> Result<impl ExactSizeIterator<Item = Landmark>> {
+    let (cloud, features) = (&scene.cloud, scene.attached.payload().map(|Features(features)| features));
+    let own = cloud.keypoint_image.unwrap_or(ImageConvention::COLMAP);
+    let needs_size = !cloud.observations.is_empty()
+        && (own.origin() == ImageOrigin::Center) != (image.origin() == ImageOrigin::Center);
+    let mut images = HashMap::new();
+    for (place, frame) in scene.frames.iter().enumerate() {
+        let size = if needs_size { scene.lens_of(frame)?.size().ok_or_else(no_size)? } else { [0, 0] };
+        images.extend(frame.image.as_ref().map(|found| (found.id, (place, size, &found.keypoints))));
+    }
+    if let Some(point) = cloud.positions.iter().position(|position| !position.iter().all(|number| number.is_finite())) {
+        return Err(Error::data(format!("point {point} is not finite, and could not be read back")));
+    }
+    Ok(cloud.positions.iter().enumerate().map(move |(point, &position)| {
+        let seen = cloud.observations_of(point);
+        let first = cloud.tracks.get(point).map_or(0, |track| track.end - seen.len());
+        let observation = |(index, &[id, keypoint]): (usize, &[u32; 2])| {
+            let &(frame, size, keypoints) = images.get(&id)?;
+            let pixel = own.pixel_in(image, size, keypoints.get(keypoint as usize)?.pixel.into());
+            Some(Observation {
+                frame,
+                feature: features.and_then(|all| all.get(first + index).copied()).unwrap_or(keypoint),
+                pixel,
+            })
+        };
+        Landmark {
+            position,
+            color: cloud.colors.get(point).copied().unwrap_or([128; 3]),
+            observations: seen.iter().enumerate().filter_map(observation).collect(),
+        }
+    }))
+}
+
+impl Landmark {
+    /// What [`Reconstruction::read_point`](super::Reconstruction::read_point) reads, with `between` its three parts.
+    pub fn in_words(&self, between: &str) -> String {
+        let seen = self
+            .observations
+            .iter()
+            .map(|seen| format!(" {} {} {}", seen.frame, seen.feature, joined(" ", [seen.pixel.x, seen.pixel.y])));
+        let (position, color) = (joined(" ", self.position.iter().copied()), joined(" ", self.color.map(f64::from)));
+        format!("{position}{between}{color}{between}{}{}", self.observations.len(), seen.collect::<String>())
+    }
+}
+
+/// The lenses of a format that has one focal length, no principal point, and `radial` terms.
+pub(crate) fn centered_lenses(
+    scene: &Scene,
+    radial: usize,
+    keeps: Bend,
+    context: &mut WriteContext<'_>,
+) -> Result<Vec<FullLens>> {
+    let held = |lens: FullLens| FullLens {
+        focal: [lens.focal[0]; 2],
+        principal: [0.0; 2],
+        ..if lens.bend == keeps && keeps != Bend::Perspective { lens } else { lens.radial_only(radial) }
+    };
+    context.full_lenses(scene, Measure::Pixels(ImageConvention::CENTERED), held)
+}
+
+/// Refuses a name that a reader of words would split.
+pub(crate) fn require_one_word(names: &[String], context: &WriteContext<'_>) -> Result<()> {
+    match names.iter().find(|name| name.contains(char::is_whitespace) || is_comment(name)) {
+        Some(name) => Err(Error::data(format!("`{}` cannot hold the name {}", context.format, quoted(name)))
+            .with_help("rename the images to one word each, and give them with --names")),
+        None => Ok(()),
+    }
+}
+
+/// Each frame's matrix K by rows, for a format that holds no more of a lens.
+pub(crate) fn matrices_k(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 9]>> {
+    let lenses = context.full_lenses(scene, Measure::Pixels(context.image), |lens| FullLens {
+        skew: lens.skew,
+        ..lens.radial_only(0)
+    })?;
+    let k = |&FullLens { focal: [fx, fy], principal: [cx, cy], skew, .. }: &FullLens| {
+        [fx, skew, cx, 0.0, fy, cy, 0.0, 0.0, 1.0]
+    };
+    Ok(scene.frames.iter().map(|frame| k(&lenses[frame.lens.unwrap_or(0)])).collect())
+}

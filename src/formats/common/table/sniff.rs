@@ -1,0 +1,163 @@
+//! Settling how a table is read, and saying what was assumed.
+
+use super::{Codec, Head, Shape, Survey, TableStyle, preamble::pose_labels, rows::RowParser};
+use crate::{
+    AngleUnit, Result, RotationKind,
+    error::wording::quoted,
+    io::{
+        format::{FormatDescriptor, ReadContext},
+        syntax::lines::{Separator, is_comment, push_comment, warn_of_title},
+    },
+    scene::{Columns, Role, Rows, TimeUnit, Timestamp, columns::ROTATION},
+};
+
+pub(super) fn sniff(
+    survey: Survey<'_>,
+    shape: Shape,
+    format: &FormatDescriptor,
+    context: &mut ReadContext<'_>,
+) -> Result<(Columns, TableStyle, RowParser)> {
+    let unknown_header = survey.unknown_header();
+    let (Survey { head, preamble, header_at, names_at, .. }, mut columns) = (survey, shape.columns.clone());
+    let (dialect, block_rows) = (head.dialect, shape.block_rows);
+    if let (Some(at), None, None) = (names_at, header_at, &context.options.columns) {
+        warn_of_unused_header(preamble.lines[at], &columns, context);
+    }
+
+    let mut style = TableStyle {
+        separator: if head.has_tabs { Separator::Byte(b'\t') } else { dialect.separator },
+        decimal_comma: dialect.decimal_comma,
+        block_rows,
+        ..TableStyle::new(format)
+    };
+    let has_labels = head.has_labels && style.has_labels(&columns);
+    for (at, &(line, record)) in preamble.lines.iter().enumerate() {
+        let comments =
+            if header_at.is_some_and(|header| at > header) { &mut style.below_header } else { &mut style.above_header };
+        if header_at == Some(at) {
+            style.header = Some(record.trim().into());
+            style.labels = pose_labels(record).unwrap_or_default();
+        } else if is_comment(record) {
+            push_comment(comments, record);
+        } else if !record.starts_with("sep=") {
+            if has_labels {
+                context.notes.note("the line of words above each matrix was taken as its label");
+            } else if let Some((_, names)) =
+                unknown_header.as_ref().filter(|(at, _)| *at == line && context.options.columns.is_none())
+            {
+                context.notes.warn(format!("line {line} was taken as a title, since it is no header that is known, and the columns as those of `{format}`; these names were not understood: {names}; --columns gives others"));
+            } else {
+                warn_of_title(line, record, &mut context.notes);
+            }
+            push_comment(comments, record);
+        }
+    }
+
+    let time_unit = time_unit(&shape, &mut columns, &head, context);
+    let mut labelled = columns.clone();
+    if let Some(order) = context.explicit_notation().quaternion {
+        let named = header_at.is_some() || context.options.columns.is_some();
+        if columns.reorder_quaternion(order) && named {
+            context.notes.warn(format!("the quaternion was read as `:{order}` says, against the names of its columns"));
+        }
+        // A csv keeps its columns, so it must be labelled as it was read.
+        if shape.is_free {
+            labelled = columns.clone();
+        }
+    }
+    find_unnamed_geometry(&mut labelled, &head);
+    let unit = context.angle_unit();
+    let codec = Codec::new(columns, context.notation(format), context.convention.as_ref(), unit)?;
+    style.angle_unit = Some(codec.angle_unit);
+    describe_angles(&codec, &head, context);
+    let text_first = head.rows.first().and_then(|row| row.first()).is_some_and(|cell| dialect.number(cell).is_none());
+    let parser =
+        RowParser::new(codec, dialect, &style, preamble.data_line, time_unit, text_first, context.options.skip_invalid);
+    Ok((labelled, style, parser))
+}
+
+/// A line such as `# format: time x y z qw qx qy qz` may contradict the format that was assumed.
+fn warn_of_unused_header((line, record): (u64, &str), columns: &Columns, context: &mut ReadContext<'_>) {
+    let numbers = |columns: &Columns| {
+        columns.roles.iter().copied().filter(|role| matches!(role, Role::Number(_))).collect::<Vec<_>>()
+    };
+    let Some(Ok(Some(named))) = pose_labels(record).map(Columns::recognize) else { return };
+    if named.rotation.is_some()
+        && columns.quaternion_columns().is_some()
+        && !numbers(columns).starts_with(&numbers(&named))
+    {
+        let read_as: Vec<&str> = columns.labels.iter().map(|label| label.text.as_str()).collect();
+        context.notes.warn(format!(
+            "line {line} seems to name other columns than the {} that were read; if it is right, give them with --columns",
+            read_as.join(",")
+        ));
+    }
+}
+
+/// The unit of the time column. In a csv, one that holds dates or clock times becomes plain text.
+fn time_unit(shape: &Shape, columns: &mut Columns, head: &Head, context: &mut ReadContext<'_>) -> TimeUnit {
+    let Some(column) = columns.roles.iter().position(|&role| role == Role::Time) else { return TimeUnit::Seconds };
+    let mut cells = head.rows.iter().filter_map(|row| row.get(column));
+    let first = cells.clone().next().map_or("", String::as_str);
+    if shape.is_free && cells.all(|cell| Timestamp::parse(cell, TimeUnit::Seconds, true).is_none()) {
+        columns.roles[column] = Role::Other;
+        context
+            .notes
+            .warn(format!("the times are not numbers ({}), so they are only carried along as text", quoted(first)));
+    }
+    let label = &columns.labels[column];
+    if label.time_unit().is_none() && !label.unit().is_empty() {
+        context
+            .notes
+            .warn(format!("the unit of {} is not known, and the times are taken as seconds", quoted(&label.text)));
+    }
+    let hint = "--columns can name them timestamp_ms, timestamp_us or timestamp_ns";
+    label.time_unit().or(shape.time_unit).unwrap_or_else(|| TimeUnit::guess(first, hint, &mut context.notes))
+}
+
+/// Finds the other half of a pose, where its columns have names that are not known.
+fn find_unnamed_geometry(columns: &mut Columns, head: &Head) {
+    // Beside an orientation alone, three more numbers are likely to be its position.
+    let is_numeric = |column: &usize| {
+        head.rows.iter().all(|row| row.get(*column).is_some_and(|cell| head.dialect.number(cell).is_some()))
+    };
+    let numbers: Vec<usize> =
+        (0..columns.roles.len()).filter(|&column| columns.roles[column] == Role::Other).filter(is_numeric).collect();
+    if columns.rows() == Rows::Orientations && numbers.len() >= 3 && columns.unconverted.is_empty() {
+        columns.unconverted = numbers.into_iter().map(|column| columns.labels[column].text.clone()).collect();
+    }
+    let is_unit = |row: &Vec<String>, start: usize| {
+        let squares = row.get(start..start + 4)?.iter().map(|cell| Some(head.dialect.number(cell)?.powi(2)));
+        Some((squares.sum::<Option<f64>>()? - 1.0).abs() < 0.02)
+    };
+    let start = (0..columns.roles.len().saturating_sub(3)).find(|&start| {
+        columns.roles[start + 3] == Role::Other && head.rows.iter().all(|row| is_unit(row, start) == Some(true))
+    });
+    if let Some(start) = start.filter(|_| columns.rotation.is_none() && columns.unconverted.is_empty()) {
+        let others = (start..start + 4).filter(|&column| columns.roles[column] == Role::Other);
+        columns.unconverted = others.map(|column| columns.labels[column].text.clone()).collect();
+    }
+}
+
+/// Says how Euler columns were read, since their names leave room for doubt.
+fn describe_angles(codec: &Codec, head: &Head, context: &mut ReadContext<'_>) {
+    let columns = &codec.columns;
+    if columns.rotation != Some((RotationKind::Euler, 3)) {
+        return;
+    }
+    let angles: Vec<usize> =
+        (0..3).filter_map(|i| columns.roles.iter().position(|&role| role == Role::Number(ROTATION + i))).collect();
+    let names: Vec<&str> = angles.iter().map(|&column| columns.labels[column].text.as_str()).collect();
+    let [a, b, c] = codec.roll_pitch_yaw_axes().unwrap_or(['x', 'y', 'z']);
+    let unit = if codec.angle_unit == AngleUnit::Degrees { "degrees" } else { "radians" };
+    if context.layout.is_none() {
+        context.notes.note(format!("{} were read as Euler angles about {a}, {b}, {c}, in {unit}", names.join(", ")));
+    }
+    let values =
+        head.rows.iter().flat_map(|row| angles.iter().filter_map(|&column| head.dialect.number(row.get(column)?)));
+    let largest = values.fold(0.0, |largest: f64, angle| largest.max(angle.abs()));
+    let labelled = angles.iter().any(|&column| columns.labels[column].angle_unit().is_some());
+    if codec.angle_unit == AngleUnit::Degrees && !labelled && largest > 0.0 && largest <= std::f64::consts::TAU {
+        context.notes.warn("no angle in the first rows exceeds 6.3; if they are radians, say --radians");
+    }
+}

@@ -1,0 +1,102 @@
+//! `chan`: Nuke's frame, position, Euler angles and vertical field of view on each line.
+
+use crate::{
+    AngleUnit, Convention, EulerConvention, Pose, Result, Rotation,
+    convention::PartialNotation,
+    convert::camera::{focal_fraction, fov_radians},
+    error::notes::Notes,
+    geometry::{pose::Rigid, rotation::continuous_degrees},
+    io::{
+        format::{Confidence, FormatDescriptor, Opened, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        syntax::{lines::Text, number},
+    },
+    scene::{Attachment, Frame, Lens, Part, Scene, Sequence, lens::no_size},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "chan",
+    summary: "Nuke's frame, position, angles and field of view",
+    convention: Some("chan"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+    stores: &[Part::Intrinsics, Part::Zoom],
+    readers: &[Reader::Lines {
+        probe: |_, context| {
+            Confidence::Certain.when(context.has_extension(&["chan"]) && context.options.columns.is_none())
+        },
+        read,
+    }],
+    file_names: &["*.chan"],
+    probe_output: |hint| hint.stays(&["txt"]),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+#[derive(Debug)]
+struct Number(i64);
+
+/// The convention's sequence, or else Nuke's. The file does not store it, so a note names it.
+fn sequence(convention: Option<&Convention>, flag: &str, notes: &mut Notes) -> Result<EulerConvention> {
+    let euler = convention
+        .and_then(Convention::euler)
+        .map_or_else(|| FORMAT.name.parse::<Convention>()?.require_euler(), Ok)?;
+    let order: String = euler.factors().iter().rev().map(|&(axis, _)| ['X', 'Y', 'Z'][axis]).collect();
+    let other = if order == "XYZ" { "`chan` is Nuke's ZXY" } else { "`chan:euler=extrinsic-xyz` is Blender's XYZ" };
+    notes.note(format!("a chan file does not store its rotation order, and {order} was assumed; for {flag}, {other}"));
+    Ok(euler)
+}
+
+fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let (euler, direction) =
+        (sequence(context.convention.as_ref(), "--from", &mut context.notes)?, context.notation(&FORMAT).direction);
+    let mut scene = Scene { sequence: Sequence::Clip, ..Scene::default() };
+    let margins = text.for_each_row(&mut context.notes, |row| {
+        let (number, position, angles) =
+            (row.whole("a frame's number")?, row.numbers::<3>("a position")?, row.numbers("three angles")?);
+        let view = (!row.is_done())
+            .then(|| focal_fraction(row.number("a vertical field of view")?.to_radians()))
+            .transpose()?;
+        row.finish()?;
+        let rigid =
+            Rotation::from_euler(euler, AngleUnit::Degrees, angles).and_then(|turn| Rigid::new(turn, position.into()));
+        if let Some(rigid) = context.skipped.accept(rigid, format_args!("frame {number}"))? {
+            let lens = view.map(|focal| scene.add_lens(Lens::centered([None, Some(focal)])));
+            scene.frames.push(Frame {
+                lens,
+                attached: [Attachment::inert(Number(number))].into(),
+                ..Frame::new(Pose { direction, rigid })
+            });
+        }
+        Ok(())
+    })?;
+    scene.last_comments = margins.into_comments(&mut context.notes);
+    let numbers = Vec::from_iter(
+        scene.frames.iter().filter_map(|frame| frame.attached.payload().map(|&Number(number)| i128::from(number))),
+    );
+    if !context.skipped.any() && numbers.windows(2).any(|pair| pair[1] - pair[0] != 1) {
+        context.notes.warn("the frames' numbers do not run on by one, but other formats take them as evenly spaced; --times gives their times");
+    }
+    Ok(scene.into())
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    context.warn_of_order(scene);
+    context.warn_of_uneven_times(scene);
+    let (euler, mut shift) = (sequence(context.convention.as_ref(), "--to", &mut context.notes)?, 0.0);
+    let poses =
+        Vec::from_iter(scene.frames.iter().map(|frame| frame.pose.directed_for_quaternion(context.notation.direction)));
+    let (angles, mut text) = (continuous_degrees(euler, poses.iter().map(|pose| pose.rotation)), Vec::new());
+    if scene.lenses.is_empty() {
+        context.stores.retain(|&part| part != Part::Zoom);
+    }
+    for (((frame, pose), angles), place) in scene.frames.iter().zip(&poses).zip(angles).zip(scene.places().0) {
+        let view = frame
+            .lens
+            .map(|_| context.fractions(scene, frame, Pinhole::CenteredFy, &mut shift)?.0[1].ok_or_else(no_size))
+            .transpose()?;
+        let number = frame.attached.payload().map_or(place as f64 + 1.0, |&Number(number)| number as f64);
+        let numbers = [number].into_iter().chain(pose.translation.iter().copied()).chain(angles);
+        number::push_line(&mut text, b'\t', numbers.chain(view.map(|focal| fov_radians(focal).to_degrees())));
+    }
+    context.warn_of_shift(Pinhole::CenteredFy, shift);
+    context.main(|out| Ok(out.write_all(&text)?))
+}

@@ -1,0 +1,74 @@
+//! `gltf`: the cameras of a .gltf or .glb file.
+
+mod animation;
+mod camera;
+mod curve;
+mod read;
+mod write;
+
+use serde_json::Value;
+
+use crate::{
+    Error, QuaternionOrder, Result,
+    convention::PartialNotation,
+    formats::common::json,
+    io::{
+        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source, Writer},
+        syntax::{json::Node, read_bytes},
+    },
+    scene::Part,
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "gltf",
+    summary: "the cameras of a .gltf or .glb file",
+    convention: Some("gltf"),
+    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw).with_half_pixel(true),
+    fixed_world: Some("y up and metres"),
+    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom, Part::Curve],
+    round_trips: &[Part::Clipping, Part::FrameKeys],
+    readers: &[
+        Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(MAGIC)), read: read_glb },
+        Reader::Json {
+            probe: |root| Confidence::Certain.when(root.get("asset").is_some_and(|asset| asset.value.is_object())),
+            read: |root, context| read::read(root, None, context),
+        },
+    ],
+    file_names: &["*.gltf", "*.glb"],
+    probe_output: |hint| hint.stays(&[]),
+    writer: Some(Writer::Whole(write::write)),
+    ..FormatDescriptor::PLAIN
+};
+
+const MAGIC: &[u8] = b"glTF";
+
+/// The `componentType` of a 32-bit float.
+const FLOAT: u32 = 5126;
+
+fn read_glb(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let bytes = read_bytes(source)?;
+    let (document, buffer) = unpack(&bytes)?;
+    Ok(read::read(&Node::root(&json::parse(document, &mut context.notes)?), buffer, context)?.into())
+}
+
+/// A .glb's JSON, and its buffer if it has one.
+fn unpack(glb: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    fn chunk(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+        bytes.get(8..)?.split_at_checked(u32::from_le_bytes(*bytes.first_chunk()?) as usize)
+    }
+    let (json, rest) = glb
+        .get(12..)
+        .and_then(chunk)
+        .ok_or_else(|| Error::data("the .glb ends inside its JSON").with_help("it is cut short"))?;
+    Ok((json, chunk(rest).map(|(buffer, _)| buffer)))
+}
+
+fn pack(document: &Value, buffer: &[u8]) -> Vec<u8> {
+    let mut json = document.to_string().into_bytes();
+    json.resize(json.len().next_multiple_of(4), b' ');
+    let chunk = |kind: &[u8], data: &[u8]| {
+        if data.is_empty() { Vec::new() } else { [&(data.len() as u32).to_le_bytes(), kind, data].concat() }
+    };
+    let chunks = [chunk(b"JSON", &json), chunk(b"BIN\0", buffer)].concat();
+    [MAGIC, &2_u32.to_le_bytes(), &(12 + chunks.len() as u32).to_le_bytes(), &chunks].concat()
+}

@@ -1,0 +1,6 @@
+//! The formats of game engines and animation programs.
+
+pub(super) mod chan;
+pub(super) mod fbx;
+pub(super) mod gltf;
+pub(super) mod usd;

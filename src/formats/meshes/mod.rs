@@ -1,0 +1,3 @@
+//! The formats of point clouds, meshes and splats.
+
+pub(super) mod ply;

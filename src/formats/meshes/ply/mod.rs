@@ -1,0 +1,203 @@
+//! `ply`: points, meshes and Gaussian splats.
+//!
+//! A PLY is converted record by record, and whatever is not geometry keeps its bytes.
+
+mod body;
+mod carried;
+mod harmonics;
+mod header;
+mod plan;
+mod vertical;
+
+use std::{
+    io::{self, BufRead, BufReader, Cursor, Read, Write},
+    path::Path,
+};
+
+use header::Header;
+use plan::Change;
+
+use nalgebra::Point3;
+
+use crate::{
+    Error, QuaternionOrder, Result,
+    convention::PartialNotation,
+    convert::conversion::Step,
+    io::format::{
+        Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source, Stream, Transcoder, WriteContext, Writer,
+    },
+    scene::{Attached, Attachment, Part, Records, Rows, Scene},
+    text,
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "ply",
+    summary: "points, a mesh or Gaussian splats",
+    fixed_notation: PartialNotation::NONE.with_quaternion(QuaternionOrder::Wxyz),
+    rows: &[Rows::Points],
+    stores: &[Part::Points, Part::Mesh],
+    requires: &[Part::Points],
+    is_binary: true,
+    readers: &[Reader::Bytes { probe, read }],
+    file_names: &["*.ply"],
+    probe_output: |hint| hint.stays(&[]),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
+    let is_marked =
+        text::read_all(start, 1 << 20).is_ok_and(|start| start.text.split_whitespace().next() == Some("ply"));
+    Confidence::Likely.when(is_marked).max(Confidence::Possible.when(context.has_extension(&["ply"])))
+}
+
+fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let body = Body::open(source, context)?;
+    let scene = Scene { attached: Attached(carried::attachments(&body.header)), ..Scene::default() };
+    Ok(Opened { scene, stream: Some(Stream::Transcoder(Box::new(body))) })
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    if scene.points().next().is_none() {
+        return Err(Error::usage("`ply` holds points, and the input has none").with_help("for the cameras, write gltf"));
+    } else if !scene.frames().is_empty() {
+        context.notes.note("only the points are written, since `ply` holds no cameras");
+    }
+    warn_of_rounding(scene, context);
+    let order = context.notation.quaternion;
+    context.main(|out| write_points(out, scene, order))
+}
+
+/// Warns if the scene's own PLY cannot hold its points where they are now.
+pub(crate) fn warn_of_rounding(scene: &Scene, context: &mut WriteContext<'_>) {
+    if scene.attached.payload().is_some_and(|ply: &Ply| ply.header.has_32_bit_points())
+        && !scene.applied_transform.is_identity()
+    {
+        context.warn_of_32_bits("the PLY holds", scene.points().flat_map(<[f64; 3]>::from));
+    }
+}
+
+/// A PLY whose header has been read.
+struct Body {
+    header: Header,
+    /// The number of the header's last line.
+    line: u64,
+    source: Box<dyn BufRead + Send>,
+    order: QuaternionOrder,
+}
+
+/// A whole PLY, in memory.
+#[derive(Clone, Debug)]
+struct Ply {
+    header: Header,
+    body: Vec<u8>,
+    order: QuaternionOrder,
+}
+
+impl Body {
+    fn open(mut source: impl Read + Send + 'static, context: &mut ReadContext<'_>) -> Result<Self> {
+        let mut start = Vec::new();
+        source.by_ref().take(4096).read_to_end(&mut start)?;
+        let text = text::read_all(&start[..], 1 << 20)?.text;
+        let is_ascii = text
+            .lines()
+            .map(str::trim)
+            .find(|line| line.starts_with("format"))
+            .is_some_and(|line| line.contains("ascii"));
+        let source = Cursor::new(start).chain(source);
+        let mut source: Box<dyn BufRead + Send> = match is_ascii {
+            true => Box::new(BufReader::new(text::normalized(source)?)),
+            false => Box::new(BufReader::with_capacity(1 << 18, source)),
+        };
+        let (header, line) = Header::read(&mut source, &mut context.notes)?;
+        if header.vertices().and_then(|vertices| vertices.find_all(["x", "y", "z"])).is_none() {
+            return Err(Error::data("the PLY has no `vertex` element with x, y and z")
+                .with_help("if these are compressed splats, decompress them first"));
+        }
+        Ok(Self { header, line, source, order: context.notation(&FORMAT).quaternion })
+    }
+}
+
+impl Transcoder for Body {
+    fn convert(mut self: Box<Self>, steps: &[Step], context: &mut WriteContext<'_>) -> Result<()> {
+        let change = Change { steps, orders: [self.order, context.notation.quaternion] };
+        if self.header.has_32_bit_points() {
+            context.warn_of_32_bits(
+                "the PLY holds",
+                steps.iter().fold(Point3::origin(), |point, step| step.point(point)).iter().copied(),
+            );
+        }
+        if change.mirrors()
+            && self.header.elements.iter().any(|element| element.name == "tristrips" && element.count > 0)
+        {
+            context.notes.warn(
+                "the triangle strips keep their winding, so the mirror turns them inside out; save the mesh with faces",
+            );
+        }
+        context.main(|out| {
+            out.write_all(&vertical::turned(&self.header.bytes, &change.turn()))?;
+            body::convert(&self.header, self.line, &mut self.source, out, change, None)
+        })
+    }
+
+    fn load(mut self: Box<Self>, scene: &mut Scene) -> Result<()> {
+        let mut body = Vec::new();
+        body::convert(&self.header, self.line, &mut self.source, &mut body, Change::NONE, Some(&mut scene.cloud))?;
+        let ply = Ply { header: self.header, body, order: self.order };
+        let part = ply.has_more_than_points().then_some(Part::Mesh);
+        scene.attached.push(Attachment::records(ply).part(part));
+        Ok(())
+    }
+}
+
+/// Loads the PLY that another file names.
+pub(crate) fn read_into(scene: &mut Scene, path: &Path, context: &mut ReadContext<'_>) -> Result<()> {
+    let body = Body::open(context.open(path)?, context)?;
+    scene.attached.0.extend(carried::attachments(&body.header));
+    Box::new(body).load(scene)
+}
+
+impl Records for Ply {
+    fn converted(&self, steps: &[Step]) -> Result<Self> {
+        let (mut body, change) = (Vec::with_capacity(self.body.len()), Change { steps, orders: [self.order; 2] });
+        body::convert(&self.header, 0, &mut &self.body[..], &mut body, change, None)?;
+        let header = Header { bytes: vertical::turned(&self.header.bytes, &change.turn()), ..self.header.clone() };
+        Ok(Self { header, body, order: self.order })
+    }
+}
+
+impl Ply {
+    /// Whether it has more than positions and colours.
+    pub fn has_more_than_points(&self) -> bool {
+        let is_plain = |name: &str| ["x", "y", "z", "red", "green", "blue"].contains(&name);
+        self.header
+            .elements
+            .iter()
+            .any(|element| element.count > 0 && !element.properties.iter().all(|property| is_plain(&property.name)))
+    }
+}
+
+/// Writes the PLY that the scene came from or, failing that, its points as binary doubles.
+pub(crate) fn write_points(out: &mut dyn Write, scene: &Scene, order: QuaternionOrder) -> Result<()> {
+    if let Some(ply) = scene.attached.payload::<Ply>() {
+        out.write_all(&ply.header.bytes)?;
+        return body::convert(
+            &ply.header,
+            0,
+            &mut &ply.body[..],
+            out,
+            Change { steps: &[], orders: [ply.order, order] },
+            None,
+        );
+    }
+    let properties = |kind: &str, names: [&str; 3]| names.map(|name| format!("property {kind} {name}\n")).concat();
+    let colors =
+        if scene.cloud.colors.is_empty() { String::new() } else { properties("uchar", ["red", "green", "blue"]) };
+    let (count, position) = (scene.points().count(), properties("double", ["x", "y", "z"]));
+    write!(out, "ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{position}{colors}end_header\n")?;
+    let written = scene.points().enumerate().try_for_each(|(index, point)| -> io::Result<()> {
+        point.iter().try_for_each(|number| out.write_all(&(number + 0.0).to_le_bytes()))?;
+        out.write_all(scene.cloud.colors.get(index).map_or(&[], |color| color))
+    });
+    Ok(written?)
+}

@@ -1,0 +1,180 @@
+//! `camera-path`: the paths that Nerfstudio renders along.
+
+use serde_json::{Value, json};
+
+use crate::{
+    Intrinsics, Pose, Result,
+    convention::{Notation, PartialNotation},
+    error::wording::quoted,
+    formats::common::json::{self, Key, LENSES},
+    io::{
+        format::{Confidence, FormatDescriptor, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        syntax::json::Node,
+    },
+    scene::{Aspect, Attachment, AttachmentKind, Frame, Lens, Part, Scene},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "camera-path",
+    summary: "Nerfstudio's camera_path.json",
+    convention: Some("nerfstudio"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+    stores: &[Part::Timestamps, Part::Intrinsics, Part::Zoom],
+    round_trips: &[Part::Keys, Part::FrameKeys],
+    requires: &[Part::Intrinsics],
+    readers: &[Reader::Json { probe: |root| Confidence::Certain.when(root.get("camera_path").is_some()), read }],
+    file_names: &["camera_path*.json"],
+    probe_output: |hint| hint.stays(&["json"]),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+/// The viewer's keyframes, without their poses.
+#[derive(Debug)]
+struct Keyframes(Vec<Keyframe>);
+
+#[derive(Debug)]
+struct Keyframe {
+    members: Value,
+    /// The old viewer wrote the matrix column by column, inside a string.
+    is_old: bool,
+}
+
+fn kind_of(key: &str) -> Key {
+    match key {
+        "camera_path" | "keyframes" | "camera_to_world" => Key::Read,
+        "camera_type" | "render_width" | "render_height" | "fov" | "aspect" => Key::Spells(LENSES),
+        "fps" => Key::Spells(&[Aspect::Times, Aspect::Frames]),
+        "seconds" => Key::Spells(&[Aspect::Times]),
+        "is_cycle" | "smoothness_value" | "default_fov" | "default_transition_sec" | "render_time" => Key::Unaffected,
+        _ => Key::Unknown,
+    }
+}
+
+fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let top_kind =
+        |key: &str| if key == "crop" && root.get(key).is_some() { Key::Fixed(&[Aspect::World]) } else { kind_of(key) };
+    let attached = json::attach(root, &FORMAT, Part::Keys, top_kind)?;
+    let mut scene = Scene { attached, ..Scene::default() };
+    let notation = context.notation(&FORMAT);
+    let size = [root.require("render_width")?.whole()?, root.require("render_height")?.whole()?];
+    let kind = root.optional("camera_type", Node::string)?.unwrap_or("perspective");
+    // `ns-render` spreads the frames over `seconds`, and never looks at `fps`.
+    let count = root.require("camera_path")?.items()?.len() as f64;
+    let seconds = root.get("seconds").and_then(|seconds| seconds.positive().ok());
+    let fps = seconds.map(|seconds| count / seconds).or(root.optional("fps", Node::positive)?);
+    for (index, node) in root.require("camera_path")?.items()?.enumerate() {
+        let Some(pose) =
+            context.accept(notation.read_matrix(&node.require("camera_to_world")?.numbers(&[16, 12])?), &node)?
+        else {
+            continue;
+        };
+        let lens = match kind.to_lowercase().as_str() {
+            "perspective" => Intrinsics::from_fov_y_degrees(size, node.require("fov")?.number()?)
+                .map_err(|error| error.within(&node))?
+                .into(),
+            _ => Lens::Foreign(format!("the camera type {}", quoted(kind))),
+        };
+        let attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind_of)?;
+        let frame = Frame { lens: Some(scene.add_lens(lens)), attached, ..Frame::new(pose) };
+        scene.frames.push(frame.with_seconds(fps.map_or(f64::NAN, |fps| index as f64 / fps)));
+    }
+    let keyframes = root.optional("keyframes", |list| list.items()?.map(|node| keyframe(&node, notation)).collect());
+    let (keyframes, poses): (Vec<_>, Vec<_>) = keyframes
+        .unwrap_or_else(|error| {
+            context.notes.warn(format!(
+                "the viewer's keyframes cannot be read, and are left out: {}",
+                error.to_string().lines().next().unwrap_or_default()
+            ));
+            None
+        })
+        .unwrap_or_default();
+    let known = [
+        "matrix",
+        "fov",
+        "aspect",
+        "render_time",
+        "properties",
+        "override_transition_enabled",
+        "override_transition_sec",
+    ];
+    scene
+        .attached
+        .0
+        .extend(keyframes.iter().flat_map(|keyframe| json::unknown_within(&keyframe.members, &known, Part::Keys)));
+    let part = (!poses.is_empty()).then_some(Part::Keys);
+    scene.attached.push(Attachment::new(AttachmentKind::Poses(poses), Keyframes(keyframes)).part(part));
+    Ok(scene)
+}
+
+fn keyframe(node: &Node<'_>, notation: Notation) -> Result<(Keyframe, Pose)> {
+    let matrix = node.require("matrix")?;
+    let pose: Pose = match matrix.value.as_str() {
+        Some(text) => {
+            let numbers = crate::parse_numbers(text)?;
+            notation.transposed().read_matrix(&numbers).or_else(|_| notation.read_matrix(&numbers))?
+        }
+        None => notation.read_matrix(&matrix.numbers(&[16])?)?,
+    };
+    let members = json::merged(node.value.clone(), json!({ "matrix": null }));
+    Ok((Keyframe { members, is_old: matrix.value.is_string() }, pose))
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    context.warn_of_order(scene);
+    let (mut top, notation) = (Value::from(json::members(&scene.attached, &FORMAT)), context.notation);
+    let mut lenses = Vec::new();
+    if top.get("render_width").is_none() {
+        lenses = context.pinholes(scene, Pinhole::CenteredFy)?;
+        let [width, height] = lenses[0].size();
+        if lenses.iter().any(|lens| lens.size() != [width, height]) {
+            context.notes.warn(format!("the images differ in size; all are rendered at {width}x{height}, each with its own vertical field of view"));
+        }
+        top =
+            json::merged(top, json!({ "camera_type": "perspective", "render_width": width, "render_height": height }));
+    }
+    if top.get("fps").or(top.get("seconds")).is_none() {
+        let fps = rate(scene, context);
+        top = json::merged(top, json!({ "fps": fps, "seconds": scene.frames.len() as f64 / fps }));
+    } else if let Some(seconds) = top["seconds"].as_f64().filter(|&seconds| seconds > 0.0 && !lenses.is_empty()) {
+        top["fps"] = ((1e9 * scene.frames.len() as f64 / seconds).round() / 1e9).into();
+    }
+    if !FORMAT.is_source_of(scene) {
+        top = json::merged(top, json!({ "is_cycle": false, "smoothness_value": 0 }));
+        context.notes.note(
+            "Nerfstudio renders in the trained model's frame; --apply dataparser_transforms.json takes poses there",
+        );
+    }
+    let keyframes = scene.attached.all().flat_map(|(Keyframes(keyframes), poses)| keyframes.iter().zip(poses.poses()));
+    let keyframes = keyframes.map(|(Keyframe { members, is_old }, pose)| {
+        let matrix = json::list(if *is_old { notation.transposed() } else { notation }.write_matrix(pose, 16));
+        json::merged(members.clone(), json!({ "matrix": if *is_old { matrix.to_string().into() } else { matrix } }))
+    });
+    top = json::merged(top, json!({ "keyframes": keyframes.collect::<Value>(), "camera_path": null }));
+
+    let mut frames = scene.frames.iter().enumerate().map(|(index, frame)| {
+        let mut members = json::merged(
+            json::members(&frame.attached, &FORMAT),
+            json!({ "camera_to_world": json::list(notation.write_matrix(&frame.pose, 16)) }),
+        );
+        if let Some(lens) = lenses.get(index) {
+            members["fov"] = lens.to_fov_degrees()[1].into();
+            members["aspect"] = (f64::from(lenses[0].size()[0]) / f64::from(lenses[0].size()[1])).into();
+        }
+        members
+    });
+    context.main(|out| json::print(out, &top, Some((&["camera_path"], &mut frames))))
+}
+
+/// The frames' mean rate. The format has no other record of time.
+fn rate(scene: &Scene, context: &mut WriteContext<'_>) -> f64 {
+    let times = scene.seconds_from_start().filter(|_| scene.is_path_in_time()).unwrap_or_default();
+    let Some(&span) = times.last().filter(|&&span| span > 1e-9) else { return context.default_fps() };
+    let step = span / (times.len() - 1) as f64;
+    if times.iter().enumerate().any(|(index, time)| (time - step * index as f64).abs() > step / 2.0) {
+        context
+            .notes
+            .warn("the frames are uneven in time, but will be played at an even rate; --resample spaces them evenly");
+    }
+    (1e9 / step).round().max(1.0) / 1e9
+}

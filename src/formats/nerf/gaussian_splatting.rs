@@ -1,0 +1,88 @@
+//! `3dgs`: the cameras.json of 3D Gaussian Splatting.
+
+use serde_json::{Value, json};
+
+use crate::{
+    ImageConvention, Intrinsics, Pose, Result,
+    convention::PartialNotation,
+    formats::common::json::{self, Key},
+    geometry::pose::Rigid,
+    io::{
+        format::{Confidence, FormatDescriptor, Names, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        syntax::json::Node,
+    },
+    scene::{Frame, Naming, Part, Scene, Sequence},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "3dgs",
+    summary: "the cameras.json of 3D Gaussian Splatting",
+    convention: Some("opencv"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+    stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
+    round_trips: &[Part::FrameKeys],
+    requires: &[Part::Names, Part::Intrinsics],
+    readers: &[Reader::Json {
+        probe: |root| {
+            Confidence::Usual.when(["position", "rotation"].iter().any(|key| root.value[0].get(key).is_some()))
+        },
+        read,
+    }],
+    file_names: &["cameras.json"],
+    probe_output: |hint| hint.stays(&["json"]),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let mut scene = Scene { sequence: Sequence::Photos, naming: Naming::Stems("images/".into()), ..Scene::default() };
+    let notation = context.notation(&FORMAT);
+    for node in root.items()? {
+        let position = nalgebra::Vector3::from_row_slice(&node.require("position")?.numbers(&[3])?);
+        let turned = notation.read_matrix(&node.require("rotation")?.numbers(&[9])?);
+        let pose = turned.and_then(|pose| Ok(Pose { rigid: Rigid::new(pose.rigid.rotation, position)?, ..pose }));
+        let Some(pose) = context.accept(pose, &node)? else { continue };
+        let size = [node.require("width")?.whole()?, node.require("height")?.whole()?];
+        let numbers = [
+            node.require("fx")?.number()?,
+            node.require("fy")?.number()?,
+            f64::from(size[0]) / 2.0,
+            f64::from(size[1]) / 2.0,
+        ];
+        let frame = Frame {
+            name: node.optional("img_name", Node::string)?.map(Into::into),
+            lens: Some(scene.add_lens(
+                Intrinsics::new(size, numbers, ImageConvention::COLMAP).map_err(|error| error.within(&node))?.into(),
+            )),
+            attached: json::attach(&node, &FORMAT, Part::FrameKeys, |key| match key {
+                "position" | "rotation" | "img_name" | "width" | "height" | "fx" | "fy" => Key::Read,
+                "id" => Key::Inert,
+                _ => Key::Unknown,
+            })?,
+            ..Frame::new(pose)
+        };
+        scene.frames.push(frame);
+    }
+    Ok(scene)
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let (lenses, names, notation) =
+        (context.pinholes(scene, Pinhole::Centered)?, context.image_names(scene, Names::Stems)?, context.notation);
+    let mut cameras = scene.frames.iter().enumerate().map(|(index, frame)| {
+        let original = json::members(&frame.attached, &FORMAT);
+        let ([width, height], [fx, fy, ..]) = (lenses[index].size(), lenses[index].fx_fy_cx_cy());
+        let camera = json!({
+            "id": original.get("id").cloned().unwrap_or(index.into()),
+            "img_name": names[index],
+            "width": width,
+            "height": height,
+            "position": json::list(<[f64; 3]>::from(frame.pose.directed(notation.direction).translation)),
+            "rotation": json::rows(notation, &frame.pose, 9),
+            "fy": fy,
+            "fx": fx,
+        });
+        json::merged(original, camera)
+    });
+    context.main(|out| json::print(out, &Value::Null, Some((&[], &mut cameras))))
+}

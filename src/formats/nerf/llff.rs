@@ -1,0 +1,88 @@
+//! `llff`: poses_bounds.npy, with a 3×5 matrix and two depths to a row.
+
+use crate::{
+    Error, Intrinsics, Result,
+    convention::PartialNotation,
+    formats::{
+        common::{depth_bounds, reconstruction},
+        tables::npy,
+    },
+    io::{
+        format::{Flag, FormatDescriptor, Opened, Pinhole, ReadContext, Reader, Source, WriteContext, Writer},
+        syntax::{
+            npy::{Array, write_array},
+            read_bytes,
+        },
+    },
+    scene::{Frame, Part, Scene, Sequence},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "llff",
+    summary: "LLFF's N×17 poses_bounds.npy",
+    convention: Some("llff"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+    stores: &[Part::Intrinsics, Part::Zoom, Part::Bounds],
+    requires: &[Part::Intrinsics, Part::Bounds],
+    flags: &[Flag::Bounds],
+    is_binary: true,
+    readers: &[Reader::Bytes {
+        probe: |start, context| npy::probe_by_shape(start, context, |shape| matches!(shape, [_, 17])),
+        read,
+    }],
+    file_names: &["poses_bounds.npy"],
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let bytes = read_bytes(source)?;
+    let array = Array::parse(&bytes)?;
+    if !matches!(array.shape[..], [_, 17]) {
+        return Err(Error::data(format!("the array has the shape {}, expected N×17", array.shape_text())));
+    }
+    let mut scene = Scene { sequence: Sequence::SortedPhotos, ..Scene::default() };
+    let notation = context.notation(&FORMAT);
+    for (index, row) in array.numbers()?.chunks_exact(17).enumerate() {
+        let place = format!("index {index}");
+        let Some(pose) =
+            context.accept(notation.read_matrix(&[&row[0..4], &row[5..9], &row[10..14]].concat()), &place)?
+        else {
+            continue;
+        };
+        let lens = Intrinsics::centered([row[9], row[4]].map(|side| side.round() as u32), row[14])
+            .map_err(|error| error.within(&place))?;
+        let frame = Frame {
+            lens: Some(scene.add_lens(lens.into())),
+            attached: [depth_bounds::attachment(&row[15..])].into(),
+            ..Frame::new(pose)
+        };
+        scene.frames.push(frame);
+    }
+    Ok(scene.into())
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let lenses = context.pinholes(scene, Pinhole::CenteredFx)?;
+    if lenses.windows(2).any(|pair| pair[0] != pair[1]) {
+        context.notes.warn("the cameras differ, and each row has its own; most LLFF loaders use only the first row's");
+    }
+    let order = reconstruction::in_name_order(scene, context);
+    let bounds = depth_bounds::of(scene, context)?;
+    let mut numbers = Vec::new();
+    for index in order {
+        let (frame, lens) = (&scene.frames[index], lenses[index]);
+        let matrix: Vec<f64> = context.notation.write_matrix(&frame.pose, 12).collect();
+        let height_width_focal = [f64::from(lens.size()[1]), f64::from(lens.size()[0]), lens.fx_fy_cx_cy()[0]];
+        numbers.extend(
+            matrix
+                .chunks(4)
+                .zip(height_width_focal)
+                .flat_map(|(row, last)| [row[0], row[1], row[2], row[3], last])
+                .chain(bounds[index]),
+        );
+    }
+    context.main(|out| {
+        write_array::<f64, _>(out, "<f8", &[scene.frames.len(), 17], numbers.iter().map(|number| Ok(number + 0.0)))
+    })
+}

@@ -1,0 +1,51 @@
+//! `nerf`: the transforms.json of Nerfstudio, Instant-NGP and NeRF-synthetic.
+
+mod applied_transform;
+mod lens;
+mod points;
+mod read;
+mod write;
+
+pub(crate) use applied_transform::{applied_scale, is_recorded, recorded};
+
+use crate::{
+    convention::PartialNotation,
+    io::{
+        format::{Confidence, FormatDescriptor, Reader, Writer},
+        syntax::json::Node,
+    },
+    scene::Part,
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "nerf",
+    summary: "the transforms.json of Nerfstudio, Instant-NGP and NeRF-synthetic",
+    convention: Some("nerfstudio"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Mesh, Part::AppliedTransform],
+    round_trips: &[Part::Keys, Part::FrameKeys],
+    requires: &[Part::Names, Part::Intrinsics],
+    readers: &[Reader::Json { probe, read: read::read }],
+    file_names: &["transforms*.json"],
+    probe_output: |hint| hint.stays(&["json"]),
+    writer: Some(Writer::Whole(write::write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn probe(root: &Node<'_>) -> Confidence {
+    let has_poses = root.value["frames"][0].get("transform_matrix").is_some();
+    let is_exported = ["file_path", "transform"].iter().all(|key| root.value[0].get(key).is_some());
+    Confidence::Certain.when(has_poses || is_exported).max(Confidence::Usual.when(root.get("frames").is_some()))
+}
+
+/// The key of the list that a frame is in, unless that is `frames`.
+#[derive(Debug)]
+struct List(String);
+
+/// The file is a bare list, as `ns-export cameras` writes it, with each pose under `transform`.
+#[derive(Debug)]
+struct Exported;
+
+/// The frames have a `time`, as D-NeRF's do.
+#[derive(Debug)]
+struct Timed;

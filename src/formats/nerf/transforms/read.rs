@@ -1,0 +1,101 @@
+//! Reading a transforms.json.
+
+use super::{Exported, FORMAT, List, Timed, applied_transform, lens, points};
+use crate::{
+    Error, Result,
+    error::wording::quoted,
+    formats::common::json::{self, Key, LENSES, LensKeys},
+    io::{format::ReadContext, syntax::json::Node},
+    scene::{Aspect, Attachment, Frame, Naming, Part, Scene, Sequence, TimeUnit, Timestamp},
+};
+
+fn kind_of(key: &str) -> Key {
+    match key {
+        "frames" | "transform_matrix" | "file_path" | "ply_file_path" => Key::Read,
+        "applied_transform" | "applied_scale" => Key::Read,
+        "colmap_im_id" => Key::Inert,
+        "aabb_scale" | "mask_path" | "orientation_override" | "fisheye_crop_radius" | "n_extra_learnable_dims" => {
+            Key::Unaffected
+        }
+        "offset" | "aabb" | "render_aabb" | "up" => Key::Fixed(&[Aspect::World]),
+        "scale" | "depth_file_path" | "depth_path" | "integer_depth_scale" => Key::Fixed(&[Aspect::Scale]),
+        "train_filenames" | "val_filenames" | "test_filenames" => Key::Fixed(&[Aspect::Names]),
+        _ if lens::KEYS.contains(&key) => Key::Spells(LENSES),
+        _ => Key::Unknown,
+    }
+}
+
+/// Whether a member of the top is a list of frames, as ScanNet++'s `test_frames` is.
+fn is_list(root: &Node<'_>, key: &str) -> bool {
+    key == "frames" || root.value[key][0].get("transform_matrix").is_some()
+}
+
+pub(super) fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let mut scene = Scene { sequence: Sequence::Photos, naming: Naming::Paths, ..Scene::default() };
+    if root.value.is_array() {
+        context.notes.note("Nerfstudio exports cameras in the trained model's frame; --undo dataparser_transforms.json leads out of it");
+        scene.attached.push(Attachment::inert(Exported));
+        read_list(root, root, "frames", &mut scene, context)?;
+    } else {
+        let top_kind = |key: &str| match key {
+            "frames" => Key::Read,
+            _ if is_list(root, key) => Key::List,
+            "transform_matrix" | "file_path" => Key::Unknown,
+            _ => kind_of(key),
+        };
+        scene.attached = json::attach(root, &FORMAT, Part::Keys, top_kind)?;
+        read_list(root, &root.require("frames")?, "frames", &mut scene, context)?;
+        for key in root.object()?.keys().filter(|key| *key != "frames" && is_list(root, key)) {
+            context.notes.note(format!("the frames of {} follow those of `frames`", quoted(key)));
+            read_list(root, &root.require(key)?, key, &mut scene, context)?;
+        }
+    }
+    scene.attached.0.extend(scene.frames.iter().any(|frame| frame.time.is_some()).then(|| Attachment::inert(Timed)));
+    // A size that was supplied is not among the file's keys.
+    if context.options.image_size.is_none() || root.get("w").is_some() {
+        scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT))).tied_to(LENSES));
+    }
+    scene.attached.push(Attachment::inert(lens::Loader::of(context.options.convention.as_ref())));
+    applied_transform::read(root, &mut scene, context)?;
+    points::read(root, &mut scene, context)?;
+    Ok(scene)
+}
+
+fn read_list<'a>(
+    root: &Node<'a>,
+    list: &Node<'a>,
+    key: &str,
+    scene: &mut Scene,
+    context: &mut ReadContext<'_>,
+) -> Result<()> {
+    let (notation, pose_key) =
+        (context.notation(&FORMAT), if root.value.is_array() { "transform" } else { "transform_matrix" });
+    for node in list.items()? {
+        if node.get("transform_matrix_start").is_some() {
+            return Err(Error::data(format!(
+                "{node} has a start and an end pose, for a rolling shutter, and only `transform_matrix` is read"
+            )));
+        }
+        let Some(pose) = context.accept(notation.read_matrix(&node.require(pose_key)?.numbers(&[16, 12])?), &node)?
+        else {
+            continue;
+        };
+        // D-NeRF's time runs from 0 to 1 over the clip.
+        let time = node.value["time"]
+            .as_number()
+            .and_then(|time| Timestamp::parse(&time.to_string(), TimeUnit::Seconds, false));
+        let kind =
+            |key: &str| if key == pose_key || (key == "time" && time.is_some()) { Key::Read } else { kind_of(key) };
+        let mut attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind)?;
+        attached.0.extend((key != "frames").then(|| Attachment::inert(List(key.into()))));
+        let frame = Frame {
+            name: node.optional("file_path", Node::string)?.map(Into::into),
+            lens: lens::read(root, &node, context)?.map(|lens| scene.add_lens(lens)),
+            time,
+            attached,
+            ..Frame::new(pose)
+        };
+        scene.frames.push(frame);
+    }
+    Ok(())
+}

@@ -1,0 +1,69 @@
+//! `dart`: DART's motion features, read as the poses of the 13 tracked parts.
+
+use nalgebra::Vector3;
+
+use crate::{
+    CameraToWorld, Error, Joint, Result, Rotation, Skeleton,
+    convention::PartialNotation,
+    formats::{
+        common::table::TableStyle,
+        tables::{csv, npy},
+    },
+    io::{
+        format::{FormatDescriptor, Opened, ReadContext, Reader, Source},
+        syntax::{npy::Array, read_bytes},
+    },
+    scene::{Columns, Frame, Scene},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "dart",
+    summary: "DART's N×276 motion features",
+    convention: Some("dart"),
+    fixed_notation: PartialNotation::C2W,
+    is_binary: true,
+    readers: &[Reader::Bytes {
+        probe: |start, context| npy::probe_by_shape(start, context, |shape| shape.last() == Some(&FEATURES)),
+        read,
+    }],
+    ..FormatDescriptor::PLAIN
+};
+
+const FEATURES: usize = 276;
+/// Where the 6D rotations and the world positions of the 22 joints start.
+const ROTATIONS: usize = 3;
+const POSITIONS: usize = 144;
+
+fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let bytes = read_bytes(source)?;
+    let array = Array::parse(&bytes)?;
+    if !matches!(array.shape[..], [FEATURES] | [_, FEATURES] | [1, _, FEATURES]) {
+        return Err(Error::data(format!("the array has the shape {}, expected N×{FEATURES}", array.shape_text())));
+    }
+    let columns = Columns::named("frame,part,tx,ty,tz,qx,qy,qz,qw")?;
+    let (columns, attached) = (Some(columns), [TableStyle::with_header(&csv::FORMAT).attachment()].into());
+    let (mut scene, skeleton) = (Scene { columns, attached, ..Scene::default() }, Skeleton::smpl());
+    for (index, features) in array.numbers()?.chunks_exact(FEATURES).enumerate() {
+        let Some(poses) = context.accept(tracked_parts(&skeleton, features), format_args!("frame {index}"))? else {
+            continue;
+        };
+        for ((part, _), pose) in Skeleton::SMPL_TRACKED_PARTS.into_iter().zip(poses) {
+            scene.frames.push(Frame { cells: vec![index.to_string().into(), part.into()], ..Frame::new(pose) });
+        }
+    }
+    Ok(scene.into())
+}
+
+/// Orientations come from the chain of local rotations. Positions are given.
+fn tracked_parts(skeleton: &Skeleton, features: &[f64]) -> Result<Vec<CameraToWorld>> {
+    let joint = |index: usize| {
+        let rotation = Rotation::from_6d_rows(std::array::from_fn(|i| features[ROTATIONS + 6 * index + i]));
+        Joint::new(rotation.map_err(|error| error.within(format!("joint {index}")))?, Vector3::zeros())
+    };
+    let turned = skeleton.forward_kinematics(&(0..skeleton.parents().len()).map(joint).collect::<Result<Vec<_>>>()?)?;
+    let position = |index: usize| Vector3::from_row_slice(&features[POSITIONS + 3 * index..][..3]);
+    Skeleton::SMPL_TRACKED_PARTS
+        .iter()
+        .map(|&(_, index)| CameraToWorld::new(turned[index].rotation(), position(index)))
+        .collect()
+}

@@ -1,0 +1,3 @@
+//! The formats of animated bodies.
+
+pub(super) mod dart;

@@ -1,0 +1,101 @@
+//! `mcap`, `ros2-sqlite3` and `ros1-bag`: the poses of a ROS recording, from one topic or through tf.
+
+mod files;
+mod messages;
+mod recording;
+mod tf;
+mod topic;
+mod write;
+
+use recording::Recording;
+
+use crate::{
+    QuaternionOrder, Result,
+    convention::PartialNotation,
+    error::wording::quoted,
+    io::{
+        format::{Confidence, Flag, FormatDescriptor, Opened, ReadContext, Reader, Source, Writer},
+        syntax::{
+            bag::{ZSTD, mcap, sqlite},
+            folder::name_of,
+        },
+    },
+    scene::{Attachment, ConventionHint, Part},
+};
+
+pub(crate) static MCAP: FormatDescriptor = FormatDescriptor {
+    name: "mcap",
+    summary: "a ROS recording as MCAP, or its folder",
+    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
+    stores: &[Part::Timestamps],
+    numbers_frames: true,
+    flags: &[Flag::Topic, Flag::Frames],
+    is_binary: true,
+    is_recording: true,
+    readers: &[
+        Reader::Path {
+            probe: |path| Confidence::Likely.when(files::has(path, "mcap")),
+            read: |path, context| files::read(path, "mcap", context),
+        },
+        Reader::Bytes { probe: |start, context| probe(start, context, mcap::MAGIC, ".mcap"), read },
+    ],
+    file_names: &["*.mcap"],
+    probe_output: |hint| if hint.path.is_some() { hint.stays(&[]) } else { Confidence::No },
+    writer: Some(Writer::Whole(write::file)),
+    folder_writer: Some(write::folder),
+    ..FormatDescriptor::PLAIN
+};
+
+pub(crate) static SQLITE: FormatDescriptor = FormatDescriptor {
+    name: "ros2-sqlite3",
+    summary: "a ROS 2 recording as .db3, or its folder",
+    readers: &[
+        Reader::Path {
+            probe: |path| Confidence::Likely.when(files::has(path, "db3")),
+            read: |path, context| files::read(path, "db3", context),
+        },
+        Reader::Bytes { probe: |start, context| probe(start, context, sqlite::MAGIC, ".db3"), read },
+    ],
+    ..ROS1
+};
+
+pub(crate) static ROS1: FormatDescriptor = FormatDescriptor {
+    name: "ros1-bag",
+    summary: "a ROS 1 bag",
+    readers: &[Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(b"#ROSBAG V")), read }],
+    file_names: &[],
+    probe_output: |_| Confidence::No,
+    writer: None,
+    folder_writer: None,
+    ..MCAP
+};
+
+fn probe(start: &[u8], context: &ReadContext<'_>, magic: &[u8], ending: &str) -> Confidence {
+    Confidence::Certain
+        .when(start.starts_with(magic) || (start.starts_with(ZSTD) && name_of(context.name).contains(ending)))
+}
+
+fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let mut recording = Recording::new(context.options);
+    let file = context.is_file.then_some(context.name);
+    recording.scan(context.seekable(source)?, file, context.name, &mut context.notes)?;
+    recording.open(context)
+}
+
+/// The names that a recording's poses had.
+#[derive(Debug)]
+struct Names {
+    topic: Option<String>,
+    parent: String,
+}
+
+/// `child` is the frame whose poses these are, or else their topic.
+fn attachments(names: Names, child: &str) -> [Attachment; 2] {
+    let (convention, axes) = if child.to_lowercase().contains("optical") {
+        ("ros-optical", "x right, y down and z forward")
+    } else {
+        ("ros", "x forward, y left and z up")
+    };
+    let advice = format!("say --from {convention} if {} has {axes}, as is the custom for such a name", quoted(child));
+    [Attachment::inert(names), Attachment::inert(ConventionHint(advice))]
+}

@@ -1,0 +1,129 @@
+//! Writing one topic of PoseStamped.
+
+use std::path::Path;
+
+use super::{Names, files};
+use crate::{
+    Error, Frame, Handedness, LengthUnit, Result,
+    error::wording::quoted,
+    io::{
+        format::WriteContext,
+        syntax::bag::{Topic, Wire, mcap},
+    },
+    scene::{Scene, Timestamp},
+};
+
+/// The type and those within it, each with its fields.
+const DEFINITIONS: [(&str, &str); 6] = [
+    ("geometry_msgs/PoseStamped", "std_msgs/Header header\ngeometry_msgs/Pose pose"),
+    ("std_msgs/Header", "builtin_interfaces/Time stamp\nstring frame_id"),
+    ("builtin_interfaces/Time", "int32 sec\nuint32 nanosec"),
+    ("geometry_msgs/Pose", "geometry_msgs/Point position\ngeometry_msgs/Quaternion orientation"),
+    ("geometry_msgs/Point", "float64 x\nfloat64 y\nfloat64 z"),
+    ("geometry_msgs/Quaternion", "float64 x 0\nfloat64 y 0\nfloat64 z 0\nfloat64 w 1"),
+];
+
+struct Bag {
+    topic: Topic,
+    messages: Vec<(u64, Vec<u8>)>,
+}
+
+impl Bag {
+    fn of(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Self> {
+        let names = scene.attached.payload::<Names>();
+        let name = names.and_then(|names| names.topic.clone()).unwrap_or("/pose".into());
+        let parent = names.map_or("map", |names| &names.parent);
+        context.notes.note(format!("the poses are on the topic {}, in the frame {}", quoted(&name), quoted(parent)));
+        if let Some(written) = context
+            .convention
+            .clone()
+            .filter(|written| !written.name().starts_with("ros") || written.axes() != written.entry().settings.axes)
+        {
+            context.notes.note(format!("a message does not say its axes, so read it with --from {written}"));
+        }
+        if context
+            .convention
+            .as_ref()
+            .is_some_and(|written| written.handedness() != Handedness::Right || written.unit() != LengthUnit::Meter)
+        {
+            context.notes.warn(
+                "other readers of `mcap` expect right-handed metres, and will misread this file; --to ros gives those",
+            );
+        }
+        let is_timed = scene.is_timed();
+        if !is_timed {
+            context.notes.note(
+                "the input has no times, so the frames are numbered 0, 1, 2, … seconds; --fps or --times sets others",
+            );
+        }
+        let message = |(frame, index): (&Frame, u32)| {
+            let time = frame.time.clone().filter(|_| is_timed).unwrap_or(Timestamp::from_seconds(index.into()));
+            let nanoseconds = time
+                .nanoseconds()
+                .and_then(|time| u64::try_from(time).ok())
+                .filter(|time| time / 1_000_000_000 <= i32::MAX as u64);
+            let nanoseconds = nanoseconds.ok_or_else(|| {
+                Error::data(format!("frame {index} has the time {}, and ROS 2's run from 1970 to 2038", time.digits()))
+                    .with_help("time the frames anew with --fps")
+            })?;
+            let rigid = frame.pose.directed_for_quaternion(context.notation.direction);
+            let numbers =
+                rigid.translation.iter().copied().chain(rigid.rotation.to_quaternion(context.notation.quaternion));
+            Ok((
+                nanoseconds,
+                Wire::encode(
+                    (nanoseconds / 1_000_000_000) as i32,
+                    (nanoseconds % 1_000_000_000) as u32,
+                    parent,
+                    numbers,
+                ),
+            ))
+        };
+        let messages = scene.frames.iter().zip(0..).map(message).collect::<Result<_>>()?;
+        Ok(Self { topic: Topic { name, kind: DEFINITIONS[0].0.into(), encoding: "cdr".into() }, messages })
+    }
+
+    fn write(&self, out: &mut dyn std::io::Write) -> Result<()> {
+        let within =
+            DEFINITIONS[1..].iter().map(|(name, fields)| format!("{}\nMSG: {name}\n{fields}\n", "=".repeat(80)));
+        mcap::write(out, &self.topic, &format!("{}\n{}", DEFINITIONS[0].1, String::from_iter(within)), &self.messages)
+    }
+}
+
+pub(super) fn file(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let bag = Bag::of(scene, context)?;
+    context.main(|out| bag.write(out))
+}
+
+/// With the metadata that rosbag2 asks of a folder.
+pub(super) fn folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+    let bag = Bag::of(scene, context)?;
+    let times = || bag.messages.iter().map(|(time, _)| *time);
+    let (start, count, topic) =
+        (times().min().unwrap_or(0), bag.messages.len(), serde_json::Value::from(bag.topic.name.as_str()));
+    let span = times().max().unwrap_or(0) - start;
+    let metadata = format!(
+        "rosbag2_bagfile_information:
+  version: 4
+  storage_identifier: mcap
+  relative_file_paths: [poses_0.mcap]
+  duration: {{nanoseconds: {span}}}
+  starting_time: {{nanoseconds_since_epoch: {start}}}
+  message_count: {count}
+  compression_format: ''
+  compression_mode: ''
+  topics_with_message_count:
+    - message_count: {count}
+      topic_metadata:
+        name: {topic}
+        type: geometry_msgs/msg/PoseStamped
+        serialization_format: cdr
+        offered_qos_profiles: ''
+"
+    );
+    context
+        .destination
+        .replace_in_folder(folder, [files::stored(folder, "mcap"), files::stored(folder, "db3")].concat())?;
+    context.destination.file(&folder.join("poses_0.mcap"), |out| bag.write(out))?;
+    context.destination.file(&folder.join("metadata.yaml"), |out| Ok(out.write_all(metadata.as_bytes())?))
+}

@@ -1,0 +1,93 @@
+//! `opencv` and `camera-info`: a scene's one lens.
+
+use crate::{
+    Distortion, Error, Intrinsics, Result,
+    convention::PartialNotation,
+    io::{
+        format::{FormatDescriptor, WriteContext, Writer},
+        syntax::number::joined,
+    },
+    scene::{Part, Scene, lens::no_lens, padded},
+};
+
+pub(crate) static OPENCV: FormatDescriptor = FormatDescriptor {
+    name: "opencv",
+    summary: "one lens, as OpenCV's YAML",
+    fixed_notation: PartialNotation::C2W.with_half_pixel(false),
+    rows: &[],
+    stores: &[Part::Intrinsics],
+    requires: &[Part::Intrinsics],
+    file_names: &["*.yml", "*.yaml"],
+    writer: Some(Writer::Whole(opencv)),
+    ..FormatDescriptor::PLAIN
+};
+
+pub(crate) static CAMERA_INFO: FormatDescriptor = FormatDescriptor {
+    name: "camera-info",
+    summary: "one lens, as ROS's camera_info",
+    file_names: &["camera_info*.yaml"],
+    writer: Some(Writer::Whole(camera_info)),
+    ..OPENCV
+};
+
+fn only_lens(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Intrinsics> {
+    let lenses = scene.frames.iter().map(|frame| scene.lens_of(frame)).collect::<Result<Vec<_>>>()?;
+    let first = lenses.first().ok_or_else(no_lens)?;
+    if let Some(other) = lenses.iter().position(|lens| lens != first) {
+        return Err(Error::usage(format!(
+            "`{}` holds one lens, and frames 0 and {other} have different ones",
+            context.format
+        ))
+        .with_help("write `colmap` or `nerf`, which hold one for each frame"));
+    }
+    context.notes.note(format!("only the lens is written, since `{}` holds no poses", context.format));
+    Ok(first.intrinsics()?.in_image(context.image))
+}
+
+/// PyYAML takes a number without a point for a whole one, or for a text.
+fn matrix(name: &str, tag: &str, rows: usize, numbers: &[f64]) -> String {
+    let pointed = |&number: &f64| match joined("", [number]) {
+        text if text.contains('.') => text,
+        text => text.split_once('e').map_or(format!("{text}.0"), |(digits, exponent)| format!("{digits}.0e{exponent}")),
+    };
+    let (data, kind) =
+        (numbers.iter().map(pointed).collect::<Vec<_>>().join(", "), if tag.is_empty() { "" } else { "\n  dt: d" });
+    format!("{name}:{tag}\n  rows: {rows}\n  cols: {}{kind}\n  data: [{data}]\n", numbers.len() / rows)
+}
+
+/// ROS's name for the model, and the terms.
+fn terms(lens: &Intrinsics) -> (&'static str, Vec<f64>) {
+    match (lens.distortion(), padded::<8>(lens.distortion().coefficients())) {
+        (Distortion::Fisheye(terms), _) => ("equidistant", terms.into()),
+        (_, [first @ .., 0.0, 0.0, 0.0]) => ("plumb_bob", first.into()),
+        (_, all) => ("rational_polynomial", all.into()),
+    }
+}
+
+/// OpenCV 4 reads only the old first line, and 5 reads it too.
+fn opencv(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let lens = only_lens(scene, context)?;
+    let ([width, height], (model, terms), tag) = (lens.size(), terms(&lens), " !!opencv-matrix");
+    let head = format!(
+        "%YAML:1.0\n---\nimage_width: {width}\nimage_height: {height}\nfisheye_model: {}\n",
+        u8::from(model == "equidistant")
+    );
+    let text = head
+        + &matrix("camera_matrix", tag, 3, lens.to_k().transpose().as_slice())
+        + &matrix("distortion_coefficients", tag, 1, &terms);
+    context.main(|out| Ok(out.write_all(text.as_bytes())?))
+}
+
+fn camera_info(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let lens = only_lens(scene, context)?;
+    let ([width, height], (model, terms), k) = (lens.size(), terms(&lens), lens.to_k());
+    let text = [
+        format!("image_width: {width}\nimage_height: {height}\ncamera_name: camera\n"),
+        matrix("camera_matrix", "", 3, k.transpose().as_slice()),
+        format!("distortion_model: {model}\n"),
+        matrix("distortion_coefficients", "", 1, &terms),
+        matrix("rectification_matrix", "", 3, nalgebra::Matrix3::identity().as_slice()),
+        matrix("projection_matrix", "", 3, k.insert_column(3, 0.0).transpose().as_slice()),
+    ];
+    context.main(|out| Ok(out.write_all(text.concat().as_bytes())?))
+}

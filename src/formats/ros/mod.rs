@@ -1,0 +1,5 @@
+//! The formats of robotics: ROS recordings and camera calibrations.
+
+#[cfg(feature = "bags")]
+pub(super) mod bag;
+pub(super) mod calibration;

@@ -1,0 +1,151 @@
+//! `bundler`: a .out file, and the list of its images beside it.
+
+use std::{fs, path::Path};
+
+use crate::{
+    Error, ImageConvention, ImageY, Result,
+    convention::PartialNotation,
+    formats::common::reconstruction::{self, Reconstruction},
+    io::{
+        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, WriteContext, Writer},
+        output::Destination,
+        syntax::{
+            lines::{Text, Tokens},
+            number::{self, joined},
+        },
+    },
+    scene::{Bend, FullLens, Measure, Part, Scene},
+    text,
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "bundler",
+    summary: "Bundler's .out, with its list of images",
+    convention: Some("bundler"),
+    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
+    requires: &[Part::Intrinsics],
+    takes_full_lenses: true,
+    readers: &[Reader::Lines {
+        probe: |text, _| {
+            Confidence::Certain.when(text.first.above_rows().any(|(_, line)| line.contains("Bundle file")))
+        },
+        read,
+    }],
+    probe_output: |hint| hint.stays(&["out"]).max(Confidence::Possible.when(hint.extension == "out")),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn image() -> ImageConvention {
+    ImageConvention::CENTERED.with_y(ImageY::Up)
+}
+
+/// What the list of this file may be called, from its folder.
+fn lists(file: &Path) -> [String; 5] {
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    [
+        format!("{stem}.list.txt"),
+        format!("{stem}.out.list.txt"),
+        format!("{}.list.txt", stem.trim_end_matches(".bundle")),
+        "list.txt".into(),
+        "../list.txt".into(),
+    ]
+}
+
+/// A line of the list may go on with a 0 and a first guess at the focal length.
+fn names(count: usize, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
+    let mut paths = context
+        .folder
+        .filter(|_| context.is_file)
+        .into_iter()
+        .flat_map(|folder| lists(context.name).map(|list| folder.join(list)));
+    let Some(path) = paths.find(|path| path.is_file()) else {
+        context.notes.note("no list.txt is beside the file, so the images have no names; --names gives them");
+        return Ok(Vec::new());
+    };
+    let list = text::read_all(context.open(&path)?, 256 << 20)?.text;
+    let name = |line: &str| {
+        let words: Vec<&str> = line.rsplitn(3, [' ', '\t']).collect();
+        let path = if let [focal, "0", path] = words[..]
+            && number::parse(focal).is_some()
+        {
+            path.trim()
+        } else {
+            line
+        };
+        path.trim_start_matches("./").trim_start_matches("images/").to_owned()
+    };
+    let names: Vec<String> = list.lines().map(str::trim).filter(|line| !line.is_empty()).map(name).collect();
+    if names.len() != count {
+        context.notes.warn(format!(
+            "{} is not used, since it lists {} images for {count} cameras",
+            path.display(),
+            names.len()
+        ));
+        return Ok(Vec::new());
+    }
+    Ok(names)
+}
+
+fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let (mut tokens, mut model, notation) =
+        (Tokens::new(text), Reconstruction::new(image()), context.notation(&FORMAT));
+    let (cameras, points) = (tokens.whole("the count of cameras")? as usize, tokens.whole("the count of points")?);
+    let names = names(cameras, context)?;
+    for camera in 0..cameras {
+        let ([focal, k1, k2], line) = (tokens.numbers("a focal length, k1 and k2")?, tokens.line());
+        let (r, t) = (tokens.numbers::<9>("a rotation")?, tokens.numbers::<3>("a translation")?);
+        let pose = (focal != 0.0)
+            .then(|| notation.read_matrix(&[&r[..3], &t[..1], &r[3..6], &t[1..2], &r[6..], &t[2..]].concat()));
+        model
+            .camera(names.get(camera).map_or("", String::as_str), pose, format_args!("camera {camera}"), context)
+            .map_err(|error| error.at_line(line))?;
+        let pinhole = FullLens::pinhole(None, Measure::Pixels(ImageConvention::CENTERED), [focal; 2], [0.0; 2]);
+        model.set_lens(|| {
+            FullLens { radial: [k1, k2, 0.0, 0.0], ..pinhole }.into_lens().map_err(|error| error.at_line(line))
+        })?;
+    }
+    (0..points).try_for_each(|_| model.read_point(&mut tokens))?;
+    tokens.finish(&mut context.notes)?;
+    Ok(model.finish(context)?.into())
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let (lenses, notation) = (reconstruction::centered_lenses(scene, 2, Bend::Perspective, context)?, context.notation);
+    let points = reconstruction::landmarks(scene, image())?;
+    match context.options.path.as_deref().filter(|path| scene.is_named() && Destination::has_room_beside(path)) {
+        Some(path) => write_list(scene, path, context)?,
+        None => context.stores.retain(|&part| part != Part::Names),
+    }
+    context.main(|out| {
+        writeln!(out, "# Bundle file v0.3\n{} {}", scene.frames.len(), points.len())?;
+        for frame in &scene.frames {
+            let (lens, m) = (&lenses[frame.lens.unwrap_or(0)], Vec::from_iter(notation.write_matrix(&frame.pose, 12)));
+            let rows = [
+                [lens.focal[0], lens.radial[0], lens.radial[1]],
+                [m[0], m[1], m[2]],
+                [m[4], m[5], m[6]],
+                [m[8], m[9], m[10]],
+                [m[3], m[7], m[11]],
+            ];
+            rows.into_iter().try_for_each(|row| writeln!(out, "{}", joined(" ", row)))?;
+        }
+        Ok(points.into_iter().try_for_each(|point| writeln!(out, "{}", point.in_words("\n")))?)
+    })
+}
+
+/// It is list.txt beside a bundle.out. Beside any other it has that file's name, so that models can share a folder.
+fn write_list(scene: &Scene, path: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+    let names = reconstruction::labels(scene, context)?;
+    reconstruction::require_one_word(&names, context)?;
+    let [own, .., plain, _] = lists(path).map(|list| path.with_file_name(list));
+    let (list, text) =
+        (if path.ends_with("bundle.out") && !own.exists() { plain } else { own }, names.join("\n") + "\n");
+    if !context.options.force && !path.exists() && fs::read(&list).is_ok_and(|old| old != text.as_bytes()) {
+        return Err(Error::usage("another list of images is there already")
+            .with_help("choose another folder, or say --force")
+            .in_file(list));
+    }
+    context.destination.file(&list, |out| Ok(out.write_all(text.as_bytes())?))
+}

@@ -1,0 +1,125 @@
+//! `colmap` and `colmap-bin`: a folder of cameras, images and points, and perhaps rigs and frames.
+
+mod fields;
+mod read;
+mod rigs;
+mod write;
+
+use std::path::Path;
+
+use crate::{
+    QuaternionOrder,
+    convention::PartialNotation,
+    formats::common::table,
+    io::format::{Confidence, FormatDescriptor, OutputHint, Reader},
+    scene::Part,
+};
+
+pub(crate) static TEXT: FormatDescriptor = FormatDescriptor {
+    name: "colmap",
+    summary: "a COLMAP model, as a folder of text files",
+    convention: Some("colmap"),
+    fixed_notation: PartialNotation::W2C.with_quaternion(QuaternionOrder::Wxyz).with_half_pixel(true),
+    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints, Part::Rigs],
+    requires: &[Part::Names, Part::Intrinsics],
+    readers: &[Reader::Path {
+        probe: |path| probe(path, Encoding::Text),
+        read: |path, context| read::read(path, Encoding::Text, context).map(Into::into),
+    }],
+    probe_output: |hint| stays(hint).max(Confidence::Likely.when(is_asked_for(hint))),
+    folder_writer: Some(write::write::<false>),
+    ..FormatDescriptor::PLAIN
+};
+
+pub(crate) static BINARY: FormatDescriptor = FormatDescriptor {
+    name: "colmap-bin",
+    summary: "a COLMAP model, as a folder of binary files",
+    readers: &[Reader::Path {
+        probe: |path| probe(path, Encoding::Binary),
+        read: |path, context| read::read(path, Encoding::Binary, context).map(Into::into),
+    }],
+    probe_output: stays,
+    folder_writer: Some(write::write::<true>),
+    ..TEXT
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Encoding {
+    Text,
+    Binary,
+}
+
+/// A folder is read as COLMAP would read it, and one of a model's files stands for the model.
+fn probe(path: &Path, encoding: Encoding) -> Confidence {
+    let is_part = File::ALL.iter().any(|part| path.file_name().is_some_and(|name| *name == *part.name(encoding)));
+    let is_beside_cameras = path.with_file_name(File::Cameras.name(encoding)).is_file();
+    Confidence::Certain.when(encodings_in(path).first() == Some(&encoding) || (is_part && is_beside_cameras))
+}
+
+fn stays(hint: &OutputHint<'_>) -> Confidence {
+    Confidence::Named.when(hint.is_own && hint.extension.is_empty())
+}
+
+/// A table's name may lack an extension too, so that takes a lens or a folder to become a model.
+fn is_asked_for(hint: &OutputHint<'_>) -> bool {
+    let Some(path) = hint.path.filter(|_| hint.extension.is_empty()) else { return false };
+    let is_named = hint.convention.is_some_and(|to| to.name() == "colmap")
+        || path.iter().rev().take(2).any(|part| part == "sparse");
+    is_named && (hint.is_folder || !hint.scene.lenses.is_empty() || !table::is_source_of(hint.scene))
+}
+
+pub(crate) fn is_model(folder: &Path) -> bool {
+    !encodings_in(folder).is_empty()
+}
+
+/// The id of each of the scene's lenses.
+#[derive(Debug)]
+struct CameraIds(Vec<u32>);
+
+/// The comments of one text file.
+#[derive(Debug)]
+struct Comments(File, String);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum File {
+    Cameras,
+    Images,
+    Points,
+    Rigs,
+    Frames,
+}
+
+impl File {
+    const ALL: [Self; 5] = [Self::Cameras, Self::Images, Self::Points, Self::Rigs, Self::Frames];
+
+    fn name(self, encoding: Encoding) -> String {
+        let stem = ["cameras", "images", "points3D", "rigs", "frames"][self as usize];
+        format!("{stem}.{}", if encoding == Encoding::Binary { "bin" } else { "txt" })
+    }
+
+    fn legend(self) -> &'static str {
+        match self {
+            Self::Cameras => "# camera id, model, width, height, parameters\n",
+            Self::Images => {
+                "# image id, qw qx qy qz, tx ty tz (world to camera), camera id, name\n# below each: x y point id, for every keypoint\n"
+            }
+            Self::Points => "# point id, x y z, r g b, error, then image id and keypoint index for every sighting\n",
+            Self::Rigs => "# rig id, count, reference sensor, then each other sensor with its rig-to-sensor pose\n",
+            Self::Frames => {
+                "# frame id, rig id, qw qx qy qz, tx ty tz (world to rig), count, then each sensor with its image id\n"
+            }
+        }
+    }
+}
+
+/// The forms of the model that a folder holds, the one that COLMAP would read first.
+fn encodings_in(folder: &Path) -> Vec<Encoding> {
+    let has = |encoding, files: &[File]| files.iter().all(|file| folder.join(file.name(encoding)).is_file());
+    let mut encodings = vec![Encoding::Binary, Encoding::Text];
+    if !has(Encoding::Binary, &[File::Points]) {
+        encodings.reverse();
+    }
+    encodings.retain(|&encoding| has(encoding, &[File::Images]) || has(encoding, &[File::Cameras]));
+    encodings.sort_by_key(|&encoding| !has(encoding, &[File::Cameras, File::Images]));
+    encodings
+}

@@ -1,0 +1,82 @@
+//! An intrinsic, whose keys have changed their meaning from version to version.
+
+use serde_json::{Value, json};
+
+use super::{text, texts};
+use crate::{
+    ImageConvention, Result,
+    error::{notes::Notes, wording::quoted},
+    io::syntax::json::Node,
+    scene::{Bend, FullLens, Lens, Measure, lens::no_size, padded},
+};
+
+/// The oldest version that gives focal lengths in millimetres.  Later releases read it by its own rules.
+pub(super) const WRITTEN: [u32; 3] = [1, 2, 2];
+
+const SENSOR_WIDTH_MM: f64 = 36.0;
+
+pub(super) fn read(node: &Node<'_>, version: [u32; 3], image: ImageConvention, notes: &mut Notes) -> Result<Lens> {
+    let size = node.size(["width", "height"])?;
+    let [width, height] = size.map(f64::from);
+    let focal = match node.get("pxFocalLength") {
+        Some(pair) if pair.value.is_array() => node.array("pxFocalLength")?,
+        Some(one) => [one.number()?; 2],
+        None => {
+            let focal = node.require("focalLength")?.number()? * width / node.require("sensorWidth")?.positive()?;
+            let ratio = node.optional("pixelRatio", Node::positive)?.unwrap_or(1.0);
+            if version >= [1, 2, 11] && height > width {
+                notes.warn("for an image that is taller than wide, AliceVision's own writer and reader disagree on the focal length; it is read as its reader does");
+            }
+            match version {
+                _ if version < [1, 2, 5] => [focal, focal / ratio],
+                _ if version < [1, 2, 11] => [focal, focal * ratio],
+                _ => [focal / ratio, focal],
+            }
+        }
+    };
+    let [cx, cy] = node.array("principalPoint")?;
+    let principal = if version < [1, 2, 1] { [cx, cy] } else { [cx + width / 2.0, cy + height / 2.0] };
+    let pinhole = FullLens::pinhole(Some(size), Measure::Pixels(image), focal, principal);
+    let terms = node.list("distortionParams")?.iter().map(Node::number).collect::<Result<Vec<_>>>()?;
+    let [k1, k2, k3, p1, p2] = padded(&terms);
+    let word = |key| node.optional(key, Node::string);
+    let model = match (node.require("type")?.string()?, word("distortionType")?, word("undistortionType")?) {
+        (_, _, Some(undistortion)) if undistortion != "none" => undistortion,
+        ("pinhole", Some(distortion), _) => distortion,
+        (kind, ..) => kind,
+    };
+    let radial = FullLens { radial: [k1, k2, k3, 0.0], ..pinhole };
+    let lens = match model {
+        "pinhole" | "none" => pinhole,
+        "radial1" | "radialk1" | "radial3" | "radialk3" => radial,
+        "radialk3pt" => radial.stretched([1.0 / (1.0 + k1 + k2 + k3); 2]),
+        "brown" => FullLens { tangential: [p1, p2], ..radial },
+        "fisheye4" | "fisheye" => FullLens { bend: Bend::Fisheye, radial: padded(&terms), ..pinhole },
+        other => return Ok(Lens::Foreign(format!("AliceVision's {} lens", quoted(other)))),
+    };
+    lens.into_lens().map_err(|error| error.within(node))
+}
+
+pub(super) fn held(lens: FullLens) -> FullLens {
+    FullLens { rational: [0.0; 3], ..lens.in_opencv() }
+}
+
+pub(super) fn object(id: usize, lens: &FullLens) -> Result<Value> {
+    let FullLens { focal: [fx, fy], principal: [cx, cy], radial: [k1, k2, k3, _], tangential: [p1, p2], .. } = *lens;
+    let [width, height] = lens.size.ok_or_else(no_size)?.map(f64::from);
+    let (kind, terms) = match [k1, k2, k3, p1, p2] {
+        _ if lens.bend == Bend::Fisheye => ("fisheye4", lens.radial.to_vec()),
+        [0.0, 0.0, 0.0, 0.0, 0.0] => ("pinhole", Vec::new()),
+        [.., 0.0, 0.0] => ("radial3", vec![k1, k2, k3]),
+        all => ("brown", all.to_vec()),
+    };
+    let focal = text(fx * SENSOR_WIDTH_MM / width);
+    Ok(json!({
+        "intrinsicId": id.to_string(), "width": text(width), "height": text(height),
+        "sensorWidth": text(SENSOR_WIDTH_MM), "sensorHeight": text(SENSOR_WIDTH_MM * height / width),
+        "serialNumber": id.to_string(), "type": kind, "initializationMode": "calibrated",
+        "initialFocalLength": focal, "focalLength": focal, "pixelRatio": text(fx / fy), "pixelRatioLocked": "true",
+        "principalPoint": texts([cx - width / 2.0, cy - height / 2.0]),
+        "distortionParams": if terms.is_empty() { "".into() } else { texts(terms) }, "locked": "false",
+    }))
+}

@@ -1,0 +1,160 @@
+//! `meshroom`: the .sfm of Meshroom and AliceVision, a JSON in which every number is a text.
+
+mod lens;
+
+use std::collections::HashMap;
+
+use serde_json::{Value, json};
+
+use crate::{
+    CameraToWorld, Pose, Result,
+    convention::{Notation, PartialNotation},
+    formats::common::{
+        json::{self, Key, Node},
+        reconstruction::{self, Reconstruction},
+    },
+    io::{
+        format::{Confidence, FormatDescriptor, Names, ReadContext, Reader, WriteContext, Writer},
+        syntax::number,
+    },
+    scene::{Aspect, Measure, Part, Scene},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "meshroom",
+    summary: "Meshroom's and AliceVision's .sfm",
+    convention: Some("meshroom"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(false),
+    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
+    round_trips: &[Part::FrameKeys],
+    requires: &[Part::Names, Part::Intrinsics],
+    takes_full_lenses: true,
+    readers: &[Reader::Json {
+        probe: |root| Confidence::Certain.when(root.value["version"].is_array() && root.get("views").is_some()),
+        read,
+    }],
+    file_names: &["*.sfm"],
+    probe_output: |hint| hint.stays(&[]),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn by_id<'a, T>(
+    items: Vec<Node<'a>>,
+    key: &str,
+    mut read: impl FnMut(&Node<'a>) -> Result<T>,
+) -> Result<HashMap<u32, T>> {
+    items.iter().map(|item| Ok((item.require(key)?.whole()?, read(item)?))).collect()
+}
+
+/// The rotation is listed by columns, world-to-camera, which is camera-to-world by rows.
+fn pose(transform: &Node<'_>, notation: Notation) -> Result<Result<Pose>> {
+    Ok(reconstruction::standing_at(
+        notation.read_matrix(&transform.array::<9>("rotation")?),
+        &transform.array::<3>("center")?,
+    ))
+}
+
+fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let (version, notation, image) =
+        (root.array("version")?.map(|part| part as u32), context.notation(&FORMAT), context.image(&FORMAT));
+    let lenses = by_id(root.list("intrinsics")?, "intrinsicId", |node| Ok(node.clone()))?;
+    let poses = by_id(root.list("poses")?, "poseId", |node| node.require("pose")?.require("transform"))?;
+    let rigs = by_id(root.list("rigs")?, "rigId", |node| node.list("subPoses"))?;
+    let views = root.list("views")?;
+    let paths = views
+        .iter()
+        .map(|view| Ok(view.optional("path", Node::string)?.unwrap_or_default().replace('\\', "/")))
+        .collect::<Result<Vec<_>>>()?;
+    let (mut model, mut cameras, folder) = (Reconstruction::new(image), HashMap::new(), common_folder(&paths));
+    for (view, path) in views.iter().zip(&paths) {
+        let id = |key| view.optional(key, Node::whole);
+        let mut found = id("poseId")?.and_then(|id| poses.get(&id)).map(|node| pose(node, notation)).transpose()?;
+        let is_mounted = view
+            .get("isPoseIndependant")
+            .is_some_and(|flag| [json!("false"), json!("0"), json!(false)].contains(flag.value));
+        if let Some((rig, place)) = id("rigId")?.zip(id("subPoseId")?).filter(|_| is_mounted) {
+            let mount = rigs
+                .get(&rig)
+                .and_then(|mounts| mounts.get(place as usize))
+                .filter(|mount| mount.value["status"] != "uninitialized");
+            let mount = mount.map(|mount| pose(&mount.require("pose")?, notation)).transpose()?;
+            found = found.zip(mount).map(|(rig, mount)| {
+                Ok(CameraToWorld(rig?.camera_to_world().0.after(&mount?.camera_to_world().0)).into())
+            });
+            model.leave("rigs, whose cameras each get their own pose");
+        }
+        cameras.insert(view.require("viewId")?.whole()?, model.cameras());
+        let Some(frame) = model.camera(&path[folder..], found, view, context)? else { continue };
+        frame.attached = json::attach(view, &FORMAT, Part::FrameKeys, |key| match key {
+            "path" => Key::Spells(&[Aspect::Names]),
+            "viewId" | "frameId" | "resectionId" => Key::Inert,
+            "metadata" => Key::Unaffected,
+            "poseId" | "intrinsicId" | "width" | "height" | "rigId" | "subPoseId" | "isPoseIndependant"
+            | "ancestors" => Key::Read,
+            _ => Key::Unknown,
+        })?;
+        frame.show_as(view.value["metadata"]["Orientation"].as_str());
+        if let Some(node) = id("intrinsicId")?.and_then(|id| lenses.get(&id)) {
+            model.set_lens(|| lens::read(node, version, image, &mut context.notes))?;
+        }
+    }
+    for point in root.list("structure")? {
+        for seen in point.list("observations")? {
+            let view = seen.require("observationId")?;
+            let camera = *cameras.get(&view.whole()?).ok_or_else(|| view.mismatch("the id of a view"))?;
+            if seen.get("x").is_some() {
+                model.observation(camera, seen.optional("featureId", Node::whole)?.unwrap_or(0), seen.array("x")?)?;
+            }
+        }
+        model.point(point.array("X")?, point.array("color")?);
+    }
+    let known = ["version", "views", "intrinsics", "poses", "rigs", "structure"];
+    root.object()?.keys().filter(|key| !known.contains(&key.as_str())).for_each(|key| model.leave(key));
+    model.finish(context)
+}
+
+/// The length of the folder that all the paths start with.
+fn common_folder(paths: &[String]) -> usize {
+    let Some(first) = paths.first() else { return 0 };
+    let mut ends = first.rmatch_indices('/').map(|(slash, _)| slash + 1);
+    ends.find(|&end| paths.iter().all(|path| path.starts_with(&first[..end]))).unwrap_or(0)
+}
+
+fn text(number: f64) -> Value {
+    number::joined("", [number]).into()
+}
+
+fn texts(numbers: impl IntoIterator<Item = f64>) -> Value {
+    numbers.into_iter().map(text).collect()
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let own: Vec<_> = scene.frames.iter().map(|frame| json::members(&frame.attached, &FORMAT)).collect();
+    let own_texts =
+        |key: &str| own.iter().map(|view| view.get(key)?.as_str().map(String::from)).collect::<Option<Vec<_>>>();
+    let paths = own_texts("path").map_or_else(|| context.image_names(scene, Names::Paths), Ok)?;
+    let ids = own_texts("viewId").unwrap_or_else(|| (1..=own.len()).map(|id| id.to_string()).collect());
+    let lenses = context.full_lenses(scene, Measure::Pixels(context.image), lens::held)?;
+    let intrinsics = lenses.iter().enumerate().map(|(id, lens)| lens::object(id, lens)).collect::<Result<Vec<_>>>()?;
+    let (mut views, mut poses) = (Vec::new(), Vec::new());
+    for (((frame, mut own), path), id) in scene.frames.iter().zip(own).zip(paths).zip(&ids) {
+        own.retain(|_, value| !value.is_null());
+        let lens = &intrinsics[frame.lens.unwrap_or(0)];
+        let view = json!({ "viewId": id, "poseId": id, "intrinsicId": lens["intrinsicId"], "path": path, "width": lens["width"], "height": lens["height"] });
+        views.push(json::merged(own, view));
+        let transform = json!({ "rotation": texts(context.notation.write_matrix(&frame.pose, 9)), "center": texts(reconstruction::center_of(frame)) });
+        poses.push(json!({ "poseId": id, "pose": { "transform": transform, "locked": "0" } }));
+    }
+    let mut structure = reconstruction::landmarks(scene, context.image)?.enumerate().map(|(id, point)| {
+        let seen = point.observations.iter().map(|seen| {
+            json!({ "observationId": ids[seen.frame], "featureId": seen.feature.to_string(), "x": texts([seen.pixel.x, seen.pixel.y]), "scale": "0" })
+        });
+        json!({
+            "landmarkId": id.to_string(), "descType": "unknown", "color": texts(point.color.map(f64::from)),
+            "X": texts(point.position.iter().copied()), "observations": Value::from_iter(seen),
+        })
+    });
+    let document = json!({ "version": texts(lens::WRITTEN.map(f64::from)), "views": views, "intrinsics": intrinsics, "poses": poses, "structure": null });
+    context.main(|out| json::print(out, &document, Some((&["structure"], &mut structure))))
+}

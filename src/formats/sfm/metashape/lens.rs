@@ -1,0 +1,99 @@
+//! A sensor and its calibration.
+
+use std::fmt::Write;
+
+use crate::{
+    Error, ImageConvention, Result,
+    error::wording::quoted,
+    io::syntax::{number::joined, xml::Element},
+    scene::{Bend, FullLens, Lens, Measure, lens::no_size},
+};
+
+pub(super) const MEASURE: Measure = Measure::Pixels(ImageConvention::CENTERED);
+
+/// `None` if the sensor has not been calibrated.
+pub(super) fn read(sensor: Element<'_>) -> Result<Option<Lens>> {
+    let calibrations = sensor.children().filter(|child| child.name() == "calibration");
+    let calibration = calibrations.max_by_key(|calibration| calibration.attribute("class") == Some("adjusted"));
+    let resolution = calibration.and_then(|own| own.child("resolution")).or(sensor.child("resolution"));
+    let Some(resolution) = resolution else { return calibration.map_or(Ok(None), |_| Err(sensor.lacks("resolution"))) };
+    let side = |name| {
+        let side = resolution.number(name)?.filter(|side| *side >= 1.0 && side.fract() == 0.0);
+        side.map(|side| side as u32)
+            .ok_or_else(|| resolution.blame(Error::data(format!("expected a `{name}` in whole pixels"))))
+    };
+    let size = [side("width")?, side("height")?];
+    let bend = match calibration.and_then(|own| own.attribute("type")).or(sensor.attribute("type")).unwrap_or("frame") {
+        "frame" => Bend::Perspective,
+        "fisheye" | "equidistant_fisheye" => Bend::Fisheye,
+        "spherical" => return Ok(Some(Lens::equirectangular(size))),
+        other => return Ok(Some(Lens::Foreign(format!("a sensor of the type {}", quoted(other))))),
+    };
+    let Some(calibration) = calibration else { return Ok(None) };
+    let term = |name| calibration.number(name).map(Option::unwrap_or_default);
+    // PhotoScan gave two focal lengths, and counted from the corner.
+    let (measure, focal, skew) = match (calibration.number("f")?, calibration.number("fx")?) {
+        (Some(f), _) => (MEASURE, [f + term("b1")?, f], term("b2")?),
+        (None, Some(fx)) => {
+            (Measure::Pixels(ImageConvention::COLMAP), [fx, calibration.number("fy")?.unwrap_or(fx)], term("skew")?)
+        }
+        (None, None) => return Err(calibration.lacks("f")),
+    };
+    let lens = FullLens {
+        skew,
+        bend,
+        radial: [term("k1")?, term("k2")?, term("k3")?, term("k4")?],
+        tangential: [term("p2")?, term("p1")?],
+        growth: [term("p3")?, term("p4")?],
+        ..FullLens::pinhole(Some(size), measure, focal, [term("cx")?, term("cy")?])
+    };
+    lens.into_lens().map(Some).map_err(|error| calibration.blame(error))
+}
+
+pub(super) fn held(lens: FullLens) -> FullLens {
+    FullLens { rational: [0.0; 3], ..lens.forward() }
+}
+
+pub(super) fn sensor(id: usize, lens: &FullLens) -> Result<String> {
+    let FullLens {
+        focal: [fx, f],
+        principal: [cx, cy],
+        skew,
+        radial: [k1, k2, k3, k4],
+        tangential: [p2, p1],
+        growth: [p3, p4],
+        ..
+    } = *lens;
+    let ([width, height], kind) =
+        (lens.size.ok_or_else(no_size)?, if lens.bend == Bend::Fisheye { "fisheye" } else { "frame" });
+    let resolution = format!(r#"<resolution width="{width}" height="{height}"/>"#);
+    let mut terms = String::new();
+    for (name, term) in "f cx cy b1 b2 k1 k2 k3 k4 p1 p2 p3 p4".split(' ').zip([
+        f,
+        cx,
+        cy,
+        fx - f,
+        skew,
+        k1,
+        k2,
+        k3,
+        k4,
+        p1,
+        p2,
+        p3,
+        p4,
+    ]) {
+        if term != 0.0 || name.starts_with('c') {
+            let _ = write!(terms, "\n          <{name}>{}</{name}>", joined("", [term]));
+        }
+    }
+    Ok(format!(
+        r#"      <sensor id="{id}" label="Sensor {id}" type="{kind}">
+        {resolution}
+        <calibration type="{kind}" class="adjusted">
+          {resolution}{terms}
+        </calibration>
+      </sensor>
+"#
+    ))
+}

@@ -1,0 +1,159 @@
+//! Reading one component of one chunk into the chunk's world.
+
+use std::collections::{BTreeMap, HashMap};
+
+use nalgebra::{Matrix3, Rotation3, SimilarityMatrix3, Vector3};
+
+use super::{FORMAT, lens};
+use crate::{
+    Convention, Error, ImageConvention, Result, Rotation,
+    convert::conversion::Step,
+    error::wording::quoted,
+    formats::common::reconstruction::{self, Reconstruction},
+    geometry::rotation::require_finite,
+    io::{
+        format::{Opened, ReadContext, Source},
+        syntax::xml::{self, Element},
+    },
+};
+
+/// The parts of a chunk that are read, or that mean nothing outside their project.
+const KNOWN: &[&str] = &["sensors", "components", "cameras", "transform", "reference", "settings", "meta"];
+
+pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let text = xml::read(source, &mut context.notes)?;
+    let document = xml::parse(&text)?;
+    let root = Element(document.root_element());
+    let parts: Vec<_> =
+        root.all("chunk").filter(|chunk| chunk.child("cameras").is_some()).flat_map(components).collect();
+    if parts.is_empty() {
+        return Err(Error::data(format!(
+            "found {} with no cameras in it, expected Metashape's `chunk`",
+            quoted(root.name())
+        ))
+        .with_help("in Metashape, use File > Export > Export Cameras"));
+    }
+    let (chunk, component) = reconstruction::choose(parts, context)?;
+    let (to_world, notation) = (to_world(chunk, component)?, context.notation(&FORMAT));
+    let sensors = chunk.child("sensors").into_iter().flat_map(Element::children);
+    let lenses =
+        sensors.map(|sensor| Ok((sensor.attribute("id"), lens::read(sensor)?))).collect::<Result<HashMap<_, _>>>()?;
+
+    let mut model = Reconstruction::new(ImageConvention::COLMAP);
+    for camera in cameras(chunk).filter(|&camera| !is_posed(camera) || camera.attribute("component_id") == component) {
+        let label = camera.attribute("label").unwrap_or_default();
+        let pose = camera.numbers::<16>("transform")?.map(|numbers| Ok(to_world.pose(notation.read_matrix(&numbers)?)));
+        let frame = model
+            .camera(label, pose, format_args!("the camera {}", quoted(label)), context)
+            .map_err(|error| camera.blame(error))?;
+        let Some(frame) = frame else {
+            if camera.attribute("master_id").is_some() {
+                context.notes.note("the cameras of a rig that follow a master camera have no pose of their own");
+            }
+            continue;
+        };
+        frame.show_as(camera.value("orientation"));
+        match lenses.get(&camera.attribute("sensor_id")) {
+            Some(Some(lens)) => model.set_lens(|| Ok(lens.clone()))?,
+            _ => context.notes.note("some cameras have no calibration"),
+        }
+        if matches!(camera.attribute("enabled"), Some("false" | "0")) {
+            context.notes.note("cameras that are disabled but have a pose are kept");
+        }
+        if camera.child("rolling_shutter").is_some() {
+            context.notes.warn(
+                "the cameras have a rolling shutter, which is left out; each pose is that of the image's middle row",
+            );
+        }
+        let others = camera
+            .children()
+            .map(Element::name)
+            .filter(|name| !["transform", "rolling_shutter", "orientation"].contains(name));
+        others.for_each(|name| model.leave(&format!("each camera's {name}")));
+    }
+    chunk.children().map(Element::name).filter(|name| !KNOWN.contains(name)).for_each(|name| model.leave(name));
+    chunk.child("cameras").and_then(|cameras| cameras.child("group")).inspect(|_| model.leave("groups"));
+
+    let is_geographic =
+        chunk.value("reference").is_some_and(|system| !system.is_empty() && !system.starts_with("LOCAL_CS"));
+    if is_geographic
+        && model.scene.frames.first().is_some_and(|frame| frame.camera_to_world().translation().norm() > 6e6)
+    {
+        take_as_earth_fixed(context)?;
+    }
+    Ok(model.finish(context)?.into())
+}
+
+fn cameras(chunk: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    chunk.child("cameras").into_iter().flat_map(|cameras| cameras.all("camera"))
+}
+
+fn is_posed(camera: Element<'_>) -> bool {
+    camera.child("transform").is_some()
+}
+
+type Part<'a> = (Element<'a>, Option<&'a str>);
+
+/// Each component of a chunk that has cameras, with its label and their count.
+fn components(chunk: Element<'_>) -> Vec<(String, usize, Part<'_>)> {
+    let mut counts = BTreeMap::new();
+    cameras(chunk)
+        .filter(|&camera| is_posed(camera))
+        .for_each(|camera| *counts.entry(camera.attribute("component_id")).or_default() += 1);
+    let (label, is_split) = (chunk.attribute("label").unwrap_or_default(), counts.len() > 1);
+    if counts.is_empty() {
+        counts.insert(None, 0);
+    }
+    let name = |id| match component(chunk, id).and_then(|own| own.attribute("label")).or(id) {
+        Some(own) if is_split => format!("{label}/{own}"),
+        _ => label.to_owned(),
+    };
+    counts.into_iter().map(|(id, count)| (name(id), count, (chunk, id))).collect()
+}
+
+fn component<'a>(chunk: Element<'a>, id: Option<&str>) -> Option<Element<'a>> {
+    chunk.child("components")?.children().find(|component| id.is_some() && component.attribute("id") == id)
+}
+
+/// The chunk's transform is that of its active component, so only one of the two applies.
+fn to_world(chunk: Element<'_>, id: Option<&str>) -> Result<Step> {
+    let active = chunk.child("components").and_then(|components| components.attribute("active_id"));
+    let own = component(chunk, id).and_then(|component| component.child("transform"));
+    let is_active = id.is_none() || active.is_none() || id == active;
+    let Some(transform) = own.or(chunk.child("transform").filter(|_| is_active)) else {
+        return Ok(Step::Move(SimilarityMatrix3::identity()));
+    };
+    let rotation =
+        transform.numbers::<9>("rotation")?.map_or(Matrix3::identity(), |rows| Matrix3::from_row_slice(&rows));
+    let (shift, scale) =
+        (transform.numbers("translation")?.unwrap_or([0.0; 3]), transform.number("scale")?.unwrap_or(1.0));
+    let checked = Rotation::from_matrix(&rotation).and(require_finite("the translation", &shift));
+    checked.map_err(|error| transform.blame(Error::data(error.message()).within("the chunk's transform")))?;
+    if !(scale > 0.0 && scale.is_normal()) {
+        return Err(transform.blame(Error::data(format!("the chunk's scale is {scale}, expected a positive number"))));
+    }
+    Ok(Step::Move(SimilarityMatrix3::from_parts(
+        Vector3::from(shift).into(),
+        Rotation3::from_matrix_unchecked(rotation),
+        scale,
+    )))
+}
+
+fn take_as_earth_fixed(context: &mut ReadContext<'_>) -> Result<()> {
+    let ecef: Convention = "ecef:axes=RDF".parse()?;
+    match &context.convention {
+        Some(given) if given.is_earth_fixed() => {}
+        Some(given) if Some(given) != FORMAT.owners_convention().as_ref() => {
+            context
+                .notes
+                .warn(format!("the chunk is georeferenced, so its world is `{ecef}`, but it is read as `{given}`"));
+        }
+        _ => {
+            context.notes.note(format!(
+                "the chunk is georeferenced, so its world is `{ecef}`; `--origin auto` makes it a local one"
+            ));
+            context.convention = Some(ecef);
+        }
+    }
+    Ok(())
+}

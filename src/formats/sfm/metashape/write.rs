@@ -1,0 +1,69 @@
+//! Writing one chunk, whose transform is at most a shift.
+
+use nalgebra::{Isometry3, Vector3};
+
+use super::lens;
+use crate::{
+    Convention, Result,
+    formats::common::reconstruction,
+    io::{
+        format::WriteContext,
+        syntax::{number::joined, xml::escaped},
+    },
+    scene::Scene,
+};
+
+const LOCAL: &str =
+    r#"LOCAL_CS["Local Coordinates (m)",LOCAL_DATUM["Local Datum",0],UNIT["metre",1,AUTHORITY["EPSG","9001"]]]"#;
+const WGS_84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]"#;
+
+pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let (labels, lenses) =
+        (reconstruction::labels(scene, context)?, context.full_lenses(scene, lens::MEASURE, lens::held)?);
+    let sensors = lenses.iter().enumerate().map(|(id, lens)| lens::sensor(id, lens)).collect::<Result<String>>()?;
+    // Metashape works in a chunk's own coordinates, which must be small.
+    let is_on_earth = context.convention.as_ref().is_some_and(Convention::is_earth_fixed);
+    let shift = scene
+        .frames
+        .first()
+        .filter(|_| is_on_earth)
+        .map_or(Vector3::zeros(), |first| first.camera_to_world().translation().map(f64::round));
+    let mut cameras = String::new();
+    for (id, (frame, label)) in scene.frames.iter().zip(labels).enumerate() {
+        let pose = (Isometry3::from(shift).inverse() * frame.camera_to_world()).into();
+        let (sensor, label, transform) =
+            (frame.lens.unwrap_or(0), escaped(&label)?, joined(" ", context.notation.write_matrix(&pose, 16)));
+        cameras += &format!(
+            r#"      <camera id="{id}" sensor_id="{sensor}" component_id="0" label="{label}">
+        <transform>{transform}</transform>
+      </camera>
+"#
+        );
+    }
+    let transform = format!(
+        "<transform><rotation>1 0 0 0 1 0 0 0 1</rotation><translation>{}</translation><scale>1</scale></transform>",
+        joined(" ", shift.iter().copied())
+    );
+    let (sensor_count, camera_count, reference) =
+        (lenses.len(), scene.frames.len(), if is_on_earth { WGS_84 } else { LOCAL });
+    let document = format!(
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<document version="1.5.0">
+  <chunk label="Chunk 1" enabled="true">
+    <sensors next_id="{sensor_count}">
+{sensors}    </sensors>
+    <components next_id="1" active_id="0">
+      <component id="0" label="Component 1">
+        {transform}
+      </component>
+    </components>
+    <cameras next_id="{camera_count}" next_group_id="0">
+{cameras}    </cameras>
+    {transform}
+    <reference>{reference}</reference>
+  </chunk>
+</document>
+"#
+    );
+    context.main(|out| Ok(out.write_all(document.as_bytes())?))
+}

@@ -1,0 +1,115 @@
+//! `open3d`: Open3D's camera JSON, whose matrices run column by column.
+
+use nalgebra::Matrix3;
+use serde_json::json;
+
+use crate::{
+    Intrinsics, Result,
+    convention::PartialNotation,
+    formats::common::json::{self, Key, LENSES, LensKeys},
+    io::{
+        format::{Confidence, FormatDescriptor, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        syntax::json::Node,
+    },
+    scene::{Attachment, Frame, Lens, Part, Scene},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "open3d",
+    summary: "Open3D's camera JSON",
+    convention: Some("open3d"),
+    fixed_notation: PartialNotation::W2C.with_half_pixel(false),
+    stores: &[Part::Intrinsics, Part::Zoom],
+    round_trips: &[Part::Keys, Part::FrameKeys],
+    requires: &[Part::Intrinsics],
+    readers: &[Reader::Json { probe, read }],
+    probe_output: |hint| hint.stays(&["json"]),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn probe(root: &Node<'_>) -> Confidence {
+    let is_list = root.value["parameters"][0].get("extrinsic").is_some();
+    Confidence::Likely
+        .when(is_list)
+        .max(Confidence::Possible.when(root.get("parameters").or(root.get("extrinsic")).is_some()))
+}
+
+fn kind_of(key: &str) -> Key {
+    match key {
+        "parameters" | "extrinsic" => Key::Read,
+        "class_name" | "version_major" | "version_minor" => Key::Inert,
+        "intrinsic" => Key::Spells(LENSES),
+        _ => Key::Unknown,
+    }
+}
+
+fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let mut scene = Scene::default();
+    // Older versions wrote one `intrinsic` beside a list of `extrinsic` matrices.
+    let old_list =
+        root.get("extrinsic").filter(|list| list.value[0].as_array().is_some_and(|matrix| matrix.len() == 16));
+    let cameras: Vec<(Node<'_>, Node<'_>)> = match (root.get("parameters"), old_list) {
+        (Some(list), _) => {
+            scene.attached = json::attach(root, &FORMAT, Part::Keys, kind_of)?;
+            list.items()?.map(|camera| Ok((camera.require("extrinsic")?, camera))).collect::<Result<_>>()?
+        }
+        (None, Some(list)) => list.items()?.map(|extrinsic| (extrinsic, root.clone())).collect(),
+        (None, None) => vec![(root.require("extrinsic")?, root.clone())],
+    };
+    scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT))).tied_to(LENSES));
+    let notation = context.notation(&FORMAT).transposed();
+    for (extrinsic, node) in cameras {
+        let Some(pose) = context.accept(notation.read_matrix(&extrinsic.numbers(&[16])?), &node)? else {
+            continue;
+        };
+        // Open3D writes a width of −1 for a camera that was never given intrinsics.
+        let intrinsic = node.get("intrinsic").filter(|intrinsic| intrinsic.value["width"].as_i64() != Some(-1));
+        let lens = intrinsic.map(|intrinsic| -> Result<_> {
+            let size = [intrinsic.require("width")?.whole()?, intrinsic.require("height")?.whole()?];
+            let k = Matrix3::from_column_slice(&intrinsic.require("intrinsic_matrix")?.numbers(&[9])?);
+            let lens = match k.m12 {
+                0.0 => Intrinsics::from_k(size, &k, context.image(&FORMAT))
+                    .map_err(|error| error.within(&intrinsic))?
+                    .into(),
+                _ => Lens::Foreign("a pinhole with a skew".into()),
+            };
+            Ok(scene.add_lens(lens))
+        });
+        let lens = lens.transpose()?;
+        let attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind_of)?;
+        scene.frames.push(Frame { lens, attached, ..Frame::new(pose) });
+    }
+    Ok(scene)
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let keeps_lenses = FORMAT.is_source_of(scene) && scene.attached.payload() == Some(&LensKeys(context.image));
+    let lenses = if keeps_lenses { Vec::new() } else { context.pinholes(scene, Pinhole::Whole)? };
+    let notation = context.notation.transposed();
+    let mut cameras = scene.frames.iter().enumerate().map(|(index, frame)| {
+let original = json::members(&frame.attached, &FORMAT);
+let intrinsic = match lenses.get(index) {
+Some(lens) => json!({ "height": lens.size()[1], "intrinsic_matrix": json::list(lens.to_k().iter().copied()), "width": lens.size()[0] }),
+None => original.get("intrinsic").cloned().unwrap_or_else(|| json!({ "height": -1, "intrinsic_matrix": vec![0; 9], "width": -1 })), };
+let camera = json!({ "class_name": "PinholeCameraParameters",
+            "extrinsic": json::list(notation.write_matrix(&frame.pose, 16)),
+            "intrinsic": intrinsic,
+            "version_major": 1,
+            "version_minor": 0,
+        });
+        json::merged(original, camera)
+    });
+    if FORMAT.is_source_of(scene) && json::members(&scene.attached, &FORMAT).is_empty() && scene.frames.len() == 1 {
+        return context.main(|out| json::print(out, &cameras.next().unwrap_or_default(), None));
+    }
+    let top =
+        json!({ "class_name": "PinholeCameraTrajectory", "parameters": null, "version_major": 1, "version_minor": 0 });
+    context.main(|out| {
+        json::print(
+            out,
+            &json::merged(json::members(&scene.attached, &FORMAT), top),
+            Some((&["parameters"], &mut cameras)),
+        )
+    })
+}

@@ -1,0 +1,91 @@
+//! `open3d-log`: Redwood's .log, with three integers above each 4×4 matrix.
+
+use std::io::Write;
+
+use crate::{
+    Error, Result,
+    convention::PartialNotation,
+    formats::common::table,
+    io::{
+        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, WriteContext, Writer},
+        syntax::{lines::Text, number},
+    },
+    scene::{Attachment, Frame, Part, Scene},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "open3d-log",
+    summary: "three integers above each 4×4 matrix",
+    convention: Some("open3d"),
+    fixed_notation: PartialNotation::C2W,
+    round_trips: &[Part::Comments],
+    readers: &[Reader::Lines {
+        probe: |text, context| Confidence::Certain.when(table::widths(text, context) == [3, 4, 4, 4, 4]),
+        read,
+    }],
+    file_names: &["*.log"],
+    probe_output: |hint| hint.stays(table::EXTENSIONS),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+/// The integers above a matrix.
+#[derive(Debug)]
+struct Heading([i64; 3]);
+
+fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let mut scene = Scene::default();
+    let notation = context.notation(&FORMAT);
+    let (mut entry, mut numbers, mut counts) = (None, Vec::new(), Vec::new());
+    let margins = text.for_each_row(&mut context.notes, |row| {
+        let Some((line, integers)) = entry else {
+            let what = "three integers above a matrix";
+            entry = Some((row.line, [row.whole::<i64>(what)?, row.whole(what)?, row.whole(what)?]));
+            return row.finish();
+        };
+        numbers.extend(row.numbers::<4>("a row of a matrix")?);
+        if numbers.len() == 16 {
+            match notation.read_matrix(&std::mem::take(&mut numbers)) {
+                Ok(pose) => {
+                    context.skipped.keep(1);
+                    scene
+                        .frames
+                        .push(Frame { attached: [Attachment::inert(Heading(integers))].into(), ..Frame::new(pose) });
+                }
+                Err(error) => context.skipped.skip(error.at_line(line))?,
+            }
+            counts.push(integers);
+            entry = None;
+        }
+        row.finish()
+    })?;
+    if let Some((line, _)) = entry {
+        return Err(Error::data(format!("the last matrix has {} rows, expected 4", numbers.len() / 4))
+            .with_help("the file may be cut short")
+            .at_line(line));
+    }
+    scene.last_comments = margins.into_comments(&mut context.notes);
+    // Registrations name two different fragments, and then the number of fragments.
+    let is_pairwise = !counts.is_empty()
+        && counts.iter().all(|&[first, second, total]| first < second && second < total && total == counts[0][2]);
+    if is_pairwise && !context.options.is_format_given {
+        return Err(Error::data("the file holds transforms between pairs of fragments, not a trajectory")
+            .with_help("if they are camera poses after all, say --in-format open3d-log"));
+    } else if is_pairwise {
+        context
+            .notes
+            .warn("the file looks like transforms between pairs of fragments, but they are converted as camera poses");
+    }
+    Ok(scene.into())
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let mut text = Vec::from(if FORMAT.is_source_of(scene) { &scene.last_comments } else { "" });
+    for (index, frame) in (0..).zip(&scene.frames) {
+        let [a, b, c] = frame.attached.payload().map_or([index, index, index + 1], |&Heading(integers)| integers);
+        writeln!(text, "{a} {b} {c}")?;
+        let numbers: Vec<f64> = context.notation.write_matrix(&frame.pose, 16).collect();
+        numbers.chunks(4).for_each(|row| number::push_line(&mut text, b' ', row.iter().copied()));
+    }
+    context.main(|out| Ok(out.write_all(&text)?))
+}

@@ -1,0 +1,92 @@
+//! `openmvg`: OpenMVG's sfm_data.json, as the cereal library writes it.
+
+use std::collections::HashMap;
+
+use crate::{
+    ImageConvention, Result,
+    convention::PartialNotation,
+    formats::common::{
+        json::Node,
+        reconstruction::{self, Reconstruction},
+    },
+    io::format::{Confidence, FormatDescriptor, ReadContext, Reader},
+    scene::{Bend, FullLens, Lens, Measure, Part, Scene, padded},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "openmvg",
+    summary: "OpenMVG's sfm_data.json",
+    convention: Some("openmvg"),
+    fixed_notation: PartialNotation::W2C.with_half_pixel(false),
+    stores: &[Part::Names, Part::Intrinsics, Part::Points, Part::Keypoints],
+    readers: &[Reader::Json { probe: |root| Confidence::Certain.when(root.get("sfm_data_version").is_some()), read }],
+    ..FormatDescriptor::PLAIN
+};
+
+/// The keys and values of a list, without the wrappers of pointers.
+fn entries<'a>(node: &Node<'a>, list: &str) -> Result<Vec<(u32, Node<'a>)>> {
+    let entry = |item: Node<'a>| {
+        let value = item.require("value")?;
+        Ok((
+            item.require("key")?.whole()?,
+            value.get("ptr_wrapper").map_or(Ok(value), |pointer| pointer.require("data"))?,
+        ))
+    };
+    node.list(list)?.into_iter().map(entry).collect()
+}
+
+/// The part of an object that has `key`. A base class's keys may be nested.
+fn with<'a>(node: &Node<'a>, key: &str) -> Node<'a> {
+    let mut bases = std::iter::successors(Some(node.clone()), |node| node.get("value0"));
+    bases.find(|base| base.get(key).is_some()).unwrap_or(node.clone())
+}
+
+/// Only the first lens of a type is named, so its keys tell the type.
+fn lens(node: &Node<'_>, image: ImageConvention) -> Result<Lens> {
+    let (size, base) = (with(node, "width").size(["width", "height"])?, with(node, "focal_length"));
+    let Some(focal) = base.optional("focal_length", Node::number)? else { return Ok(Lens::equirectangular(size)) };
+    let mut lens = FullLens::pinhole(Some(size), Measure::Pixels(image), [focal; 2], base.array("principal_point")?);
+    if let Some(terms) = ["disto_k1", "disto_k3", "disto_t2"].iter().find_map(|key| node.get(key)) {
+        let [k1, k2, k3, p1, p2] = padded(&terms.numbers(&[1, 3, 5])?);
+        (lens.radial, lens.tangential) = ([k1, k2, k3, 0.0], [p1, p2]);
+    } else if node.get("fisheye").is_some() {
+        (lens.bend, lens.radial) = (Bend::Fisheye, node.array("fisheye")?);
+    }
+    lens.into_lens().map_err(|error| error.within(node))
+}
+
+fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let (image, notation) = (context.image(&FORMAT), context.notation(&FORMAT));
+    let lenses: HashMap<_, _> = entries(root, "intrinsics")?.into_iter().collect();
+    let poses: HashMap<_, _> = entries(root, "extrinsics")?.into_iter().collect();
+    let (mut model, mut cameras) = (Reconstruction::new(image), HashMap::new());
+    for (id, view) in entries(root, "views")? {
+        let view = with(&view, "filename");
+        let folder = view.optional("local_path", Node::string)?.unwrap_or_default().trim_matches('/');
+        let name = format!("{folder}/{}", view.require("filename")?.string()?);
+        let pose = |pose: &Node<'_>| {
+            Ok(reconstruction::standing_at(
+                notation.read_matrix(&pose.array::<9>("rotation")?),
+                &pose.array::<3>("center")?,
+            ))
+        };
+        let pose: Result<_> = poses.get(&view.require("id_pose")?.whole()?).map(pose).transpose();
+        cameras.insert(id, model.cameras());
+        model.camera(name.trim_start_matches('/'), pose?, &view, context)?;
+        if let Some(node) = lenses.get(&view.require("id_intrinsic")?.whole()?) {
+            model.set_lens(|| lens(node, image))?;
+        }
+    }
+    for (_, point) in entries(root, "structure")? {
+        for (view, seen) in entries(&point, "observations")? {
+            let camera = *cameras.get(&view).ok_or_else(|| seen.mismatch("a sighting in one of the views"))?;
+            model.observation(camera, seen.require("id_feat")?.whole()?, seen.array("x")?)?;
+        }
+        model.point(point.array("X")?, [128.0; 3]);
+    }
+    model.scene.cloud.colors.clear();
+    if !root.list("control_points")?.is_empty() {
+        model.leave("control_points");
+    }
+    model.finish(context)
+}

@@ -1,0 +1,220 @@
+//! One XMP file beside each image.
+
+use std::{
+    collections::{HashMap, HashSet},
+    fs::File,
+    io::Read,
+    path::{Path, PathBuf},
+};
+
+use super::{FILM_MM, lens, terms};
+use crate::{
+    Error, ImageConvention, Pose, Result,
+    convention::PartialNotation,
+    error::wording::quoted,
+    formats::common::reconstruction::{self, Reconstruction},
+    io::{
+        format::{Confidence, Flag, FormatDescriptor, OutputHint, ReadContext, Reader, WriteContext},
+        syntax::{
+            folder::{files_in, image_size, is_image, name_of},
+            has_extension,
+            number::joined,
+            xml::{self, Element},
+        },
+    },
+    scene::{Bend, FullLens, Lens, Measure, Part, Scene},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "realitycapture",
+    summary: "RealityCapture's cameras, as a folder of XMP files",
+    convention: Some("realitycapture"),
+    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+    stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
+    requires: &[Part::Names, Part::Intrinsics],
+    takes_full_lenses: true,
+    flags: &[Flag::Model],
+    readers: &[
+        Reader::Path {
+            probe: |path| Confidence::Likely.when(own_files(path).is_ok_and(|files| !files.is_empty())),
+            read: |path, context| read_folder(path, context).map(Into::into),
+        },
+        Reader::Bytes {
+            probe: |start, _| Confidence::Certain.when(xml::has_mark(start, &[NAMESPACE, "xcr:"])),
+            read: |source, context| {
+                let shot = Shot::read(source, context.name, context)?;
+                Ok(gather(vec![shot], context.folder.filter(|_| context.is_file), context)?.into())
+            },
+        },
+    ],
+    probe_output,
+    folder_writer: Some(write),
+    ..FormatDescriptor::PLAIN
+};
+
+const NAMESPACE: &str = "http://www.capturingreality.com/ns/xcr/1.1#";
+
+fn probe_output(hint: &OutputHint<'_>) -> Confidence {
+    let is_asked_for =
+        hint.convention.map_or(hint.is_own, |to| to.name() == FORMAT.name || (hint.is_own && to.name() != "colmap"));
+    Confidence::Usual.when(is_asked_for && hint.path.is_some() && hint.extension.is_empty())
+}
+
+/// Other programs keep XMP files beside photos too.
+fn own_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let is_own = |file: &Path| {
+        let mut start = Vec::new();
+        File::open(file).and_then(|file| file.take(1 << 16).read_to_end(&mut start)).is_ok()
+            && xml::has_mark(&start, &[NAMESPACE])
+    };
+    files_in(folder, |file| has_extension(file, &["xmp"]) && file.is_file() && is_own(file))
+}
+
+struct Shot {
+    file: PathBuf,
+    component: String,
+    pose: Option<Result<Pose>>,
+    lens: Option<Lens>,
+}
+
+impl Shot {
+    fn read(source: impl Read + Send, file: &Path, context: &mut ReadContext<'_>) -> Result<Self> {
+        let text = xml::read(source, &mut context.notes)?;
+        let document = xml::parse(&text)?;
+        let root = Element(document.root_element());
+        let descriptors = root.all("Description").max_by_key(|description| description.value("Position").is_some());
+        let own = descriptors.ok_or_else(|| root.lacks("rdf:Description"))?;
+        let pose = own.numbers::<9>("Rotation")?.zip(own.numbers::<3>("Position")?);
+        let pose = pose
+            .map(|(rows, center)| reconstruction::standing_at(context.notation(&FORMAT).read_matrix(&rows), &center));
+        let lens = own
+            .number("FocalLength35mm")?
+            .filter(|_| pose.is_some())
+            .map(|focal| lens_of(own, focal, context))
+            .transpose()?;
+        Ok(Self { file: file.into(), component: own.value("ComponentId").unwrap_or_default().into(), pose, lens })
+    }
+}
+
+fn lens_of(own: Element<'_>, focal_mm: f64, context: &mut ReadContext<'_>) -> Result<Lens> {
+    let term = |name| own.number(name).map(Option::unwrap_or_default);
+    let mut terms = own.numbers("DistortionCoeficients")?.unwrap_or([0.0; 6]);
+    let (bend, used) = match own.value("DistortionModel").unwrap_or("brown4t2") {
+        "perspective" => (Bend::Perspective, 0),
+        "division" => (Bend::Division, 1),
+        "brown3" | "brown4" | "brown3t2" | "brown4t2" => (Bend::Perspective, 6),
+        other => return Ok(Lens::Foreign(format!("the distortion model {}", quoted(other)))),
+    };
+    terms[used..].fill(0.0);
+    let (aspect, skew) = (own.number("AspectRatio")?.unwrap_or(1.0), term("Skew")?);
+    if aspect != 1.0 || skew != 0.0 {
+        context.notes.note(UNVERIFIED);
+    }
+    let lens = lens(focal_mm, [term("PrincipalPointU")?, term("PrincipalPointV")?], terms).stretched([1.0, aspect]);
+    FullLens { skew, bend, ..lens }.into_lens().map_err(|error| own.blame(error))
+}
+
+const UNVERIFIED: &str = "RealityCapture's AspectRatio is taken as fy / fx, and its Skew as in lengths of the longer side; both are unverified";
+
+fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let mut components: Vec<(String, usize, Vec<Shot>)> = Vec::new();
+    let mut unposed = Vec::new();
+    for file in own_files(folder)? {
+        let shot = Shot::read(context.open(&file)?, &file, context).map_err(|error| error.in_file(&file))?;
+        match components.iter_mut().find(|(id, ..)| *id == shot.component) {
+            _ if shot.pose.is_none() => unposed.push(shot),
+            Some((_, count, shots)) => (*count, ()) = (*count + 1, shots.push(shot)),
+            None => components.push((shot.component.clone(), 1, vec![shot])),
+        }
+    }
+    if components.is_empty() && unposed.is_empty() {
+        return Err(Error::data("the folder holds no XMP file of RealityCapture's"));
+    }
+    let mut shots = if components.is_empty() { Vec::new() } else { reconstruction::choose(components, context)? };
+    shots.append(&mut unposed);
+    gather(shots, Some(folder), context)
+}
+
+/// An image in `folder` that has its file's name gives a shot its whole name, and its size.
+fn gather(shots: Vec<Shot>, folder: Option<&Path>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let images = folder.map(|folder| files_in(folder, is_image)).transpose()?.unwrap_or_default();
+    let mut by_stem: HashMap<_, Vec<_>> = HashMap::new();
+    images.iter().for_each(|image| by_stem.entry(image.file_stem()).or_default().push(image));
+    let mut model = Reconstruction::new(ImageConvention::COLMAP);
+    for Shot { file, pose, lens, .. } in shots {
+        let beside = by_stem.get(&file.file_stem()).map_or(&[][..], Vec::as_slice);
+        let image = beside.first();
+        if beside.len() > 1 {
+            context.notes.warn(
+                "some XMP files have several images of their name beside them, and the first by extension was taken",
+            );
+        }
+        let name = image.map_or(name_of(&file.with_extension("")), |image| name_of(image));
+        model.camera(&name, pose, quoted(&name_of(&file)), context)?;
+        let size = image.filter(|_| context.options.image_size.is_none()).and_then(|image| image_size(image));
+        if let Some(lens) = lens {
+            model.set_lens(|| size.map_or(Ok(lens.clone()), |size| lens.sized(size)))?;
+        }
+    }
+    model.finish(context)
+}
+
+fn held(lens: FullLens) -> FullLens {
+    let bent = if lens.bend == Bend::Division { lens } else { FullLens { bend: Bend::Perspective, ..lens.forward() } };
+    FullLens { rational: [0.0; 3], growth: [0.0; 2], ..bent }
+}
+
+fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+    let (labels, lenses) =
+        (reconstruction::labels(scene, context)?, context.full_lenses(scene, Measure::LongerSides, held)?);
+    context.destination.replace_in_folder(folder, if folder.is_dir() { own_files(folder)? } else { Vec::new() })?;
+    let mut taken = HashSet::new();
+    for (frame, label) in scene.frames.iter().zip(&labels) {
+        // Only the last part of a name is used, so that no file lands outside the folder.
+        let image = Path::new(label.rsplit(['/', '\\', ':']).next().unwrap_or_default());
+        let file = format!("{}.xmp", name_of(&if is_image(image) { image.with_extension("") } else { image.into() }));
+        if file.starts_with('.') || !taken.insert(file.to_lowercase()) {
+            return Err(Error::data(format!("the image {} has no XMP file name of its own", quoted(label)))
+                .with_help("give other names with --names"));
+        }
+        if !context.options.force && folder.join(&file).exists() {
+            return Err(Error::usage("another program's XMP file is there already")
+                .with_help("choose another folder, or say --force to replace it")
+                .in_file(folder.join(file)));
+        }
+        let lens = &lenses[frame.lens.unwrap_or(0)];
+        let model = match terms(lens) {
+            _ if lens.bend == Bend::Division => "division",
+            [.., 0.0, 0.0, 0.0] => "brown3",
+            [.., 0.0, 0.0] => "brown4",
+            [.., 0.0, _, _] => "brown3t2",
+            _ => "brown4t2",
+        };
+        if lens.focal[0] != lens.focal[1] || lens.skew != 0.0 {
+            context.notes.note(UNVERIFIED);
+        }
+        let numbers =
+            [lens.focal[0] * FILM_MM, lens.skew, lens.focal[1] / lens.focal[0], lens.principal[0], lens.principal[1]];
+        let [focal, skew, aspect, u, v] = numbers.map(|number| joined("", [number]));
+        let rotation = joined(" ", context.notation.write_matrix(&frame.pose, 9));
+        let (position, terms) = (joined(" ", reconstruction::center_of(frame)), joined(" ", terms(lens)));
+        let document = format!(
+            r#"<x:xmpmeta xmlns:x="adobe:ns:meta/">
+  <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
+    <rdf:Description xmlns:xcr="{NAMESPACE}" xcr:Version="3"
+       xcr:PosePrior="locked" xcr:Coordinates="absolute" xcr:CalibrationPrior="exact"
+       xcr:CalibrationGroup="-1" xcr:DistortionGroup="-1" xcr:DistortionModel="{model}"
+       xcr:FocalLength35mm="{focal}" xcr:Skew="{skew}" xcr:AspectRatio="{aspect}"
+       xcr:PrincipalPointU="{u}" xcr:PrincipalPointV="{v}">
+      <xcr:Rotation>{rotation}</xcr:Rotation>
+      <xcr:Position>{position}</xcr:Position>
+      <xcr:DistortionCoeficients>{terms}</xcr:DistortionCoeficients>
+    </rdf:Description>
+  </rdf:RDF>
+</x:xmpmeta>
+"#
+        );
+        context.destination.file(&folder.join(file), |out| Ok(out.write_all(document.as_bytes())?))?;
+    }
+    Ok(())
+}

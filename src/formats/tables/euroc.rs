@@ -1,0 +1,110 @@
+//! `euroc`: EuRoC's ground truth, with nanoseconds, a pose, a velocity and an IMU's biases.
+
+use crate::{
+    QuaternionOrder, Result,
+    convention::PartialNotation,
+    formats::common::table::{self, Shape, Survey, TableStyle, TableWriter, Time},
+    io::{
+        format::{Confidence, Flag, FormatDescriptor, Opened, ReadContext, Reader, RowWriter, WriteContext, Writer},
+        syntax::lines::{Separator, Text},
+    },
+    scene::{Columns, Label, Part, Role, Scene, TimeUnit, columns::VECTORS},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "euroc",
+    summary: "time, position, qw qx qy qz, velocity, biases",
+    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Wxyz),
+    stores: &[Part::Timestamps, Part::ImuState],
+    round_trips: &[Part::Comments, Part::Covariances, Part::Columns, Part::Vectors],
+    numbers_frames: true,
+    flags: &[Flag::Columns],
+    readers: &[Reader::Lines { probe, read }],
+    file_names: &["*.euroc"],
+    probe_output: |hint| {
+        hint.stays(table::EXTENSIONS).max(Confidence::Certain.when(hint.is_own && hint.extension == "csv"))
+    },
+    writer: Some(Writer::Rows(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn columns(with_imu_state: bool) -> Result<Columns> {
+    let triple = |name, unit| ["x", "y", "z"].map(|axis| format!(",{name}_{axis} [{unit}]")).concat();
+    let mut names = format!("timestamp{},q_RS_w []{}", triple("p_RS_R", "m"), triple("q_RS", ""));
+    if with_imu_state {
+        names += &[triple("v_RS_R", "m s^-1"), triple("b_w_RS_S", "rad s^-1"), triple("b_a_RS_S", "m s^-2")].concat();
+    }
+    Columns::named(&names)
+}
+
+fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
+    table::probe(text, context, |survey| match (&survey.named, survey.head.width) {
+        (Some(columns), _) => Confidence::Certain
+            .when(columns.labels.iter().any(|label| label.key == "qrsw") && columns.roles[0] == Role::Time),
+        (None, 8) => Confidence::Usual.when(survey.has_commas() && survey.starts_with_nanoseconds()),
+        (None, width) => {
+            Confidence::Usual.when(width == 17 && (survey.has_commas() || survey.starts_with_nanoseconds()))
+        }
+    })
+}
+
+fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let shape = |survey: &Survey<'_>, context: &ReadContext<'_>| {
+        let own = columns(survey.head.width != 8)?;
+        let columns = match survey.named.clone() {
+            // Whatever a header calls them, what follows the format's first eight columns is the format's too.
+            Some(named)
+                if named.roles.len() == own.roles.len()
+                    && named.roles[..8] == own.roles[..8]
+                    && named.imu_state.is_none()
+                    && context.options.columns.is_none() =>
+            {
+                Columns { labels: named.labels, ..own }
+            }
+            named => named.unwrap_or(own),
+        };
+        // Nobody counts fractions of a nanosecond, or steps of a few, so such times are seconds.
+        let cells = survey.head.rows.iter().filter_map(|row| row.first());
+        let times: Vec<f64> = cells.clone().filter_map(|cell| survey.head.dialect.number(cell)).collect();
+        let is_slow = times.len() > 1 && times.windows(2).all(|pair| (0.5..100.0).contains(&(pair[1] - pair[0])));
+        let are_seconds =
+            times.iter().any(|time| time.fract() != 0.0) || (is_slow && cells.clone().all(|cell| cell.contains('.')));
+        let time_unit =
+            if columns.roles[0] == Role::Time && are_seconds { TimeUnit::Seconds } else { TimeUnit::Nanoseconds };
+        Ok(Shape { time_unit: Some(time_unit), ..columns.into() })
+    };
+    table::open(text, &FORMAT, shape, context)
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Box<dyn RowWriter>> {
+    let mut columns = match TableStyle::own(scene, &FORMAT) {
+        Some((_, own)) => table::with_supplied(own.clone(), scene, context),
+        None => columns_for(scene, context)?,
+    };
+    // The times become nanoseconds, whatever their label said.
+
+    for (label, _) in columns.labels.iter_mut().zip(&columns.roles).filter(|(_, role)| **role == Role::Time) {
+        if label.time_unit().is_some_and(|unit| unit != TimeUnit::Nanoseconds) {
+            *label = Label::new("timestamp");
+        }
+    }
+    let writer = TableWriter::new(columns, Separator::Byte(b','), scene, context)?.with_time(Time::WholeNanoseconds);
+    Ok(Box::new(writer.with_labels("#")))
+}
+
+/// EuRoC's columns, with a velocity and biases only if the scene has them.
+fn columns_for(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Columns> {
+    let Some(places) = scene.columns.as_ref().and_then(|columns| columns.imu_state) else {
+        context.notes.note("the input has no velocities or biases, so only EuRoC's first 8 columns are written");
+        return columns(false);
+    };
+    let mut columns = columns(true)?;
+    for role in &mut columns.roles {
+        if let Role::Number(slot @ VECTORS..) = role {
+            *slot = VECTORS + 3 * places[(*slot - VECTORS) / 3] + (*slot - VECTORS) % 3;
+        }
+    }
+    columns.vectors =
+        scene.frames.first().map_or(Vec::new(), |frame| frame.vectors.iter().map(|&(kind, _)| kind).collect());
+    Ok(columns)
+}

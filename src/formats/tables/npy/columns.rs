@@ -1,0 +1,69 @@
+//! What the columns of an array are, from its shape.
+
+use super::SHAPES;
+use crate::{
+    Error, Result, VectorLayout,
+    convention::Notation,
+    io::{format::ReadContext, syntax::npy::Array},
+    scene::Columns,
+};
+
+/// `numbers` are those of the first rows.
+pub(super) fn columns(
+    array: &Array<'_>,
+    numbers: &[f64],
+    names: Option<&str>,
+    notation: Notation,
+    context: &mut ReadContext<'_>,
+) -> Result<Columns> {
+    let shape = array.shape_text();
+    let typed_order = context.explicit_notation().quaternion;
+    if let Some(names) = names {
+        let mut columns = Columns::named(names)?;
+        if array.shape.len() > 2 || array.shape.last() != Some(&columns.roles.len()) {
+            return Err(Error::data(format!(
+                "the array has the shape {shape}, but --columns names {}",
+                columns.roles.len()
+            )));
+        }
+        if let Some(order) = typed_order.filter(|&order| columns.reorder_quaternion(order)) {
+            context.notes.warn(format!("the quaternion was read as `:{order}` says, against the names of its columns"));
+        }
+        return Ok(columns);
+    }
+    match (&array.shape[..], notation.vectors) {
+        ([_, 4, 4] | [4, 4] | [_, 16], _) => Ok(Columns::matrix(16)),
+        ([_, 3, 4] | [3, 4], VectorLayout::Column) | ([_, 4, 3], VectorLayout::Row) | ([_, 12], _) => {
+            Ok(Columns::matrix(12))
+        }
+        ([_, 3, 4] | [3, 4] | [_, 4, 3], layout) => {
+            Err(Error::data(format!("the shape {shape} does not fit {layout} vectors"))
+                .with_help("3×4 matrices are read with `:column-vectors`, and 4×3 with `:row-vectors`"))
+        }
+        ([_, 3] | [3], _) => Columns::named("x,y,z"),
+        ([_, 7] | [7], _) => seven_columns(numbers, notation, context),
+        _ => Err(Error::data(format!("the array has the shape {shape}")).with_help(SHAPES)),
+    }
+}
+
+/// The quaternion is the end of the row that has length 1; its order is the convention's.
+fn seven_columns(numbers: &[f64], notation: Notation, context: &mut ReadContext<'_>) -> Result<Columns> {
+    let is_unit = |part: &[f64]| (part.iter().map(|number| number * number).sum::<f64>() - 1.0).abs() < 0.021;
+    let count = |start: usize| numbers.chunks_exact(7).filter(|row| is_unit(&row[start..start + 4])).count();
+    let half = numbers.len() / 14;
+    let names = match (count(3) > half, count(0) > half, context.options.convention.is_some()) {
+        (true, false, true) => "tx,ty,tz,qx,qy,qz,qw",
+        (false, true, true) => "qx,qy,qz,qw,tx,ty,tz",
+        _ => {
+            return Err(Error::usage(
+                "7 numbers to a row can be read in more than one way: the position first or last, then xyzw or wxyz",
+            )
+            .with_help("say which with --columns, as in --columns tx,ty,tz,qx,qy,qz,qw"));
+        }
+    };
+    let mut columns = Columns::named(names)?;
+    columns.reorder_quaternion(notation.quaternion);
+    let names: Vec<&str> = columns.labels.iter().map(|label| label.text.as_str()).collect();
+    context.notes.note(format!("the columns were read as {}; --columns names others", names.join(",")));
+    Ok(columns)
+}

@@ -1,0 +1,73 @@
+//! `tum`: a time, a position and a quaternion on each line.
+
+use crate::{
+    QuaternionOrder, Result,
+    convention::PartialNotation,
+    formats::common::table::{self, Shape, Survey, TableStyle, TableWriter, Time},
+    io::{
+        format::{
+            Confidence, Flag, FormatDescriptor, Opened, OutputHint, ReadContext, Reader, RowWriter, WriteContext,
+            Writer,
+        },
+        syntax::lines::{Separator, Text},
+    },
+    scene::{Columns, Part, Scene},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "tum",
+    summary: "time, position, qx qy qz qw",
+    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
+    stores: &[Part::Timestamps, Part::Comments],
+    numbers_frames: true,
+    flags: &[Flag::Columns],
+    readers: &[Reader::Lines { probe, read }],
+    file_names: &["*.tum"],
+    probe_output,
+    writer: Some(Writer::Rows(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+const COLUMNS: &str = "timestamp,tx,ty,tz,qx,qy,qz,qw";
+
+fn probe_output(hint: &OutputHint<'_>) -> Confidence {
+    let is_recorded = hint.source.is_some_and(|source| source.is_recording) && hint.scene.is_timed();
+    hint.stays(table::EXTENSIONS).max(Confidence::Usual.when(is_recorded && table::is_last_resort(hint)))
+}
+
+fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
+    table::probe(text, context, |survey| match survey.named.clone() {
+        Some(mut columns) => {
+            columns.reorder_quaternion(QuaternionOrder::Xyzw);
+            let is_own = Columns::named(COLUMNS).is_ok_and(|own| own.roles == columns.roles);
+            Confidence::Likely.when(survey.is_plain && is_own && columns.quaternion_columns().is_some())
+        }
+        None if context.has_extension(&["tum"]) => Confidence::Named,
+        None => Confidence::Usual.when(survey.head.width == 8),
+    })
+}
+
+fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let columns = |survey: &Survey<'_>| survey.named.clone().map_or_else(|| Columns::named(COLUMNS), Ok);
+    table::open(text, &FORMAT, |survey, _| columns(survey).map(Shape::from), context)
+}
+
+/// A file has a header if its input had one, or if its quaternion would be misread without.
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Box<dyn RowWriter>> {
+    let own = TableStyle::own(scene, &FORMAT);
+
+    let writer =
+        TableWriter::new(Columns::named(COLUMNS)?, Separator::Spaces, scene, context)?.with_time(Time::Seconds);
+    if own.is_some_and(|(own, _)| own.separator != Separator::Spaces) && !context.is_asked_for() {
+        context.notes.note("the input's separator is kept; evo reads only spaces, which --out-format tum writes");
+    }
+    Ok(Box::new(match own.and_then(|(own, columns)| Some((own.header.as_deref()?, columns))) {
+        Some((line, old))
+            if line.starts_with('#') && old.roles == writer.columns().roles && !line.contains(['[', '(', '_']) =>
+        {
+            writer.with_header(line)
+        }
+        None if context.notation.quaternion == QuaternionOrder::Xyzw => writer,
+        _ => writer.with_labels("# "),
+    }))
+}

@@ -1,0 +1,290 @@
+//! `neoverse`: NeoVerse's trajectory files, and trajectories as scenes.
+
+mod keyframes;
+mod matrices;
+mod strictness;
+mod write;
+
+use std::{io::Read, path::Path};
+
+use serde_json::Value;
+use strum::{Display, VariantArray, VariantNames};
+
+use crate::{
+    CameraPath, CameraToWorld, Conversion, Error, ErrorKind, Interpolation, Move, Result,
+    convention::PartialNotation,
+    error::{
+        notes::Notes,
+        wording::{nearest, parse_by_name, quoted},
+    },
+    formats::common::json::{self, Key},
+    io::{
+        format::{Confidence, FormatDescriptor, OutputHint, ReadContext, ReadOptions, Reader, Writer},
+        syntax::{json::Node, read_bytes},
+    },
+    motion::trajectory::require_frame_count,
+    scene::{Attachment, AttachmentKind, Frame, Part, Rows, Scene, Sequence},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "neoverse",
+    summary: "a NeoVerse trajectory",
+    convention: Some("opencv"),
+    fixed_notation: PartialNotation::C2W,
+    stores: &[Part::Zoom],
+    round_trips: &[Part::Keys],
+    readers: &[Reader::Json { probe, read }],
+    probe_output,
+    writer: Some(Writer::Whole(write::write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn probe(root: &Node<'_>) -> Confidence {
+    Confidence::Likely.when(["keyframes", "trajectory", "num_frames"].iter().any(|key| root.get(key).is_some()))
+}
+
+fn probe_output(hint: &OutputHint<'_>) -> Confidence {
+    let is_generated = hint.source.is_none() && hint.scene.sequence == Sequence::Clip;
+    hint.stays(&["json"]).max(Confidence::Usual.when(is_generated && hint.extension == "json"))
+}
+
+const KEYS: &[&str] =
+    &["name", "description", "mode", "num_frames", "zoom_ratio", "use_first_frame", "keyframes", "trajectory"];
+
+/// How a trajectory combines with a clip's own camera motion.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum TrajectoryMode {
+    /// Each pose is the clip's own, followed by the trajectory's.
+    #[default]
+    Relative,
+    /// The trajectory's poses stand as they are.
+    Global,
+}
+parse_by_name!(TrajectoryMode, "trajectory mode");
+
+/// A NeoVerse trajectory: a [`CameraPath`] with a mode and a zoom. This is `reaxis trajectory`.
+///
+/// ```
+/// use reaxis::{Move, Trajectory, nalgebra::Point3};
+///
+/// let scene = Trajectory::preset(Move::PushIn { distance: 2.0 }, 81)?.to_scene()?;
+/// assert_eq!(scene.frames()[40].camera_to_world().position(), Point3::new(0.0, 0.0, 1.0));
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Trajectory {
+    path: CameraPath,
+    header: Header,
+    base: Option<Scene>,
+    /// What its file had besides the path: notes, unknown keys, and the file's own name.
+    source: Scene,
+}
+
+/// What a NeoVerse file says about its path. In a scene, it rides with the pose that the path is relative to.
+#[derive(Clone, Debug)]
+struct Header {
+    name: Option<String>,
+    mode: TrajectoryMode,
+    zoom_ratio: f64,
+    use_first_frame: bool,
+}
+
+impl Default for Header {
+    fn default() -> Self {
+        Self { name: None, mode: TrajectoryMode::Relative, zoom_ratio: 1.0, use_first_frame: false }
+    }
+}
+
+impl Trajectory {
+    /// NeoVerse's length for a clip.
+    pub const DEFAULT_FRAMES: usize = 81;
+
+    /// A path in relative mode, with no zoom.
+    pub fn new(path: CameraPath) -> Self {
+        Self { path, header: Header::default(), base: None, source: Scene::default() }
+    }
+
+    /// One move, spread over a whole clip: NeoVerse's `--trajectory`.
+    ///
+    /// # Errors
+    ///
+    /// If `frames` is below 2 or above [`CameraPath::MOST_FRAMES`].
+    pub fn preset(only: Move, frames: usize) -> Result<Self> {
+        let path = CameraPath::new().keyframe(require_frame_count(frames as f64)? - 1, [only]);
+        Ok(Self {
+            header: Header { name: Some(only.to_string()), use_first_frame: true, ..Header::default() },
+            ..Self::new(path)
+        })
+    }
+
+    /// Reads a trajectory file of any of the three kinds. `frames` replaces its `num_frames`.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or breaks NeoVerse's rules.
+    pub fn read(path: impl AsRef<Path>, frames: Option<usize>) -> Result<Self> {
+        let (path, options) = (path.as_ref(), ReadOptions::default());
+        let frames = frames.map(|frames| require_frame_count(frames as f64)).transpose()?;
+        let mut context = ReadContext::new(&options, path);
+        let bytes = read_bytes(context.open(path)?.take(json::LONGEST + 1)).map_err(|error| error.in_file(path))?;
+        let document = json::parse(&bytes[..], &mut context.notes);
+        let mut trajectory = document
+            .and_then(|document| parse(&document, frames, &mut context))
+            .map_err(|error| error.in_file(path))?;
+        if let Some(reason) = strictness::refusal(&bytes) {
+            context.notes.warn(format!(
+                "NeoVerse itself would refuse this file, since {reason}; -o NEW.json writes one that it takes"
+            ));
+        }
+        (trajectory.source.notes, trajectory.source.files) = (context.notes, context.files);
+        Ok(trajectory)
+    }
+
+    /// Sets how the camera travels between keyframes.
+    pub fn interpolation(self, interpolation: Interpolation) -> Self {
+        Self { path: self.path.interpolation(interpolation), ..self }
+    }
+
+    /// Sets the mode.
+    pub fn mode(mut self, mode: TrajectoryMode) -> Self {
+        self.header.mode = mode;
+        self
+    }
+
+    /// Multiplies the focal length by a factor that runs evenly from 1 to `zoom_ratio`.
+    pub fn zoom_ratio(mut self, zoom_ratio: f64) -> Self {
+        self.header.zoom_ratio = zoom_ratio;
+        self
+    }
+
+    /// The clip's own motion, for relative mode: one pose for each frame, or a single pose.
+    pub fn base(self, base: Scene) -> Self {
+        Self { base: Some(base), ..self }
+    }
+
+    /// Evaluates the trajectory. The scene is in the base's convention, or else in `opencv`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`CameraPath::poses`], and if the zoom is not positive, or the base has no convention
+    /// or the wrong number of poses.
+    pub fn to_scene(&self) -> Result<Scene> {
+        let Header { mode, zoom_ratio, .. } = self.header;
+        if !(zoom_ratio > 0.0 && zoom_ratio.is_finite()) {
+            return Err(Error::usage(format!("the zoom ratio is {zoom_ratio}, expected a positive number")));
+        }
+        let opencv = "opencv".parse()?;
+        let poses = self.path.poses(&opencv).map_err(|error| self.source.files.iter().fold(error, Error::in_file))?;
+        let last = (poses.len() - 1) as f64;
+        let frame = |(index, pose): (usize, CameraToWorld)| Frame {
+            zoom: 1.0 + (zoom_ratio - 1.0) * index as f64 / last,
+            ..Frame::new(pose)
+        };
+        let frames = poses.into_iter().enumerate().map(frame).collect();
+        let mut scene = Scene { convention: Some(opencv), frames, sequence: Sequence::Clip, ..self.source.clone() };
+        for (frame, degrees) in self.path.shortcuts().filter(|&(_, degrees)| degrees > 180.0) {
+            scene.notes.warn(format!(
+                "keyframe {frame} turns by {degrees}°, and will go the short way, as in NeoVerse; add keyframes, or say --interpolation arc"
+            ));
+        }
+        match (&self.base, mode) {
+            (Some(base), TrajectoryMode::Relative) => layer(&mut scene, base)?,
+            (Some(_), TrajectoryMode::Global) => {
+                scene.notes.warn("the trajectory is in global mode, so the base is not used")
+            }
+            (None, _) => {}
+        }
+        // A path that was layered on its clip is absolute.
+        let mode = if self.base.is_some() { TrajectoryMode::Global } else { mode };
+        let clip_camera = AttachmentKind::Poses(vec![CameraToWorld::IDENTITY.into()]);
+        scene.attached.push(Attachment::new(clip_camera, Header { mode, ..self.header.clone() }));
+        Ok(scene)
+    }
+}
+
+/// Makes each pose the base's, followed by the trajectory's.
+fn layer(scene: &mut Scene, base: &Scene) -> Result<()> {
+    let no_convention =
+        || Error::usage("the base does not say what its axes are").with_help("name its convention with --from");
+    let convention = base.convention.as_ref().ok_or_else(no_convention)?;
+    let (count, wanted) = (if base.rows == Rows::Poses { base.frames.len() } else { 0 }, scene.frames.len());
+    if count != 1 && count != wanted {
+        return Err(Error::data(format!(
+            "the base has {count} poses, expected 1, or one for each of the {wanted} frames"
+        ))
+        .with_help(format!("resample it first: reaxis convert BASE --resample {wanted}")));
+    }
+    let in_camera = Conversion::of(&"opencv".parse()?, convention).local();
+    for (frame, own) in scene.frames.iter_mut().zip(base.frames.iter().cycle()) {
+        frame.pose = CameraToWorld(own.camera_to_world().0.after(&in_camera.rigid(&frame.pose.rigid))).into();
+        frame.lens = own.lens;
+        if count > 1 {
+            (frame.time, frame.name) = (own.time.clone(), own.name.clone());
+        }
+    }
+    scene.convention = Some(convention.clone());
+    scene.lenses.clone_from(&base.lenses);
+    scene.files.extend_from_slice(&base.files);
+
+    base.notes.0.iter().for_each(|note| scene.notes.add(note.clone()));
+    if base.provenance.as_ref().is_some_and(|origin| origin.fixed_notation.direction.is_none())
+        && !convention.is_direction_explicit()
+    {
+        scene.notes.note(format!("the base was read as {}", convention.pose_direction().in_words()));
+    }
+    Ok(())
+}
+
+fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let mut scene = parse(root.value, None, context)?.to_scene()?;
+    std::mem::take(&mut scene.notes.0).into_iter().for_each(|note| context.notes.add(note));
+    Ok(scene)
+}
+
+fn parse(document: &Value, frames: Option<usize>, context: &mut ReadContext<'_>) -> Result<Trajectory> {
+    let root = Node::root(document);
+    let as_data = |error: Error| error.with_kind(ErrorKind::Data);
+    warn_of_slips(&root, &mut context.notes)?;
+    let own_frames = root.optional("num_frames", |node| match node.number()? {
+        count if count.fract() == 0.0 => require_frame_count(count).map_err(|error| as_data(error).within(node)),
+        _ => Err(node.mismatch("a whole number")),
+    })?;
+    let frames = frames.or(own_frames).unwrap_or(Trajectory::DEFAULT_FRAMES);
+    let header = Header {
+        name: root
+            .optional("name", Node::string)?
+            .map(String::from)
+            .or(context.name.file_stem().map(|stem| stem.to_string_lossy().into())),
+        mode: root.optional("mode", |node| node.string()?.parse().map_err(as_data))?.unwrap_or_default(),
+        zoom_ratio: root.optional("zoom_ratio", Node::positive)?.unwrap_or(1.0),
+        use_first_frame: root.optional("use_first_frame", Node::boolean)?.unwrap_or(false),
+    };
+    let path = match (root.get("keyframes"), root.get("trajectory")) {
+        (Some(list), other) => {
+            other.inspect(|_| {
+                context.notes.warn("the file has `keyframes`, so its `trajectory` is ignored, as in NeoVerse")
+            });
+            keyframes::read(&list, frames, &mut context.notes)?
+        }
+        (None, Some(trajectory)) => matrices::read(&trajectory, frames, context)?,
+        (None, None) => return Err(Error::data("the file has neither `keyframes` nor `trajectory`")),
+    };
+    let attached = json::attach(&root, &FORMAT, Part::Keys, |key| match key {
+        "keyframes" | "trajectory" => Key::Read,
+        _ if KEYS.contains(&key) => Key::Inert,
+        _ => Key::Unknown,
+    })?;
+    Ok(Trajectory { path, header, base: None, source: Scene { attached, ..Scene::default() } })
+}
+
+/// A misspelt key leaves its default in force.
+fn warn_of_slips(root: &Node<'_>, notes: &mut Notes) -> Result<()> {
+    for key in root.object()?.keys().filter(|key| !KEYS.contains(&key.as_str())) {
+        if let Some(near) = nearest(key, KEYS.iter().copied()) {
+            notes.warn(format!("the key {} is ignored; did you mean `{near}`?", quoted(key)));
+        }
+    }
+    Ok(())
+}

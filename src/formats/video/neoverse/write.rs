@@ -1,0 +1,55 @@
+//! Writing a NeoVerse file, with one matrix for each frame so that NeoVerse interpolates nothing.
+
+use nalgebra::Matrix4;
+use serde_json::json;
+
+use super::{FORMAT, Header, Trajectory, TrajectoryMode};
+use crate::{CameraToWorld, Error, Result, formats::common::json, io::format::WriteContext, scene::Scene};
+
+pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    context.warn_of_order(scene);
+    let count = scene.frames.len();
+    if count < 2 {
+        return Err(Error::data("NeoVerse needs at least two poses, and the input has one")
+            .with_help("--resample 81 repeats it"));
+    }
+    // Poses from anywhere else are absolute.
+    let own = scene.attached.find::<Header>();
+    let header = own.map_or(Header { mode: TrajectoryMode::Global, ..Header::default() }, |(header, _)| header.clone());
+    let is_identity = |pose: CameraToWorld| (pose.to_matrix() - Matrix4::identity()).amax() < 1e-5;
+    let starts_at_origin = is_identity(scene.frames[0].camera_to_world());
+    let clip_has_moved = own.iter().flat_map(|(_, clip)| clip.poses()).any(|pose| !is_identity(pose.camera_to_world()));
+    if header.mode == TrajectoryMode::Global && !starts_at_origin {
+        context.notes.warn("NeoVerse's world is its clip's first camera, but the first pose is not the identity; `convert --rebase` makes it so");
+    }
+    if header.mode == TrajectoryMode::Relative && !starts_at_origin && clip_has_moved {
+        context
+            .notes
+            .warn("the path is in relative mode, so NeoVerse will take the move of its world as a move of the camera");
+    }
+    if count != Trajectory::DEFAULT_FRAMES && own.is_none() {
+        context.notes.note(format!(
+            "the path has {count} frames; NeoVerse's clips have 81 by default, which --resample 81 gives"
+        ));
+    }
+    let stem = context
+        .options
+        .path
+        .as_deref()
+        .and_then(|path| path.file_stem())
+        .map(|stem| stem.to_string_lossy().into_owned());
+    let document = json!({
+        "name": header.name.or(stem).unwrap_or("trajectory".into()),
+        "mode": header.mode.to_string(),
+        "num_frames": count,
+        "zoom_ratio": header.zoom_ratio,
+        "use_first_frame": header.use_first_frame,
+        "trajectory": { "frame_indices": Vec::from_iter(0..count), "frame_matrices": null },
+    });
+    let mut original = json::members(&scene.attached, &FORMAT);
+    original.shift_remove("keyframes");
+    let document = json::merged(original, document);
+    let notation = context.notation;
+    let mut matrices = scene.frames.iter().map(|frame| json::rows(notation, &frame.pose, 16));
+    context.main(|out| json::print(out, &document, Some((&["trajectory", "frame_matrices"], &mut matrices))))
+}

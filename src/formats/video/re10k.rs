@@ -1,0 +1,125 @@
+//! `re10k`: RealEstate10K and CameraCtrl. A URL, then a time, intrinsics and a 3×4 matrix to a line.
+
+use std::io::Write;
+
+use crate::{
+    Error, Intrinsics, Result,
+    convention::PartialNotation,
+    formats::common::table,
+    io::{
+        format::{Confidence, FormatDescriptor, Opened, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        syntax::{lines::Text, number},
+    },
+    scene::{Aspect, Attachment, Frame, Lens, Part, Scene, Sequence, TimeUnit, Timestamp, lens::no_size},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "re10k",
+    summary: "RealEstate10K's and CameraCtrl's 19 numbers to a line",
+    convention: Some("opencv"),
+    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+    stores: &[Part::Timestamps, Part::Intrinsics, Part::Zoom],
+    requires: &[Part::Intrinsics],
+    readers: &[Reader::Lines { probe, read }],
+    probe_output: |hint| hint.stays(table::EXTENSIONS),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
+    Confidence::Certain.when(matches!(table::widths(text, context)[..], [19, ..] | [_, 19, 19, ..]))
+}
+
+/// The first line.
+#[derive(Debug)]
+struct Url(String);
+
+/// What stands for the time in every line of a file that has none.
+#[derive(Debug)]
+struct NoTime(Timestamp);
+
+/// The two numbers that follow the intrinsics.
+#[derive(Debug)]
+struct Unused([f64; 2]);
+
+fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let mut scene = Scene::default();
+    let notation = context.notation(&FORMAT);
+    let mut margins = text.for_each_row(&mut context.notes, |row| {
+        let time = Timestamp::parse(row.word("a time")?, TimeUnit::Microseconds, true)
+            .ok_or_else(|| Error::data("expected a time in microseconds"))?;
+        let ([fx, fy, cx, cy], unused, matrix) =
+            (row.numbers("fx fy cx cy")?, row.numbers("two unused numbers")?, row.numbers::<12>("a 3×4 matrix")?);
+        row.finish()?;
+        let pose = match notation.read_matrix(&matrix) {
+            Ok(pose) => pose,
+            Err(error) => return context.skipped.skip(error.at_line(row.line)),
+        };
+        context.skipped.keep(1);
+        Intrinsics::from_fractions([1, 1], [fx, fy, cx, cy])?;
+        let lens = Some(scene.add_lens(Lens::Fractions { focal: [Some(fx), Some(fy)], principal: [cx, cy] }));
+        scene.frames.push(Frame {
+            time: Some(time),
+            lens,
+            attached: [Attachment::inert(Unused(unused))].into(),
+            ..Frame::new(pose)
+        });
+        Ok(())
+    })?;
+    if scene.frames.len() > 1 && scene.frames.windows(2).all(|pair| pair[0].time == pair[1].time) {
+        context.notes.note("the times are all the same, as in Wan-Fun's files, so the frames are taken to have none");
+        scene
+            .attached
+            .0
+            .extend(scene.frames[0].time.clone().map(|time| Attachment::inert(NoTime(time)).tied_to(&[Aspect::Times])));
+        scene.frames.iter_mut().for_each(|frame| frame.time = None);
+        scene.sequence = Sequence::Clip;
+    }
+    scene.attached.0.extend(margins.titles.pop().map(|(_, url)| Attachment::inert(Url(url))));
+    scene.last_comments = margins.into_comments(&mut context.notes);
+    if scene.frames.iter().any(|frame| !matches!(frame.attached.payload(), Some(Unused([0.0, 0.0])))) {
+        context
+            .notes
+            .warn("the two numbers after the intrinsics are not zero; they may be a distortion, and are not used");
+    }
+    Ok(scene.into())
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    context.warn_of_order(scene);
+    // CameraCtrl takes 16 frames. A capture may be meant for a data set, where any count will do.
+    if scene.sequence == Sequence::Clip && scene.frames.len() != 16 {
+        context.warn_of_frame_count(scene, 5, Some(4));
+    }
+    if !FORMAT.is_source_of(scene) {
+        context
+            .notes
+            .note("Wan-Fun takes 4n + 1 poses and CameraCtrl 16, for an image of 16:9; --resample sets their count");
+    }
+    // Readers skip the first line whatever it holds.
+    let (mut text, mut shift) =
+        (format!("{}\n", scene.attached.payload().map_or("no-url", |Url(url)| url)).into_bytes(), 0.0);
+    let no_time = scene.attached.payload().map(|NoTime(time)| time);
+    let fps = (!scene.is_timed() && no_time.is_none()).then(|| context.default_fps());
+    for (index, frame) in scene.frames.iter().enumerate() {
+        let ([Some(fx), Some(fy)], [cx, cy]) = context.fractions(scene, frame, Pinhole::Whole, &mut shift)? else {
+            return Err(no_size());
+        };
+        let unused = frame.attached.payload().map_or([0.0; 2], |&Unused(unused)| unused);
+        let time = frame
+            .time
+            .as_ref()
+            .or(no_time)
+            .cloned()
+            .filter(|_| fps.is_none())
+            .unwrap_or_else(|| Timestamp::from_seconds(index as f64 / fps.unwrap_or(1.0)));
+        write!(text, "{} ", time.whole(TimeUnit::Microseconds).digits())?;
+        number::push_line(
+            &mut text,
+            b' ',
+            [fx, fy, cx, cy].into_iter().chain(unused).chain(context.notation.write_matrix(&frame.pose, 12)),
+        );
+    }
+    context.warn_of_shift(Pinhole::Whole, shift);
+    context.main(|out| Ok(out.write_all(&text)?))
+}

@@ -1,0 +1,104 @@
+//! `worldplay`: HY-WorldPlay's poses, one for each latent. Its `extrinsic` is camera-to-world.
+
+use serde_json::{Value, json};
+
+use crate::{
+    ImageConvention, Intrinsics, Result,
+    convention::PartialNotation,
+    formats::common::{
+        json::{self, Key, Node},
+        reconstruction::lens_of_k,
+    },
+    io::format::{Confidence, FormatDescriptor, ReadContext, Reader, WriteContext, Writer},
+    scene::{Frame, Lens, Part, Scene, Sequence},
+};
+
+pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
+    name: "worldplay",
+    summary: "HY-WorldPlay's JSON, with a pose for each latent",
+    convention: Some("opencv"),
+    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+    stores: &[Part::Intrinsics, Part::Zoom],
+    round_trips: &[Part::FrameKeys],
+    readers: &[Reader::Json {
+        probe: |root| Confidence::Certain.when(["extrinsic", "K"].iter().all(|key| root.value["0"].get(key).is_some())),
+        read,
+    }],
+    probe_output: |hint| hint.stays(&["json"]),
+    writer: Some(Writer::Whole(write)),
+    ..FormatDescriptor::PLAIN
+};
+
+/// The camera of the model's own moves.
+const SIZE: [u32; 2] = [1920, 1080];
+const FOCAL: f64 = 1920.0 / 1.98;
+
+/// The model takes the principal point for the middle of the image.
+fn lens(k: [f64; 9], image: ImageConvention) -> Result<Lens> {
+    let [fx, _, cx, _, fy, cy, ..] = k;
+    let sides = [2.0 * cx, 2.0 * cy];
+    if sides.iter().all(|side| side.fract() == 0.0 && *side > 1.0) {
+        return lens_of_k(&k, Some(sides.map(|side| side as u32)), image);
+    }
+    let focal = [fx / sides[0], fy / sides[1]];
+    Intrinsics::from_fractions([1, 1], [focal[0], focal[1], 0.5, 0.5]).map(|_| Lens::centered(focal.map(Some)))
+}
+
+fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
+    let (mut scene, notation, image) =
+        (Scene { sequence: Sequence::Clip, ..Scene::default() }, context.notation(&FORMAT), context.image(&FORMAT));
+    if !root.object()?.keys().map(|key| key.parse::<u64>().ok()).is_sorted() {
+        context.notes.warn("the keys are not in the order of their numbers, and the entries were taken in the file's order, as the model takes them");
+    }
+    for key in root.object()?.keys() {
+        let node = root.require(key)?;
+        let Some(pose) = context.accept(notation.read_matrix(&node.array::<16>("extrinsic")?), &node)? else {
+            continue;
+        };
+        let lens = Some(scene.add_lens(lens(node.array("K")?, image).map_err(|error| error.within(&node))?));
+        let attached = json::attach(&node, &FORMAT, Part::FrameKeys, |key| {
+            if ["extrinsic", "K"].contains(&key) { Key::Read } else { Key::Unknown }
+        })?;
+        scene.frames.push(Frame { lens, attached, ..Frame::new(pose) });
+    }
+    Ok(scene)
+}
+
+fn lenses(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>> {
+    if scene.lenses.is_empty() {
+        context
+            .notes
+            .note("the input holds no intrinsics, so the camera is that of the model's own moves; --fov gives another");
+        let [cx, cy] = SIZE.map(|side| f64::from(side) / 2.0);
+        return Ok(scene.frames.iter().map(|frame| [FOCAL * frame.zoom, FOCAL * frame.zoom, cx, cy]).collect());
+    }
+    let is_off_center = |lens: &Lens| {
+        lens.intrinsics().is_ok_and(|lens| lens.to_fractions()[2..].iter().any(|middle| (middle - 0.5).abs() > 0.01))
+    };
+    if scene.lenses.iter().any(is_off_center) {
+        context.notes.warn("the model takes the principal point for the image's middle, and the input's is more than 1% off; --fov gives a centred lens");
+    }
+    let lenses = scene
+        .lenses
+        .iter()
+        .map(|lens| if matches!(lens, Lens::Fractions { .. }) { lens.sized(SIZE) } else { Ok(lens.clone()) });
+    context.pixels(&Scene { lenses: lenses.collect::<Result<_>>()?, frames: scene.frames.clone(), ..Scene::default() })
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    context.warn_of_order(scene);
+    context.warn_of_uneven_times(scene);
+    context.warn_of_frame_count(scene, 4, Some(4));
+    context.warn_of_first_pose(scene);
+    context.notes.note(format!(
+        "each pose is a latent, so the video must have {} frames",
+        (4 * scene.frames.len()).saturating_sub(3)
+    ));
+    let lenses = lenses(scene, context)?;
+    let entry = |(index, (frame, [fx, fy, cx, cy])): (usize, (&Frame, [f64; 4]))| {
+        let own = json!({ "extrinsic": json::rows(context.notation, &frame.pose, 16), "K": [[fx, 0.0, cx], [0.0, fy, cy], [0.0, 0.0, 1.0]] });
+        (index.to_string(), json::merged(json::members(&frame.attached, &FORMAT), own))
+    };
+    let document: Value = scene.frames.iter().zip(lenses).enumerate().map(entry).collect();
+    context.main(|out| json::print(out, &document, None))
+}

@@ -1,0 +1,186 @@
+//! Euler angles in all 24 sequences.
+
+use std::{
+    f64::consts::{FRAC_PI_2, PI, TAU},
+    fmt,
+    str::FromStr,
+};
+
+use nalgebra::{Matrix3, Quaternion};
+
+use crate::{
+    Error, Result,
+    error::wording::{parse_by_name, quoted},
+};
+
+/// The unit of an angle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display, strum::VariantArray, strum::VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum AngleUnit {
+    /// 360 to a turn.
+    Degrees,
+    /// 2π to a turn.
+    Radians,
+}
+
+parse_by_name!(AngleUnit, "unit of angle");
+
+/// How three Euler angles make a rotation: a sequence, its kind, and a sign for each angle.
+///
+/// `intrinsic-zyx` is Rz·Ry·Rx, and so is `extrinsic-xyz`. Whatever the sequence, the angles are
+/// **listed as those about x, y and z**, as editors show them. A sequence that repeats an axis
+/// (`intrinsic-zxz`) lists them in its own order.
+///
+/// Computed angles lie in (−180°, 180°], the middle one in [−90°, 90°] or, if an axis repeats, in
+/// [0°, 180°]. At gimbal lock the rightmost factor (the roll of yaw, pitch, roll) is zero.
+///
+/// ```
+/// use reaxis::{AngleUnit::Degrees, EulerConvention, Rotation};
+///
+/// let ros: EulerConvention = "intrinsic-zyx".parse()?;
+/// let unreal = ros.with_negated([true, true, false]);
+/// let rotation = Rotation::from_euler(unreal, Degrees, [10.0, 20.0, 30.0])?;
+/// assert_eq!(rotation.to_euler(ros, Degrees), [-10.0, -20.0, 30.0]);
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct EulerConvention {
+    sequence: [u8; 3],
+    intrinsic: bool,
+    negated: [bool; 3],
+}
+
+impl EulerConvention {
+    /// All 24 sequences, with no angle negated.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        (0..54_u8)
+            .map(|n| Self { sequence: [n / 9 % 3, n / 3 % 3, n % 3], intrinsic: n < 27, negated: [false; 3] })
+            .filter(|euler| euler.sequence[0] != euler.sequence[1] && euler.sequence[1] != euler.sequence[2])
+    }
+
+    /// Sets which of the listed angles count the other way.
+    #[must_use]
+    pub fn with_negated(self, negated: [bool; 3]) -> Self {
+        Self { negated, ..self }
+    }
+
+    /// Which of the listed angles count the other way.
+    pub fn negated(self) -> [bool; 3] {
+        self.negated
+    }
+
+    /// The factors from left to right, each as its axis and its angle's place in the list.
+    pub(crate) fn factors(self) -> [(usize, usize); 3] {
+        let repeats = self.sequence[0] == self.sequence[2];
+        let steps = if self.intrinsic { [0, 1, 2] } else { [2, 1, 0] };
+        steps.map(|step| {
+            let axis = usize::from(self.sequence[step]);
+            (axis, if repeats { step } else { axis })
+        })
+    }
+
+    pub(super) fn matrix(self, unit: AngleUnit, angles: [f64; 3]) -> Matrix3<f64> {
+        let [a, b, c] = self.factors().map(|(axis, place)| {
+            let angle = if self.negated[place] { -angles[place] } else { angles[place] };
+            match unit {
+                AngleUnit::Degrees => about_axis_degrees(axis, angle),
+                AngleUnit::Radians => about_axis(axis, angle.sin_cos()),
+            }
+        });
+        a * b * c
+    }
+
+    /// The half-angle method of Bernardes and Viollet (2022). It takes no arcsine, so it keeps its
+    /// precision beside gimbal lock.
+    pub(super) fn angles(self, unit: AngleUnit, q: Quaternion<f64>) -> [f64; 3] {
+        const LOCKED: f64 = 1e-13;
+        let [(outer_axis, outer_place), (j, middle_place), (i, inner_place)] = self.factors();
+        let (repeats, k) = (outer_axis == i, 3 - i - j);
+        let parity = if (i + 1) % 3 == j { 1.0 } else { -1.0 };
+        let (w, qi, qj, qk) = (q.w, q.coords[i], q.coords[j], q.coords[k] * parity);
+        let (a, b, c, d) = if repeats { (w, qi, qj, qk) } else { (w - qj, qi + qk, qj + w, qk - qi) };
+
+        let (half_sum, half_difference) = (b.atan2(a), d.atan2(c));
+        let middle = 2.0 * c.hypot(d).atan2(a.hypot(b));
+        let (inner, outer) = if middle < LOCKED {
+            (0.0, 2.0 * half_sum)
+        } else if middle > PI - LOCKED {
+            (0.0, 2.0 * half_difference)
+        } else {
+            (half_sum - half_difference, half_sum + half_difference)
+        };
+        let (middle, outer) = if repeats { (middle, outer) } else { (middle - FRAC_PI_2, outer * parity) };
+
+        let mut listed = [0.0; 3];
+        for (place, angle) in [(inner_place, inner), (middle_place, middle), (outer_place, outer)] {
+            listed[place] = unit.tidy(if self.negated[place] { -angle } else { angle });
+        }
+        listed
+    }
+}
+
+impl AngleUnit {
+    /// An angle of at most a turn either way, brought into (−π, π] and this unit. Degrees lose the
+    /// rounding noise that would print 30 as 29.999999999999996.
+    pub(crate) fn tidy(self, radians: f64) -> f64 {
+        let wrapped = match radians {
+            angle if angle > PI + 1e-14 => angle - TAU,
+            angle if angle <= -PI + 1e-14 => angle + TAU,
+            angle => angle,
+        }
+        .min(PI);
+        if self == Self::Radians {
+            return wrapped + 0.0;
+        }
+        let degrees = wrapped.to_degrees();
+        let round = (degrees * 1e9).round() / 1e9;
+        (if (round - degrees).abs() < 1e-12 { round } else { degrees }) + 0.0
+    }
+}
+
+/// The elementary rotation about axis 0, 1 or 2, exact at multiples of 90°.
+pub(crate) fn about_axis_degrees(axis: usize, degrees: f64) -> Matrix3<f64> {
+    let degrees = degrees % 360.0;
+    let quarters = (degrees / 90.0).round();
+    let (sine, cosine) = (degrees - 90.0 * quarters).to_radians().sin_cos();
+    let turned = [(sine, cosine), (cosine, -sine), (-sine, -cosine), (-cosine, sine)];
+    about_axis(axis, turned[(quarters as i64).rem_euclid(4) as usize])
+}
+
+fn about_axis(axis: usize, (sine, cosine): (f64, f64)) -> Matrix3<f64> {
+    let (i, j) = ((axis + 1) % 3, (axis + 2) % 3);
+    let mut m = Matrix3::identity();
+    (m[(i, i)], m[(i, j)], m[(j, i)], m[(j, j)]) = (cosine, -sine, sine, cosine);
+    m
+}
+
+impl FromStr for EulerConvention {
+    type Err = Error;
+
+    /// Reads `intrinsic-zyx` or `extrinsic-xyz`, in any letter case.
+    fn from_str(text: &str) -> Result<Self> {
+        let wanted = text.trim().to_lowercase().replace(['-', '_', ' '], "");
+        Self::all().find(|euler| euler.to_string().replace('-', "") == wanted).ok_or_else(|| {
+            Error::usage(format!("found {}, expected an Euler sequence with its kind", quoted(text))).with_help(
+                "write `intrinsic-` or `extrinsic-` and three axes, as in `intrinsic-zyx`; \
+                 bare letters mean different things in different frameworks",
+            )
+        })
+    }
+}
+
+/// `{}` prints `intrinsic-zyx`; `{:#}` prints the product with its signs, `Rz(z)·Ry(−y)·Rx(−x)`.
+impl fmt::Display for EulerConvention {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LETTERS: [&str; 3] = ["x", "y", "z"];
+        if f.alternate() {
+            let names = if self.sequence[0] == self.sequence[2] { ["first", "second", "third"] } else { LETTERS };
+            let factors = self.factors().map(|(axis, place)| {
+                format!("R{}({}{})", LETTERS[axis], if self.negated[place] { "−" } else { "" }, names[place])
+            });
+            return f.write_str(&factors.join("·"));
+        }
+        let kind = if self.intrinsic { "intrinsic" } else { "extrinsic" };
+        write!(f, "{kind}-{}", self.sequence.map(|axis| LETTERS[usize::from(axis)]).concat())
+    }
+}

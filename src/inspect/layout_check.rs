@@ -1,0 +1,180 @@
+//! Checking a layout: what it writes is read back, and its known answers hold.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use nalgebra::{Matrix3x4, Vector3};
+
+use crate::{
+    CameraToWorld, CheckReport, Convention, Error, ErrorKind, FileConversion, Format, Frame, ImageConvention, Input,
+    Layout, Output, Registry, Result, Rotation, Scene,
+    convention::layout::{ArrayRole, LayoutAnswer, matched},
+    error::wording::unknown,
+    io::syntax::{npy::write_array, npz::ArchiveWriter, number},
+    scene::Rows,
+};
+
+impl Registry {
+    /// Writes a path in `layout` and reads it back, and tries the layout's known answers. This is `reaxis check`.
+    ///
+    /// ```
+    /// let mut registry = reaxis::Registry::builtin();
+    /// registry.load_str(r#"
+    ///     [layouts.lab]
+    ///     columns = "qx,qy,qz,qw,tx,ty,tz"
+    ///     examples = [{ text = "1 0 0 0 4 5 6", camera_to_world = [[1, 0, 0, 4], [0, 1, 0, 5], [0, 0, 1, 6]] }]
+    /// "#)?;
+    /// // That row has w first.
+    /// assert_eq!(registry.check_layout(&registry.layout("lab")?).failures().len(), 1);
+    /// # Ok::<(), reaxis::Error>(())
+    /// ```
+    pub fn check_layout(&self, layout: &Layout) -> CheckReport {
+        let (file, line) = &layout.0.place;
+        let placed = |error: Error, line: u64| match error.file() {
+            Some(own) if own == file => error,
+            _ => {
+                let problem = Error::new(ErrorKind::Data, format!("`{layout}`: {}", error.message()));
+                error.help().into_iter().fold(problem, Error::with_help).in_file(file).at_line(line)
+            }
+        };
+        let failures = match read_back(layout) {
+            Err(error) => vec![placed(error, *line)],
+            Ok(()) => layout
+                .0
+                .answers
+                .iter()
+                .filter_map(|answer| Some(placed(self.try_answer(layout, answer).err()?, answer.line)))
+                .collect(),
+        };
+        CheckReport::new(layout.0.answers.len(), failures)
+    }
+
+    fn try_answer(&self, layout: &Layout, answer: &LayoutAnswer) -> Result<()> {
+        let folder = tempfile::tempdir()?;
+        let mut input = Input::path(lay_out(layout, answer, folder.path())?).registry(self);
+        input = answer.image_size.into_iter().fold(input, Input::image_size);
+        if let Some(other) = input
+            .clone()
+            .read()
+            .ok()
+            .as_ref()
+            .and_then(Scene::layout)
+            .filter(|other| *other != layout && other.fingerprints().any(|names| names.len() > 1))
+        {
+            return Err(Error::data(format!("unasked, the example is taken for `{other}`"))
+                .with_help("give `identify` names that only this layout has"));
+        }
+        let mut scene = input.layout(layout.clone()).read()?;
+        if let Some(other) = &answer.other {
+            scene = scene.converted_to(&self.get(other)?)?;
+        }
+        let frame = scene.frames.last().ok_or_else(|| Error::data("the example has no pose"))?;
+        let pixels = || {
+            let lens = scene.lens_of(frame).ok()?;
+            lens.unsized_pixels(ImageConvention::COLMAP)
+                .or(lens.intrinsics().ok().map(|lens| lens.in_image(ImageConvention::COLMAP).fx_fy_cx_cy()))
+        };
+        let facts = [
+            (
+                "camera_to_world",
+                Some(answer.camera_to_world.clone()),
+                rows(frame, scene.rows).transpose().as_slice().to_vec(),
+            ),
+            ("seconds", answer.seconds.map(|seconds| vec![seconds]), frame.seconds().into_iter().collect()),
+            ("fx_fy_cx_cy", answer.fx_fy_cx_cy.clone(), pixels().into_iter().flatten().collect()),
+        ];
+        let mismatch = |what: &str, found: String, expected: String| {
+            let error = Error::data(format!("the example's last frame has `{what}` = {found}, but it says {expected}"));
+            Err(error.with_help("check the order of the columns, their units, `pose` and `convention`"))
+        };
+        for (what, expected, found) in facts {
+            let is_near = |expected: &Vec<f64>| {
+                expected.len() == found.len()
+                    && expected.iter().zip(&found).all(|(a, b)| (a - b).abs() <= answer.tolerance)
+            };
+            if let Some(expected) = expected.filter(|expected| !is_near(expected)) {
+                let rounded: Vec<f64> = found.iter().map(|number| (number * 1e6).round() / 1e6 + 0.0).collect();
+                return mismatch(what, format!("{rounded:?}"), format!("{expected:?}"));
+            }
+        }
+        match answer.name.as_deref().filter(|&name| Some(name) != frame.name()) {
+            Some(name) => mismatch("name", format!("{:?}", frame.name().unwrap_or_default()), format!("{name:?}")),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The first three rows of a frame's camera-to-world matrix. A point has no direction to be inverted.
+fn rows(frame: &Frame, rows: Rows) -> Matrix3x4<f64> {
+    let pose = if rows == Rows::Points { frame.pose.rigid } else { frame.camera_to_world().0 };
+    pose.to_matrix().fixed_rows::<3>(0).into()
+}
+
+fn main_file(layout: &Layout, folder: &Path) -> Result<PathBuf> {
+    let main = folder.join(layout.0.file.as_deref().unwrap_or("example").replace('*', "example"));
+    main.parent().iter().try_for_each(fs::create_dir_all)?;
+    Ok(main)
+}
+
+fn read_back(layout: &Layout) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = main_file(layout, folder.path())?;
+    let convention: Convention = layout.convention().cloned().map_or_else(|| "ros".parse(), Ok)?;
+    let pose =
+        CameraToWorld::new(Rotation::from_rotvec_radians(Vector3::new(0.3, -1.1, 0.7))?, Vector3::new(4.0, -5.0, 6.0))?;
+    let written = Frame::new(pose).with_seconds(2.0).with_name("1");
+    let input =
+        Input::scene(Scene::new(convention.clone(), [written.clone()])).image_size([832, 480]).fov_x_degrees(60.0);
+    FileConversion::new(input, Output::path(&path).layout(layout.clone()).convention(convention.clone())).run()?;
+    let scene = Input::path(path).layout(layout.clone()).convention(convention).read()?;
+    let is_same = |read: &Frame| {
+        let difference = rows(read, scene.rows) - rows(&written, Rows::Poses);
+        let (turn, shift) = (difference.fixed_columns::<3>(0).amax(), difference.column(3).amax());
+        (turn < 1e-5 || scene.rows == Rows::Points) && (shift < 1e-5 || scene.rows == Rows::Orientations)
+    };
+    if matches!(&scene.frames[..], [read] if is_same(read)) {
+        return Ok(());
+    }
+    Err(Error::data("a pose that is written does not read back the same")
+        .with_help("check that `header`, `rename` and `columns` agree"))
+}
+
+/// Makes an example's files, and gives that of the poses.
+fn lay_out(layout: &Layout, answer: &LayoutAnswer, folder: &Path) -> Result<PathBuf> {
+    let main = main_file(layout, folder)?;
+    let mut files: Vec<(PathBuf, Vec<_>)> = Vec::new();
+    for (name, shape, numbers) in &answer.arrays {
+        let spec = layout.0.arrays.iter().find(|spec| matched(&spec.name, name).is_some());
+        let spec =
+            spec.ok_or_else(|| unknown("array", name, &layout.arrays().map(|(name, _)| name).collect::<Vec<_>>()))?;
+        let path = spec.file.as_ref().map_or(main.clone(), |file| folder.join(file.replace('*', "example")));
+        let mut bytes = Vec::new();
+        if spec.file.as_ref().is_some_and(|file| !file.ends_with(".npy") && !file.ends_with(".npz")) {
+            let width = if shape.len() > 1 { shape[shape.len() - 1] } else { 1 };
+            numbers.chunks(width).for_each(|row| number::push_line(&mut bytes, b' ', row.iter().copied()));
+        } else {
+            write_array::<f64, _>(&mut bytes, "<f8", shape, numbers.iter().map(Ok))?;
+        }
+        let member = (if spec.role == ArrayRole::Poses { name } else { &spec.member }).as_str();
+        match files.iter_mut().find(|(known, _)| *known == path) {
+            Some((_, members)) => members.push((member, bytes)),
+            None => files.push((path, vec![(member, bytes)])),
+        }
+    }
+    fs::write(&main, &answer.text)?;
+    for (path, members) in files {
+        path.parent().iter().try_for_each(fs::create_dir_all)?;
+        if path.extension().is_some_and(|extension| extension == "npz")
+            || (path == main && layout.format() == Format::Npz)
+        {
+            let mut archive = ArchiveWriter::new(fs::File::create(path)?);
+            members.iter().try_for_each(|(name, bytes)| archive.add(&format!("{name}.npy"), bytes))?;
+            archive.finish()?;
+        } else {
+            fs::write(path, &members[0].1)?;
+        }
+    }
+    Ok(main)
+}

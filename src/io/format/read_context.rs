@@ -1,0 +1,238 @@
+//! What every reader is handed: the options, and a place for notes and skipped poses.
+
+use std::{
+    fmt,
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use super::FormatDescriptor;
+use crate::{
+    AngleUnit, Convention, Error, ErrorKind, ImageConvention, Layout, Result,
+    convention::{Notation, PartialNotation},
+    error::notes::Notes,
+    io::syntax::{has_extension, npz::Seekable},
+    scene::Provenance,
+};
+
+/// What the user says of an input.
+#[derive(Clone, Default)]
+pub(crate) struct ReadOptions {
+    pub convention: Option<Convention>,
+    /// The format was named, and not found from the content.
+    pub is_format_given: bool,
+    pub layout: Option<Layout>,
+    /// The user's own layouts, which may be taken unasked as the built-in ones are.
+    pub own_layouts: Vec<Layout>,
+    pub camera: Option<String>,
+    pub model: Option<String>,
+    pub topic: Option<String>,
+    /// A parent and a child of tf.
+    pub frames: Option<[String; 2]>,
+    pub columns: Option<String>,
+    pub array: Option<String>,
+    pub image_size: Option<[u32; 2]>,
+    pub skip_lines: u64,
+    pub radians: bool,
+    pub skip_invalid: bool,
+    pub progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+pub(crate) struct ReadContext<'a> {
+    pub options: &'a ReadOptions,
+    pub name: &'a Path,
+    /// The folder in which to look for the files that the input names. Bytes have none.
+    pub folder: Option<&'a Path>,
+    /// The input is the ordinary file of that name, and can be opened again.
+    pub is_file: bool,
+    /// The user's, or else a layout's, as far as the file amends it.
+    pub convention: Option<Convention>,
+    /// The layout that is being followed, and what it settles.
+    pub layout: Option<(Layout, PartialNotation)>,
+    pub notes: Notes,
+    pub skipped: Skipped,
+    /// Every file that was read, so that none is overwritten by mistake.
+    pub files: Vec<PathBuf>,
+}
+
+impl<'a> ReadContext<'a> {
+    pub fn new(options: &'a ReadOptions, name: &'a Path) -> Self {
+        let (notes, files) = Default::default();
+        Self {
+            options,
+            name,
+            folder: name.parent(),
+            is_file: false,
+            convention: options.convention.clone(),
+            layout: None,
+            notes,
+            skipped: Skipped::new(options.skip_invalid),
+            files,
+        }
+    }
+
+    fn fixed_notation(&self, format: &FormatDescriptor) -> PartialNotation {
+        self.layout.as_ref().map_or(format.fixed_notation, |&(_, fixed_notation)| fixed_notation)
+    }
+
+    pub fn provenance(&self, format: &FormatDescriptor) -> Provenance {
+        let layout = self.layout.as_ref().map(|(layout, _)| layout.clone());
+        Provenance {
+            format: format.name,
+            fixed_notation: self.fixed_notation(format),
+            layout,
+            is_layout_given: self.options.layout.is_some(),
+        }
+    }
+
+    pub fn notation(&self, format: &FormatDescriptor) -> Notation {
+        self.fixed_notation(format).notation(self.convention.as_ref())
+    }
+
+    pub fn image(&self, format: &FormatDescriptor) -> ImageConvention {
+        self.fixed_notation(format).image(self.explicit_notation())
+    }
+
+    /// The modifiers that the user typed for the input.
+    pub fn explicit_notation(&self) -> PartialNotation {
+        self.options.convention.as_ref().map(|convention| convention.explicit_notation).unwrap_or_default()
+    }
+
+    /// The unit of Euler angles that name none.
+    pub fn angle_unit(&self) -> AngleUnit {
+        if self.options.radians { AngleUnit::Radians } else { AngleUnit::Degrees }
+    }
+
+    /// Opens one of the input's files.
+    pub fn open(&mut self, path: &Path) -> Result<impl Read + Send + use<>> {
+        let file = File::open(path).map_err(|error| Error::from(error).in_file(path))?;
+        self.files.push(path.to_owned());
+        Ok(self.counted(file))
+    }
+
+    /// The input in a form that can be read in any order. A pipe is first copied aside.
+    pub fn seekable(&self, mut source: impl Read) -> Result<Box<dyn Seekable>> {
+        if self.is_file {
+            return Ok(Box::new(File::open(self.name)?));
+        }
+        let mut aside = tempfile::spooled_tempfile(16 << 20);
+        io::copy(&mut source, &mut aside)?;
+        Ok(Box::new(aside))
+    }
+
+    /// Reports what is read to the progress callback.
+    pub fn counted<R: Read + Send>(&self, source: R) -> impl Read + Send + use<R> {
+        Counted { source, progress: self.options.progress.clone() }
+    }
+
+    pub fn has_extension(&self, extensions: &[&str]) -> bool {
+        has_extension(self.name, extensions)
+    }
+
+    /// See [`Skipped::accept`].
+    pub fn accept<T>(&mut self, pose: Result<T>, place: impl fmt::Display) -> Result<Option<T>> {
+        self.skipped.accept(pose, place)
+    }
+
+    /// Takes over what was gathered while reading `file`.
+    pub fn absorb(&mut self, mut inner: ReadContext<'_>, file: &Path) {
+        inner.skipped.first = inner.skipped.first.map(|(line, first)| (line, format!("{}: {first}", file.display())));
+        self.skipped.add(inner.skipped);
+        for note in inner.notes.0 {
+            self.notes.add(note);
+        }
+    }
+}
+
+struct Counted<R> {
+    source: R,
+    progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        self.progress.iter().for_each(|progress| progress(count as u64));
+        Ok(count)
+    }
+}
+
+/// The invalid poses that `--skip-invalid` dropped.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Skipped {
+    allowed: bool,
+    /// The places of the skipped poses, among the `seen`.
+    gaps: Vec<usize>,
+    seen: usize,
+    /// The earliest, by line.
+    first: Option<(Option<u64>, String)>,
+}
+
+impl Skipped {
+    pub fn new(allowed: bool) -> Self {
+        Self { allowed, ..Self::default() }
+    }
+
+    /// Counts an invalid pose if that is allowed. Any other error stands.
+    #[cold]
+    pub fn skip(&mut self, error: Error) -> Result<()> {
+        if error.kind() != ErrorKind::InvalidPose {
+            return Err(error);
+        }
+        if !self.allowed {
+            let help = error.help().map_or(String::new(), |help| format!("{help}; "));
+            return Err(error.with_help(help + "--skip-invalid drops such poses"));
+        }
+        self.gaps.push(self.seen);
+        self.seen += 1;
+        self.first.get_or_insert_with(|| (error.line(), error.to_string().lines().next().unwrap_or_default().into()));
+        Ok(())
+    }
+
+    /// Passes a valid pose on. An invalid one is an error at `place`, or is counted and dropped.
+    pub fn accept<T>(&mut self, pose: Result<T>, place: impl fmt::Display) -> Result<Option<T>> {
+        pose.inspect(|_| self.keep(1)).map(Some).or_else(|error| self.skip(error.within(place)).map(|()| None))
+    }
+
+    /// Counts valid poses.
+    #[inline]
+    pub fn keep(&mut self, count: usize) {
+        self.seen += count;
+    }
+
+    pub fn any(&self) -> bool {
+        !self.gaps.is_empty()
+    }
+
+    /// The places of the skipped poses, if the rest are these `frames`.
+    pub fn gaps(&self, frames: usize) -> Vec<usize> {
+        if self.seen == frames + self.gaps.len() { self.gaps.clone() } else { Vec::new() }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.gaps.extend(other.gaps.iter().map(|place| self.seen + place));
+        self.seen += other.seen;
+        self.first = self.first.take().into_iter().chain(other.first).min_by_key(|(line, _)| *line);
+    }
+
+    /// Warns of the skipped poses, and refuses an input of which nothing is left.
+    pub fn report(&self, anything_left: bool, notes: &mut Notes) -> Result<()> {
+        let count = self.gaps.len();
+        match &self.first {
+            Some((_, first)) if anything_left => {
+                notes.warn(format!(
+                    "skipped {count} invalid pose{}; the first: {first}",
+                    if count == 1 { "" } else { "s" }
+                ));
+                Ok(())
+            }
+            Some((_, first)) => {
+                Err(Error::data(format!("every one of the {count} poses is invalid; the first: {first}")))
+            }
+            None if anything_left => Ok(()),
+            None => Err(Error::data("found no poses or points")),
+        }
+    }
+}

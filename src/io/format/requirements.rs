@@ -1,0 +1,239 @@
+//! What writers ask of a scene: names and lenses, with the error or warning if it falls short.
+
+use super::WriteContext;
+use crate::{
+    Distortion, Error, Intrinsics, Result,
+    scene::{
+        Bend, Dropped, Frame, FullLens, Lens, Measure, Naming, Scene,
+        lens::{largest_shift, other_model},
+        stem, without_extension,
+    },
+};
+
+/// How much of a pinhole a format holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Pinhole {
+    Whole,
+    /// No principal point.
+    Centered,
+    /// No principal point, and fx for both focal lengths.
+    CenteredFx,
+    /// No principal point, and fy for both focal lengths.
+    CenteredFy,
+}
+
+/// How a format names its images.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Names {
+    /// From their folder.
+    InFolder,
+    /// The same, without extensions.
+    Stems,
+    /// By paths from the pose file.
+    Paths,
+}
+
+impl WriteContext<'_> {
+    /// Warns if the frames' order has no meaning, in a format that plays them.
+    pub fn warn_of_order(&mut self, scene: &Scene) {
+        if scene.is_shuffled() {
+            self.notes.warn("the path follows the input's order, which is not that of the images' names; --fps or --resample sorts them");
+        }
+    }
+
+    /// Warns if the frames are not evenly spaced in time, in a format that plays them so.
+    pub fn warn_of_uneven_times(&mut self, scene: &Scene) {
+        let Some(times) = scene
+            .seconds_from_start()
+            .filter(|times| times.len() > 2 && scene.is_path_in_time() && scene.gaps.is_empty())
+        else {
+            return;
+        };
+        let step = times[times.len() - 1] / (times.len() - 1) as f64;
+        if times.iter().enumerate().any(|(index, time)| (time - index as f64 * step).abs() > step.abs() / 2.0) {
+            self.notes.warn(format!(
+                "`{}` plays its frames evenly, and the input's times are uneven; --resample {} spaces them",
+                self.format,
+                times.len()
+            ));
+        }
+    }
+
+    /// Warns unless a model takes this many frames: `first` and, with a `step`, any number of steps more.
+    pub fn warn_of_frame_count(&mut self, scene: &Scene, first: usize, step: Option<usize>) {
+        let count = scene.frames.len();
+        let nearest = step.map_or(first, |step| first + (count.saturating_sub(first) + step / 2) / step * step);
+        if nearest != count {
+            let takes =
+                step.map_or(first.to_string(), |step| format!("{first}, {}, {}, …", first + step, first + 2 * step));
+            self.notes.warn(format!(
+                "the model of `{}` takes {takes} poses, and there are {count}; --resample {nearest} makes them fit",
+                self.format
+            ));
+        }
+    }
+
+    /// Warns unless the path starts at the identity, for a model that takes its poses as they are.
+    pub fn warn_of_first_pose(&mut self, scene: &Scene) {
+        if scene
+            .frames
+            .first()
+            .is_some_and(|first| (first.camera_to_world().to_matrix() - nalgebra::Matrix4::identity()).amax() > 1e-5)
+        {
+            self.notes.warn(format!("the model of `{}` takes the poses as they are, and the first is not the identity; --rebase makes it so", self.format));
+        }
+    }
+
+    /// The name of each frame's image.
+    pub fn image_names(&mut self, scene: &Scene, wanted: Names) -> Result<Vec<String>> {
+        let names = scene
+            .frames
+            .iter()
+            .map(|frame| frame.name().filter(|name| !name.is_empty() && scene.naming != Naming::PoseFiles));
+        let names: Vec<&str> = names.collect::<Option<_>>().ok_or_else(|| {
+            Error::usage(format!("`{}` names an image for each pose, and the input does not", self.format)).with_help(
+                "give --names a pattern such as frame_%05d.png, the folder of images, or a file that lists them",
+            )
+        })?;
+        let is_stems = matches!(scene.naming, Naming::Stems(_));
+        if is_stems && wanted != Names::Stems && names.iter().any(|name| without_extension(name) == *name) {
+            self.notes.warn("the input's image names have no extension; --names gives the whole names");
+        }
+        let stems_differ =
+            names.iter().map(|name| stem(name)).collect::<std::collections::HashSet<_>>().len() == names.len();
+        let respell = |name: &str| match (&scene.naming, wanted) {
+            (Naming::Paths, Names::Paths) | (Naming::Stems(_), Names::Stems) => name.to_owned(),
+            (_, Names::Stems) if stems_differ => stem(name).to_owned(),
+            (Naming::InFolder(folder) | Naming::Stems(folder), Names::Paths) => format!("{folder}{name}"),
+            (Naming::Paths, _) => {
+                let name = name.replace('\\', "/");
+                let name = name.trim_start_matches("./");
+                // NeRF-synthetic leaves the extension to its loader.
+                format!(
+                    "{}{}",
+                    name.strip_prefix("images/").unwrap_or(name),
+                    if name.rsplit('/').next().is_some_and(|file| file.contains('.')) { "" } else { ".png" }
+                )
+            }
+            _ => name.to_owned(),
+        };
+        Ok(names.into_iter().map(respell).collect())
+    }
+
+    /// Each frame's camera as the pinhole that the format holds, with a warning if pixels move.
+    pub fn pinholes(&mut self, scene: &Scene, holds: Pinhole) -> Result<Vec<Intrinsics>> {
+        let mut shift = 0.0_f64;
+        let pinholes = scene.frames.iter().map(|frame| {
+            let (kept, moved) = pinhole(scene.lens_of(frame)?, holds)?;
+            shift = shift.max(moved);
+            Ok(kept.in_image(self.image))
+        });
+        let pinholes = pinholes.collect::<Result<_>>()?;
+        self.warn_of_shift(holds, shift);
+        Ok(pinholes)
+    }
+
+    /// Like [`pinholes`](Self::pinholes), as fx, fy, cx and cy, so that no size is needed.
+    pub fn pixels(&mut self, scene: &Scene) -> Result<Vec<[f64; 4]>> {
+        let as_given = scene.frames.iter().map(|frame| scene.lens_of(frame).ok()?.unsized_pixels(self.image));
+        match as_given.collect() {
+            Some(pixels) => Ok(pixels),
+            None => Ok(self.pinholes(scene, Pinhole::Whole)?.iter().map(Intrinsics::fx_fy_cx_cy).collect()),
+        }
+    }
+
+    /// Like [`pinholes`](Self::pinholes), as fractions of the image, so that no size is needed.
+    /// A focal length is `None` if the input gives only the other.
+    pub fn fractions(
+        &mut self,
+        scene: &Scene,
+        frame: &Frame,
+        holds: Pinhole,
+        shift: &mut f64,
+    ) -> Result<([Option<f64>; 2], [f64; 2])> {
+        match scene.lens_of(frame)? {
+            &Lens::Fractions { focal, principal } => {
+                if holds != Pinhole::Whole && principal != [0.5; 2] {
+                    self.notes
+                        .warn(format!("`{}` holds no principal point, and the input's is off centre", self.format));
+                }
+                Ok((focal, principal))
+            }
+            lens => {
+                let (kept, moved) = pinhole(lens, holds)?;
+                *shift = shift.max(moved);
+                let [fx, fy, cx, cy] = kept.to_fractions();
+                Ok(([Some(fx), Some(fy)], [cx, cy]))
+            }
+        }
+    }
+
+    /// Each of the scene's lenses in this `measure`, as far as the format holds it, with a warning if pixels move.
+    /// Every frame must have one.
+    pub fn full_lenses(
+        &mut self,
+        scene: &Scene,
+        measure: Measure,
+        held: impl Fn(FullLens) -> FullLens,
+    ) -> Result<Vec<FullLens>> {
+        scene.frames.iter().try_for_each(|frame| scene.lens_of(frame).map(drop))?;
+        let mut dropped = Dropped::default();
+        let lenses = scene.lenses.iter().map(|lens| {
+            let real = FullLens::of(lens)?.measured(measure)?;
+            let kept = held(real);
+            dropped.add(real, kept);
+            if real.bend == Bend::Fisheye && kept.bend != Bend::Fisheye {
+                Err(other_model("a fisheye lens"))
+            } else {
+                Ok(kept)
+            }
+        });
+        let lenses = lenses.collect::<Result<_>>()?;
+        self.warn_of_dropped(&dropped);
+        Ok(lenses)
+    }
+
+    /// Warns if positions as large as these move by over a millimetre in the 32-bit numbers of `whose`.
+    pub fn warn_of_32_bits(&mut self, whose: &str, coordinates: impl IntoIterator<Item = f64>) {
+        let largest = coordinates.into_iter().map(f64::abs).fold(0.0, f64::max) as f32;
+        let per_meter = self.convention.as_ref().map_or(1.0, |convention| convention.unit().per_meter());
+        let meters = f64::from(largest.next_up() - largest) / 2.0 / per_meter;
+        if meters > 1e-3 {
+            self.notes.warn(format!("{whose} 32-bit numbers, which move positions this far out by up to {meters:.3} m; --origin auto or --rebase brings them near the origin"));
+        }
+    }
+
+    pub fn warn_of_dropped(&mut self, dropped: &Dropped) {
+        dropped.in_words(&format!("`{}`", self.format)).into_iter().for_each(|warning| self.notes.warn(warning));
+    }
+
+    pub fn warn_of_shift(&mut self, holds: Pinhole, pixels: f64) {
+        let lacks = match holds {
+            Pinhole::Whole => "no distortion",
+            Pinhole::Centered => "no distortion and no principal point",
+            Pinhole::CenteredFx | Pinhole::CenteredFy => "no distortion, no principal point and one focal length",
+        };
+        if pixels > 1e-6 {
+            let format = self.format;
+            self.notes.warn(format!("`{format}` holds {lacks}, so the lens is changed: points land up to {pixels:.3} pixels from where they did"));
+        }
+    }
+}
+
+/// The pinhole that stands in for `lens`, and how many pixels it is off.
+fn pinhole(lens: &Lens, holds: Pinhole) -> Result<(Intrinsics, f64)> {
+    let real = lens.intrinsics()?;
+    if matches!(real.distortion(), Distortion::Fisheye(_)) {
+        return Err(other_model("a fisheye lens"));
+    }
+    let (size, [fx, fy, ..]) = (real.size(), real.fx_fy_cx_cy());
+    let [cx, cy] = size.map(|side| f64::from(side) / 2.0);
+    let centered = |fx, fy| Intrinsics::new(size, [fx, fy, cx, cy], crate::ImageConvention::COLMAP);
+    let kept = match holds {
+        Pinhole::Whole => real.with_distortion(Distortion::None),
+        Pinhole::Centered => centered(fx, fy),
+        Pinhole::CenteredFx => centered(fx, fx),
+        Pinhole::CenteredFy => centered(fy, fy),
+    }?;
+    Ok((kept, largest_shift(&real, &kept)))
+}

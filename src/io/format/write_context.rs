@@ -1,0 +1,115 @@
+//! What every writer is handed.
+
+use std::{
+    io::{self, IsTerminal, Write},
+    mem::take,
+    path::PathBuf,
+};
+
+use super::{FormatDescriptor, OutputFormat, RowWriter};
+use crate::{
+    Convention, Error, ImageConvention, LengthUnit, Result,
+    convention::{Notation, PartialNotation},
+    error::notes::Notes,
+    io::{
+        output::Destination,
+        syntax::{has_extension, lines::Digits},
+    },
+    scene::{Part, Scene},
+};
+
+/// What the user says of an output.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WriteOptions {
+    /// `None` is standard output.
+    pub path: Option<PathBuf>,
+    /// The format was named, and not found from the name or the input.
+    pub is_format_given: bool,
+    pub force: bool,
+    pub bounds: Option<[f64; 2]>,
+}
+
+impl WriteOptions {
+    /// Whether the output asks for its format, by a flag or by its name, and does not just follow the input.
+    pub fn asks_for(&self, format: &FormatDescriptor) -> bool {
+        let extensions: Vec<&str> = format.file_names.iter().filter_map(|name| name.strip_prefix("*.")).collect();
+        self.is_format_given || self.path.as_deref().is_some_and(|path| has_extension(path, &extensions))
+    }
+}
+
+pub(crate) struct WriteContext<'a> {
+    pub options: &'a WriteOptions,
+    pub format: &'a OutputFormat,
+    /// What the output keeps of the scene. A writer that knows better than its description amends it.
+    pub stores: Vec<Part>,
+    /// What the numbers mean.
+    pub convention: Option<Convention>,
+    pub notation: Notation,
+    pub image: ImageConvention,
+    /// The modifiers that the user typed for the output.
+    pub explicit_notation: PartialNotation,
+    /// The unit that labels must name, unless they may stay as they are.
+    pub new_unit: Option<LengthUnit>,
+    pub destination: Destination,
+    pub notes: Notes,
+}
+
+impl WriteContext<'_> {
+    pub fn has_extension(&self, extensions: &[&str]) -> bool {
+        self.options.path.as_deref().is_some_and(|path| has_extension(path, extensions))
+    }
+
+    pub fn is_asked_for(&self) -> bool {
+        self.options.asks_for(self.format)
+    }
+
+    /// Writes on as if the user had said `options`.
+    pub fn with_options(
+        &mut self,
+        options: &WriteOptions,
+        write: impl FnOnce(&mut WriteContext<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (stores, destination, notes) = (take(&mut self.stores), take(&mut self.destination), take(&mut self.notes));
+        let mut inner =
+            WriteContext { options, stores, destination, notes, convention: self.convention.clone(), ..*self };
+        let written = write(&mut inner);
+        (self.stores, self.destination, self.notes) = (inner.stores, inner.destination, inner.notes);
+        written
+    }
+
+    /// The rate for frames that have no times, in a format that plays them.
+    pub fn default_fps(&mut self) -> f64 {
+        self.notes.note("the input has no timestamps, so it runs at 24 frames a second; --fps sets another rate");
+        24.0
+    }
+
+    /// Writes the output's one file, or standard output.
+    pub fn main(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+        if let Some(path) = &self.options.path {
+            return self.destination.file(path, write);
+        }
+        if self.format.is_binary
+            && !self.destination.is_dry_run
+            && self.destination.diverted.is_none()
+            && io::stdout().is_terminal()
+        {
+            return Err(Error::usage(format!("`{}` may be binary, and standard output is a terminal", self.format))
+                .with_help("name a file with -o"));
+        }
+        self.destination.standard_output(write)
+    }
+
+    /// Writes a scene that is all in memory, row by row.
+    pub fn rows(&mut self, scene: &Scene, writer: &mut dyn RowWriter) -> Result<()> {
+        self.main(|out| {
+            let mut bytes = writer.start(scene.frames.len())?;
+            for frames in scene.frames.chunks(1024) {
+                frames.iter().for_each(|frame| writer.push(&mut bytes, frame, Digits::NONE));
+                out.write_all(&bytes)?;
+                bytes.clear();
+            }
+            writer.push_comments(&mut bytes, &scene.last_comments);
+            Ok(out.write_all(&bytes)?)
+        })
+    }
+}

@@ -1,0 +1,234 @@
+//! Output that appears whole or not at all.
+//!
+//! Files are written under temporary names beside their places, and renamed together at the end.
+//! What cannot be replaced by renaming is written through.
+
+use std::{
+    collections::BTreeSet,
+    fs::{self, File, Metadata},
+    io::{self, BufWriter, Seek, Write},
+    path::{Path, PathBuf},
+    sync::{Mutex, MutexGuard, PoisonError},
+};
+
+use tempfile::SpooledTempFile;
+
+use super::target::{Identity, OutputTarget, identity};
+use crate::{Error, Result};
+
+/// Temporary files and new folders of every conversion under way. `None` once they are abandoned.
+static UNFINISHED: Mutex<Option<BTreeSet<PathBuf>>> = Mutex::new(Some(BTreeSet::new()));
+
+fn unfinished() -> MutexGuard<'static, Option<BTreeSet<PathBuf>>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn interrupted() -> Error {
+    io::Error::from(io::ErrorKind::Interrupted).into()
+}
+
+/// Removes a temporary file, or a new folder if it is empty.
+fn discard(path: &Path) {
+    // Nothing more can be done about a file that will not go.
+    let _ = fs::remove_file(path).or_else(|_| fs::remove_dir(path));
+}
+
+/// Deletes the temporary files of every conversion under way, and makes all later output fail.
+///
+/// Call it from an interrupt handler's thread, just before the process exits.
+pub fn abandon_unfinished_outputs() {
+    unfinished().take().iter().flatten().rev().for_each(|path| discard(path));
+}
+
+/// The files of one conversion. Dropping it before [`commit`](Self::commit) leaves no trace.
+#[derive(Default)]
+pub(crate) struct Destination {
+    force: bool,
+    /// Every check is made, and nothing is kept.
+    pub is_dry_run: bool,
+    /// Even standard output and pipes get nothing before the commit.
+    pub holds_all: bool,
+    /// What would go to standard output, if that is to go elsewhere.
+    pub diverted: Option<SpooledTempFile>,
+    inputs: BTreeSet<Identity>,
+    /// Temporary files and their final places.
+    staged: Vec<(PathBuf, PathBuf)>,
+    /// Unnamed files, and where their content is to be written through.
+    held: Vec<(File, PathBuf, OutputTarget)>,
+    new_folders: Vec<PathBuf>,
+    stale: Vec<PathBuf>,
+}
+
+impl Destination {
+    pub fn new(force: bool, inputs: &[PathBuf]) -> Self {
+        let inputs = inputs.iter().filter_map(|input| identity(input)).collect();
+        Self {
+            force,
+            is_dry_run: false,
+            holds_all: false,
+            diverted: None,
+            inputs,
+            staged: Vec::new(),
+            held: Vec::new(),
+            new_folders: Vec::new(),
+            stale: Vec::new(),
+        }
+    }
+
+    /// Writes one file through `write`.
+    pub fn file(&mut self, path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+        self.create(path)
+            .map_err(|error| error.in_file(path))
+            .and_then(|out| buffered(out, write))
+            .map_err(|error| if error.is_io() { error.in_file(path) } else { error })
+    }
+
+    pub fn standard_output(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+        match &mut self.diverted {
+            Some(diverted) => buffered(diverted, write),
+            None => buffered(self.through(Path::new("<stdout>"), OutputTarget::StandardOutput)?, write),
+        }
+    }
+
+    pub fn is_input(&self, path: &Path) -> bool {
+        identity(path).is_some_and(|file| self.inputs.contains(&file))
+    }
+
+    /// Whether `path` is an ordinary name in a folder, so that other files can go beside it.
+    pub fn has_room_beside(path: &Path) -> bool {
+        matches!(OutputTarget::of(path), Ok(OutputTarget::Name(_) | OutputTarget::Shared))
+    }
+
+    fn create(&mut self, path: &Path) -> Result<Box<dyn Write + Send>> {
+        let (existing, place) = (fs::metadata(path).ok().filter(Metadata::is_file), OutputTarget::of(path)?);
+        if let Some(existing) = existing.as_ref().filter(|_| !self.force) {
+            let is_refused = || {
+                File::options()
+                    .append(true)
+                    .open(path)
+                    .is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied)
+            };
+            let help = "choose another name, or say --force";
+            if self.is_input(path) {
+                return Err(Error::usage("the output would overwrite the input").with_help(help));
+            } else if matches!(place, OutputTarget::Name(_) | OutputTarget::Shared)
+                && (existing.permissions().readonly() || is_refused())
+            {
+                return Err(Error::usage("the file is write-protected").with_help(help));
+            }
+        }
+        match place {
+            OutputTarget::Name(name) => Ok(Box::new(self.stage(name, existing)?)),
+            place => self.through(path, place),
+        }
+    }
+
+    /// A file gets its content only once all is well. A pipe's reader need not wait.
+    fn through(&mut self, path: &Path, place: OutputTarget) -> Result<Box<dyn Write + Send>> {
+        if self.is_dry_run {
+            return Ok(Box::new(io::sink()));
+        } else if !path.is_file() && !self.holds_all {
+            return open(path, &place);
+        }
+        let held = tempfile::tempfile()?;
+        self.held.push((held.try_clone()?, path.to_owned(), place));
+        Ok(Box::new(held))
+    }
+
+    fn stage(&mut self, place: PathBuf, existing: Option<Metadata>) -> Result<File> {
+        let folder = place.parent().unwrap_or(&place);
+        let mut unfinished = unfinished();
+        let unfinished = unfinished.as_mut().ok_or_else(interrupted)?;
+        let temporary = tempfile::Builder::new().prefix(".reaxis-").make_in(folder, |path| File::create_new(path))?;
+        let (file, temporary) = temporary.keep().map_err(io::Error::from)?;
+        unfinished.insert(temporary.clone());
+        self.staged.push((temporary, place));
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions())?;
+        }
+        Ok(file)
+    }
+
+    /// Makes `folder` ready for a model, in place of the files of the one that is `present`.
+    pub fn replace_in_folder(&mut self, folder: &Path, present: Vec<PathBuf>) -> Result<()> {
+        if let Some(file) = present.first().filter(|_| !self.force) {
+            let name = file.file_name().unwrap_or_default().display();
+            let error = Error::usage(format!("the folder holds a model already ({name})"));
+            return Err(error.with_help("choose another folder, or say --force to replace it").in_file(folder));
+        }
+        self.stale.extend(present);
+        self.make_folder(folder)
+    }
+
+    /// Makes a folder, which goes again unless there is a commit.
+    pub fn make_folder(&mut self, folder: &Path) -> Result<()> {
+        let missing: Vec<&Path> =
+            folder.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.is_dir()).collect();
+        let mut unfinished = unfinished();
+        let unfinished = unfinished.as_mut().ok_or_else(interrupted)?;
+        for path in missing.into_iter().rev() {
+            fs::create_dir(path).map_err(|error| Error::from(error).in_file(path))?;
+            let path = std::path::absolute(path)?;
+            unfinished.insert(path.clone());
+            self.new_folders.push(path);
+        }
+        Ok(())
+    }
+
+    /// Puts every file in its place. An interrupt waits until that is done.
+    pub fn commit(mut self) -> Result<()> {
+        if self.is_dry_run {
+            return Ok(());
+        }
+        // A pipe may keep this waiting, so it is written before interrupts are shut out.
+        let (shared, open_ended): (Vec<_>, Vec<_>) =
+            self.held.drain(..).partition(|(.., place)| matches!(place, OutputTarget::Shared));
+        open_ended.iter().try_for_each(release)?;
+        let mut unfinished = unfinished();
+        let unfinished = unfinished.as_mut().ok_or_else(interrupted)?;
+        let places = self.staged.iter().map(|(_, place)| place).chain(shared.iter().map(|(_, path, _)| path));
+        let places: BTreeSet<PathBuf> = places.filter_map(|place| place.canonicalize().ok()).collect();
+        self.stale.retain(|file| file.canonicalize().is_ok_and(|file| !places.contains(&file)));
+        shared.iter().try_for_each(release)?;
+        while let Some((temporary, place)) = self.staged.last() {
+            fs::rename(temporary, place).map_err(|error| Error::from(error).in_file(place))?;
+            unfinished.remove(temporary);
+            self.staged.pop();
+        }
+        for folder in self.new_folders.drain(..) {
+            unfinished.remove(&folder);
+        }
+        self.stale.iter().try_for_each(|file| fs::remove_file(file).map_err(|error| Error::from(error).in_file(file)))
+    }
+}
+
+fn open(path: &Path, place: &OutputTarget) -> Result<Box<dyn Write + Send>> {
+    Ok(match place {
+        OutputTarget::StandardOutput => Box::new(io::stdout()),
+        OutputTarget::Open => Box::new(File::options().append(true).open(path)?),
+        OutputTarget::Name(_) | OutputTarget::Shared => Box::new(File::create(path)?),
+    })
+}
+
+fn buffered(out: impl Write + Send, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    write(&mut out).and_then(|()| Ok(out.flush()?))
+}
+
+fn release((held, path, place): &(File, PathBuf, OutputTarget)) -> Result<()> {
+    let copy = |out: &mut (dyn Write + Send)| {
+        let mut held = held;
+        held.rewind()?;
+        Ok(io::copy(&mut held, out).map(drop)?)
+    };
+    open(path, place).and_then(|out| buffered(out, copy)).map_err(|error| error.in_file(path))
+}
+
+impl Drop for Destination {
+    fn drop(&mut self) {
+        for path in self.staged.iter().map(|(temporary, _)| temporary).chain(self.new_folders.iter().rev()) {
+            discard(path);
+            unfinished().as_mut().map(|unfinished| unfinished.remove(path));
+        }
+    }
+}

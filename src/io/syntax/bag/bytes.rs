@@ -1,0 +1,121 @@
+//! Bytes that are read from start to end, passing over most of them.
+
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+
+use super::LONGEST;
+use crate::{Error, Result, error::wording::quoted, io::syntax::npz::Seekable};
+
+pub(crate) struct Bytes<'a> {
+    source: Source<'a>,
+    /// How many came before.
+    pub at: u64,
+}
+
+enum Source<'a> {
+    /// With its length.
+    File(BufReader<Box<dyn Seekable>>, u64),
+    Stream(BufReader<Box<dyn Read + 'a>>),
+}
+
+fn cut_off() -> Error {
+    io::Error::from(io::ErrorKind::UnexpectedEof).into()
+}
+
+impl<'a> Bytes<'a> {
+    pub fn of_file(mut file: Box<dyn Seekable>) -> Result<Self> {
+        let length = file.seek(SeekFrom::End(0))?;
+        file.rewind()?;
+        Ok(Self { source: Source::File(BufReader::new(file), length), at: 0 })
+    }
+
+    pub fn unpacking(packed: impl Read + 'a, compression: &str) -> Result<Self> {
+        let stream: Box<dyn Read + 'a> = match compression {
+            "zstd" => Box::new(zstd::Decoder::new(packed)?),
+            "lz4" => Box::new(lz4_flex::frame::FrameDecoder::new(packed)),
+            "bz2" => Box::new(bzip2::read::BzDecoder::new(packed)),
+            other => {
+                return Err(Error::data(format!(
+                    "a chunk is compressed with {}, expected zstd, lz4 or bz2",
+                    quoted(other)
+                )));
+            }
+        };
+        Ok(Self { source: Source::Stream(BufReader::with_capacity(1 << 17, stream)), at: 0 })
+    }
+
+    /// `None` unless it can [`go_to`](Self::go_to) any place.
+    pub fn length(&self) -> Option<u64> {
+        if let Source::File(_, length) = self.source { Some(length) } else { None }
+    }
+
+    fn reader(&mut self) -> &mut dyn BufRead {
+        match &mut self.source {
+            Source::File(file, _) => file,
+            Source::Stream(stream) => stream,
+        }
+    }
+
+    pub fn is_at_end(&mut self) -> Result<bool> {
+        Ok(self.reader().fill_buf()?.is_empty())
+    }
+
+    /// A stream can only go on.
+    pub fn go_to(&mut self, place: u64) -> Result<()> {
+        match &mut self.source {
+            Source::File(_, length) if place > *length => return Err(cut_off()),
+            Source::File(file, _) => {
+                file.seek_relative(place as i64 - self.at as i64)?;
+                self.at = place;
+            }
+            Source::Stream(stream) => {
+                while self.at < place {
+                    let count = (stream.fill_buf()?.len() as u64).min(place - self.at);
+                    stream.consume(count as usize);
+                    self.at += Some(count).filter(|&count| count > 0).ok_or_else(cut_off)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        Ok(self.read_exact(&mut bytes).map(|()| bytes)?)
+    }
+
+    pub fn u32(&mut self) -> Result<u64> {
+        self.array().map(|bytes| u32::from_le_bytes(bytes).into())
+    }
+
+    pub fn u64(&mut self) -> Result<u64> {
+        self.array().map(u64::from_le_bytes)
+    }
+
+    pub fn vec(&mut self, length: u64) -> Result<Vec<u8>> {
+        if length > LONGEST {
+            return Err(Error::data(format!(
+                "the record at byte {} is longer than the limit of {} MiB",
+                self.at,
+                LONGEST >> 20
+            ))
+            .with_help("the recording may be damaged"));
+        }
+        let mut bytes = Vec::with_capacity(length.min(1 << 12) as usize);
+        if self.take(length).read_to_end(&mut bytes)? as u64 == length { Ok(bytes) } else { Err(cut_off()) }
+    }
+
+    /// Bytes after a u32 of their length.
+    pub fn sized(&mut self) -> Result<Vec<u8>> {
+        self.u32().and_then(|length| self.vec(length))
+    }
+
+    pub fn text(&mut self) -> Result<String> {
+        Ok(String::from_utf8_lossy(&self.sized()?).into())
+    }
+}
+
+impl Read for Bytes<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader().read(buffer).inspect(|&count| self.at += count as u64)
+    }
+}

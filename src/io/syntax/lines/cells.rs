@@ -1,0 +1,130 @@
+//! Splitting a line into cells, and writing a cell so that it stays text.
+//!
+//! A CSV crate would cover only the delimited half of this, and could not share one pass with
+//! tables that are aligned by spaces or pasted from NumPy.
+
+use std::borrow::Cow;
+
+use crate::io::syntax::number;
+
+/// What stands between cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Separator {
+    /// Any run of spaces and tabs.
+    Spaces,
+    /// Exactly one of this byte, so cells may be empty.
+    Byte(u8),
+}
+
+/// The cells of one record, trimmed, with their quotes still on.
+#[derive(Clone)]
+pub(crate) struct Cells<'a> {
+    rest: Option<&'a str>,
+    separator: Separator,
+}
+
+impl Separator {
+    pub fn split(self, record: &str) -> Cells<'_> {
+        Cells { rest: Some(record), separator: self }
+    }
+
+    pub fn byte(self) -> u8 {
+        match self {
+            Self::Spaces => b' ',
+            Self::Byte(byte) => byte,
+        }
+    }
+}
+
+impl<'a> Cells<'a> {
+    /// What has not been split yet.
+    pub fn rest(&self) -> &'a str {
+        self.rest.unwrap_or_default()
+    }
+
+    /// Passes over whole cells of this length, with the separator or line end after them.
+    #[inline]
+    pub fn pass(&mut self, length: usize) {
+        self.rest = self.rest.and_then(|rest| rest.get(length..));
+    }
+
+    /// Takes the next cell, as `next` would, if it is a plainly spelt number. Reading the number
+    /// finds its end, so its bytes are passed only once.
+    #[inline]
+    pub fn next_plain_number(&mut self) -> Option<f64> {
+        let rest = self.rest?;
+        let (value, length) = fast_float2::parse_partial(rest).ok()?;
+        self.rest = match rest.as_bytes().get(length) {
+            None => None,
+            Some(&byte) if byte == self.separator.byte() => rest.get(length + 1..),
+            Some(_) => return None,
+        };
+        Some(value)
+    }
+}
+
+impl<'a> Iterator for Cells<'a> {
+    type Item = &'a str;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a str> {
+        let rest = match self.separator {
+            Separator::Byte(b'\t') => self.rest?.trim_start_matches(' '),
+            _ => self.rest?.trim_ascii_start(),
+        };
+        let bytes = rest.as_bytes();
+        let quoted = if rest.starts_with('"') { closing_quote(bytes).unwrap_or(0) } else { 0 };
+        let end = match self.separator {
+            Separator::Spaces if rest.is_empty() => return None,
+            Separator::Spaces => bytes[quoted..].iter().position(u8::is_ascii_whitespace),
+            Separator::Byte(separator) => bytes[quoted..].iter().position(|&byte| byte == separator),
+        };
+        self.rest = end.map(|end| &rest[quoted + end + 1..]);
+        Some(rest[..end.map_or(rest.len(), |end| quoted + end)].trim_ascii_end())
+    }
+}
+
+/// Where the quote that opens `bytes` closes. A doubled quote does not close it.
+pub(super) fn closing_quote(bytes: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        at += memchr::memchr(b'"', bytes.get(at..)?)?;
+        if bytes.get(at + 1) != Some(&b'"') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+/// The text of a cell, without its quotes or the guard that [`push_text`] adds.
+pub(crate) fn text_of(cell: &str) -> Cow<'_, str> {
+    let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let text = inner.unwrap_or(cell);
+    let text = text.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(text);
+    if inner.is_some() && text.contains('"') { text.replace("\"\"", "\"").into() } else { text.into() }
+}
+
+/// Whether a spreadsheet would run the text, or it is such a text already guarded.
+fn is_formula(text: &str) -> bool {
+    let text = text.trim_start_matches('\'');
+    text.len() > 1
+        && text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && number::parse(text).is_none()
+}
+
+/// Appends a cell. One that a spreadsheet would run as a formula gets an apostrophe in front.
+pub(crate) fn push_text(out: &mut Vec<u8>, separator: Separator, text: &str) {
+    let needs_quotes = text.bytes().any(|byte| byte == separator.byte() || b"\"\n\r\t;".contains(&byte))
+        || text.starts_with(['#', '%', ' '])
+        || text.ends_with(' ')
+        || (text.is_empty() && separator == Separator::Spaces);
+    let quote: &[u8] = if needs_quotes { b"\"" } else { b"" };
+    out.extend_from_slice(quote);
+    if is_formula(text) {
+        out.push(b'\'');
+    }
+    for byte in text.bytes() {
+        out.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 }));
+    }
+    out.extend_from_slice(quote);
+}

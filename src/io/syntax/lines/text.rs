@@ -1,0 +1,199 @@
+//! Text whose rows differ in length and meaning, read with the same tolerance as a table.
+
+use std::{io::Read, str::FromStr};
+
+use super::{
+    cells::{Cells, text_of},
+    chunks::{Chunk, Chunks},
+    dialect::{Dialect, is_blank, is_comment, is_title},
+};
+use crate::{
+    Error, Result,
+    error::{notes::Notes, wording::quoted},
+};
+
+/// A text whose first chunk has been read.
+pub(crate) struct Text {
+    pub chunks: Chunks,
+    pub first: Chunk,
+}
+
+/// What stood around a text's rows.
+#[derive(Default)]
+pub(crate) struct Margins {
+    pub comments: String,
+    /// Lines of words above the first row, with their numbers.
+    pub titles: Vec<(u64, String)>,
+}
+
+impl Margins {
+    /// Warns of the titles, and gives the comments.
+    pub fn into_comments(self, notes: &mut Notes) -> String {
+        self.titles.iter().for_each(|(line, title)| warn_of_title(*line, title, notes));
+        self.comments
+    }
+}
+
+pub(crate) fn warn_of_title(line: u64, title: &str, notes: &mut Notes) {
+    notes.warn(format!("line {line} is not a row of numbers, and was taken as a title: {}", quoted(title.trim())));
+}
+
+impl Text {
+    pub fn open(source: impl Read + Send + 'static, longest_line: usize) -> Result<Self> {
+        Self::of(Chunks::new(source, longest_line)?)
+    }
+
+    pub fn of(chunks: Chunks) -> Result<Self> {
+        const LONGEST_PREAMBLE: usize = 4 << 20;
+        let (mut text, mut next) = (Self { chunks, first: Chunk::default() }, Chunk::default());
+        text.chunks.refill(&mut text.first)?;
+        while text.first.text.len() < LONGEST_PREAMBLE
+            && text.first_rows().next().is_none()
+            && text.chunks.refill(&mut next)?
+        {
+            text.first.extend(&next);
+        }
+        Ok(text)
+    }
+
+    fn first_rows(&self) -> impl Iterator<Item = &str> + Clone {
+        let records =
+            self.first.records().map(|(_, record)| record).filter(|record| !is_blank(record) && !is_comment(record));
+        records.skip_while(|record| is_title(record))
+    }
+
+    /// Replaces each record, now and as it is read.
+    pub fn rewrite(&mut self, rewrite: impl Fn(u64, &str, &mut String) + Send + 'static) {
+        self.first.rewrite(&rewrite);
+        self.chunks.rewrite = Some(Box::new(rewrite));
+    }
+
+    /// How many cells each of the first rows has.
+    pub fn widths(&self) -> Vec<usize> {
+        let dialect = Dialect::of(self.first_rows(), None);
+        self.first_rows().take(5).map(|record| dialect.cells(record).len()).collect()
+    }
+
+    /// Calls `each` for every line but blanks, comments and titles.
+    pub fn for_each_row(
+        mut self,
+        notes: &mut Notes,
+        mut each: impl FnMut(&mut Row<'_>) -> Result<()>,
+    ) -> Result<Margins> {
+        let dialect = Dialect::of(self.first_rows(), None);
+        let (mut margins, mut begun) = (Margins::default(), false);
+        loop {
+            for (line, record) in self.first.records().filter(|(_, record)| !is_blank(record)) {
+                if is_comment(record) {
+                    push_comment(&mut margins.comments, record);
+                } else if !begun && is_title(record) {
+                    margins.titles.push((line, record.trim().into()));
+                } else {
+                    begun = true;
+                    let record = dialect.bare(record);
+                    each(&mut Row {
+                        cells: dialect.separator.split(&record),
+                        dialect,
+                        line,
+                        is_legacy: self.first.is_legacy(line),
+                    })
+                    .map_err(|error| error.at_line(line))?;
+                }
+            }
+            if !self.chunks.refill(&mut self.first)? {
+                notes.code_page(self.chunks.legacy);
+                return Ok(margins);
+            }
+        }
+    }
+}
+
+/// One line, read cell by cell. Each method is told what the cell is, for its error.
+#[derive(Clone)]
+pub(crate) struct Row<'a> {
+    cells: Cells<'a>,
+    dialect: Dialect,
+    pub line: u64,
+    /// It was not UTF-8.
+    pub is_legacy: bool,
+}
+
+impl<'a> Row<'a> {
+    #[inline]
+    pub fn word(&mut self, what: &str) -> Result<&'a str> {
+        self.cells.next().ok_or_else(|| Error::data(format!("the line ends, expected {what}")))
+    }
+
+    #[inline]
+    pub fn number(&mut self, what: &str) -> Result<f64> {
+        if let Some(value) = (!self.dialect.decimal_comma).then(|| self.cells.next_plain_number()).flatten() {
+            return Ok(value);
+        }
+        let cell = self.word(what)?;
+        self.dialect.number(cell).ok_or_else(|| self.dialect.not_a_number(cell).within(what))
+    }
+
+    #[inline]
+    pub fn numbers<const N: usize>(&mut self, what: &str) -> Result<[f64; N]> {
+        let mut numbers = [0.0; N];
+        for number in &mut numbers {
+            *number = self.number(what)?;
+        }
+        Ok(numbers)
+    }
+
+    /// A whole number that fits `T`, in any spelling.
+    #[inline]
+    pub fn whole<T: FromStr>(&mut self, what: &str) -> Result<T> {
+        let cell = self.word(what)?;
+        let respelled = || {
+            self.dialect
+                .number(cell)
+                .filter(|number| number.abs() < 9e15)
+                .and_then(|number| (number + 0.0).to_string().parse().ok())
+        };
+        cell.parse()
+            .ok()
+            .or_else(respelled)
+            .ok_or_else(|| Error::data(format!("{what}: found {}, expected a whole number in range", quoted(cell))))
+    }
+
+    /// The rest of the line, as one text.
+    pub fn rest(&mut self) -> String {
+        let rest = self.cells.rest().trim().trim_end_matches([';', ',']);
+        self.cells.by_ref().for_each(drop);
+        text_of(rest).into()
+    }
+
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        is_blank(self.cells.rest())
+    }
+
+    /// Refuses anything more on the line.
+    pub fn finish(&self) -> Result<()> {
+        if self.is_done() {
+            Ok(())
+        } else {
+            Err(Error::data(format!("found {}, expected the line to end", quoted(self.cells.rest().trim()))))
+        }
+    }
+
+    /// The cells that are left.
+    pub fn peek(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.cells.clone().filter(|cell| !cell.is_empty())
+    }
+
+    pub fn is_number(&self, cell: &str) -> bool {
+        self.dialect.number(cell).is_some()
+    }
+}
+
+/// Appends a line as a `#` comment.
+pub(crate) fn push_comment(comments: &mut String, record: &str) {
+    for line in record.lines().map(str::trim) {
+        comments.push_str(if line.starts_with('#') { "" } else { "# " });
+        comments.push_str(line);
+        comments.push('\n');
+    }
+}

@@ -1,0 +1,153 @@
+//! XML: parsing without entities, typed access with lines in its errors, and escaping.
+
+use std::io::Read;
+
+use roxmltree::{Document, ParsingOptions};
+
+use super::number;
+use crate::{
+    Error, Result,
+    error::{notes::Notes, wording::quoted},
+    text,
+};
+
+const LONGEST: u64 = 256 << 20;
+const DEEPEST: usize = 64;
+const MOST_NODES: u32 = 8_000_000;
+
+/// Whether the start of a file is XML that has one of these `marks`.
+pub(crate) fn has_mark(start: &[u8], marks: &[&str]) -> bool {
+    text::read_all(start, 1 << 20).is_ok_and(|start| {
+        start.text.trim_start().starts_with('<') && marks.iter().any(|mark| start.text.contains(mark))
+    })
+}
+
+pub(crate) fn read(source: impl Read + Send, notes: &mut Notes) -> Result<String> {
+    let decoded = text::read_all(source, LONGEST)?;
+    notes.code_page(!decoded.legacy_lines.is_empty());
+    Ok(decoded.text)
+}
+
+/// A document type is refused, so no entity is ever fetched or expanded.
+pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
+    let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\x1a' || c == '\0');
+    if is_too_deep(text) {
+        return Err(Error::data(format!("the XML is nested deeper than the limit of {DEEPEST}")));
+    }
+    let options = ParsingOptions { allow_dtd: false, nodes_limit: MOST_NODES, ..ParsingOptions::default() };
+    Document::parse_with_options(text, options).map_err(|error| match error {
+        roxmltree::Error::DtdDetected => {
+            Error::data("the XML has a DOCTYPE, which is never read").with_help("remove it")
+        }
+        roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
+            Error::data("the XML ends inside an element").with_help("the file may be cut short")
+        }
+        error => Error::data(format!("not valid XML: {error}")).at_line(error.pos().row.into()),
+    })
+}
+
+/// The parser recurses, so it is not shown what would overflow the stack.
+fn is_too_deep(mut rest: &str) -> bool {
+    let mut depth = 0_usize;
+    while let Some((_, tag)) = rest.split_once('<') {
+        if let Some((start, end)) =
+            [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|(start, _)| tag.starts_with(start))
+        {
+            rest = tag[start.len()..].split_once(end).map_or("", |(_, after)| after);
+            continue;
+        }
+        let mut quote = None;
+        let Some(end) = tag.bytes().position(|byte| {
+            quote = if quote == Some(byte) { None } else { quote.or(b"\"'".contains(&byte).then_some(byte)) };
+            byte == b'>' && quote.is_none()
+        }) else {
+            break;
+        };
+        depth = if tag.starts_with('/') {
+            depth.saturating_sub(1)
+        } else {
+            depth + usize::from(!tag[..end].ends_with('/'))
+        };
+        if depth > DEEPEST {
+            return true;
+        }
+        rest = &tag[end..];
+    }
+    false
+}
+
+/// An element. Names are compared without their namespaces.
+#[derive(Clone, Copy)]
+pub(crate) struct Element<'a>(pub roxmltree::Node<'a, 'a>);
+
+impl<'a> Element<'a> {
+    pub fn name(self) -> &'a str {
+        self.0.tag_name().name()
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> + Clone {
+        self.0.children().filter(roxmltree::Node::is_element).map(Self)
+    }
+
+    /// Itself and all below it that have this name.
+    pub fn all(self, name: &'a str) -> impl Iterator<Item = Self> + Clone {
+        self.0.descendants().map(Self).filter(move |element| element.name() == name)
+    }
+
+    pub fn child(self, name: &str) -> Option<Self> {
+        self.children().find(|child| child.name() == name)
+    }
+
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
+        self.0.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
+    }
+
+    /// The text of its attribute or child of this name.
+    pub fn value(self, name: &str) -> Option<&'a str> {
+        self.attribute(name).or_else(|| Some(self.child(name)?.0.text().unwrap_or_default().trim()))
+    }
+
+    /// Places an error at its line.
+    pub fn blame(self, error: Error) -> Error {
+        error.at_line(self.0.document().text_pos_at(self.0.range().start).row.into())
+    }
+
+    /// Its value of this name, if it has one, as `N` numbers.
+    pub fn numbers<const N: usize>(self, name: &str) -> Result<Option<[f64; N]>> {
+        let read = |text: &str| {
+            let numbers: Option<Vec<f64>> = text.split_whitespace().map(number::parse).collect();
+            numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| {
+                let expected = if N == 1 { "a number".into() } else { format!("{N} numbers") };
+                self.child(name)
+                    .unwrap_or(self)
+                    .blame(Error::data(format!("`{name}` is {}, expected {expected}", quoted(text))))
+            })
+        };
+        self.value(name).map(read).transpose()
+    }
+
+    pub fn number(self, name: &str) -> Result<Option<f64>> {
+        Ok(self.numbers(name)?.map(|[number]| number))
+    }
+
+    pub fn lacks(self, name: &str) -> Error {
+        self.blame(Error::data(format!("`{}` has no `{name}`", self.name())))
+    }
+}
+
+/// A text as it must stand between double quotes.
+pub(crate) fn escaped(text: &str) -> Result<String> {
+    let escape = |c: char| match c {
+        '&' => Ok("&amp;".into()),
+        '<' => Ok("&lt;".into()),
+        '>' => Ok("&gt;".into()),
+        '"' => Ok("&quot;".into()),
+        '\t' | '\n' | '\r' => Ok(format!("&#{};", u32::from(c))),
+        ..' ' | '\u{fffe}' | '\u{ffff}' => {
+            Err(Error::data(format!("{} has a character that XML cannot hold", quoted(text)))
+                .with_help("give other names with --names"))
+        }
+        c => Ok(c.to_string()),
+    };
+    text.chars().map(escape).collect()
+}

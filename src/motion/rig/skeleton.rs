@@ -1,0 +1,144 @@
+//! Forward kinematics, and converting a skeleton's joints.
+
+use nalgebra::Vector3;
+
+use crate::{CameraToWorld, Conversion, Error, Result, Rotation, geometry::pose::Rigid};
+
+/// A joint's place in its parent's frame or, for a root, in the world.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Joint(Rigid);
+
+impl Joint {
+    /// A joint at `offset` from its parent, along the parent's axes, turned by `rotation`.
+    ///
+    /// # Errors
+    ///
+    /// If the offset is not finite.
+    pub fn new(rotation: Rotation, offset: Vector3<f64>) -> Result<Self> {
+        Rigid::new(rotation, offset).map(Self)
+    }
+
+    /// The rotation from its own axes to its parent's.
+    pub fn rotation(&self) -> Rotation {
+        self.0.rotation
+    }
+
+    /// Its position in its parent's frame.
+    pub fn offset(&self) -> Vector3<f64> {
+        self.0.translation
+    }
+}
+
+/// Which joint hangs from which.
+///
+/// ```
+/// use reaxis::{Joint, Rotation, Skeleton, nalgebra::{Point3, Vector3}};
+///
+/// let arm = Skeleton::new(&[None, Some(0)])?;
+/// let quarter_turn = Rotation::from_6d_columns([0.0, 1.0, 0.0, -1.0, 0.0, 0.0])?;
+/// let joints = [Joint::new(quarter_turn, Vector3::z())?, Joint::new(Rotation::IDENTITY, Vector3::x())?];
+/// assert_eq!(arm.forward_kinematics(&joints)?[1].position(), Point3::new(0.0, 1.0, 1.0));
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Skeleton {
+    parents: Vec<Option<usize>>,
+    /// Every joint, after its parent.
+    order: Vec<usize>,
+}
+
+impl Skeleton {
+    /// The parts of [`smpl`](Self::smpl) that OpenVR trackers follow, each with its joint.
+    pub const SMPL_TRACKED_PARTS: [(&'static str, usize); 13] = [
+        ("waist", 0),
+        ("left_knee", 4),
+        ("right_knee", 5),
+        ("chest", 9),
+        ("left_foot", 10),
+        ("right_foot", 11),
+        ("head", 15),
+        ("left_shoulder", 16),
+        ("right_shoulder", 17),
+        ("left_elbow", 18),
+        ("right_elbow", 19),
+        ("left_hand", 20),
+        ("right_hand", 21),
+    ];
+
+    /// From each joint's parent, in any order. A root has none.
+    ///
+    /// # Errors
+    ///
+    /// If a parent is not a joint, or a joint is its own ancestor.
+    pub fn new(parents: &[Option<usize>]) -> Result<Self> {
+        let (mut children, mut order) = (vec![Vec::new(); parents.len()], Vec::new());
+        for (joint, parent) in parents.iter().enumerate() {
+            let missing = |parent| {
+                Error::data(format!("joint {joint} has the parent {parent}, expected one below {}", parents.len()))
+            };
+            parent
+                .map_or(Ok(&mut order), |parent| children.get_mut(parent).ok_or_else(|| missing(parent)))?
+                .push(joint);
+        }
+        let mut next = 0;
+        while let Some(&joint) = order.get(next) {
+            order.append(&mut children[joint]);
+            next += 1;
+        }
+        match children.iter().flatten().min() {
+            None => Ok(Self { parents: parents.into(), order }),
+            Some(joint) => Err(Error::data(format!("joint {joint} reaches no root: its ancestors form a cycle"))),
+        }
+    }
+
+    /// SMPL's 22 body joints, with the pelvis as the root.
+    pub fn smpl() -> Self {
+        let parents = [0, 0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 9, 9, 12, 13, 14, 16, 17, 18, 19];
+        Self { parents: std::iter::once(None).chain(parents.map(Some)).collect(), order: (0..=parents.len()).collect() }
+    }
+
+    /// Each joint's parent.
+    pub fn parents(&self) -> &[Option<usize>] {
+        &self.parents
+    }
+
+    /// Each joint's pose in the world.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one [`Joint`] for each of the skeleton's.
+    pub fn forward_kinematics(&self, joints: &[Joint]) -> Result<Vec<CameraToWorld>> {
+        let mut poses: Vec<CameraToWorld> = self.checked(joints)?.map(|(joint, _)| CameraToWorld(joint.0)).collect();
+        for &joint in &self.order {
+            if let Some(parent) = self.parents[joint] {
+                poses[joint] = CameraToWorld(poses[parent].0.after(&joints[joint].0));
+            }
+        }
+        Ok(poses)
+    }
+
+    /// Converts a root as a pose, and every other joint by C·X·Cᵀ and s·C·t. Converting and
+    /// [`forward_kinematics`](Self::forward_kinematics) can then be done in either order.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one [`Joint`] for each of the skeleton's.
+    pub fn convert(&self, conversion: &Conversion, joints: &[Joint]) -> Result<Vec<Joint>> {
+        let convert = |(joint, parent): (&Joint, &Option<usize>)| match parent {
+            None => Joint(conversion.pose(CameraToWorld(joint.0)).0),
+            Some(_) => Joint(conversion.local().rigid(&joint.0)),
+        };
+        Ok(self.checked(joints)?.map(convert).collect())
+    }
+
+    fn checked<'a>(&'a self, joints: &'a [Joint]) -> Result<impl Iterator<Item = (&'a Joint, &'a Option<usize>)>> {
+        if joints.len() != self.parents.len() {
+            return Err(Error::data(format!(
+                "found {} joints, expected the skeleton's {}",
+                joints.len(),
+                self.parents.len()
+            )));
+        }
+        Ok(joints.iter().zip(&self.parents))
+    }
+}

@@ -1,0 +1,158 @@
+//! Camera paths from keyframes, as NeoVerse evaluates them.
+//!
+//! Paths are worked out in OpenCV's axes. Other conventions come from the ordinary conversion.
+
+mod interpolation;
+mod moves;
+
+pub use interpolation::Interpolation;
+pub use moves::Move;
+
+use crate::{CameraToWorld, Convention, Conversion, Error, Result, geometry::pose::Rigid};
+
+/// A camera path: keyframes of [`Move`]s, each starting where the last one ended.
+///
+/// ```
+/// use reaxis::{CameraPath, Interpolation, Move, nalgebra::Point3};
+///
+/// let poses = CameraPath::new()
+///     .keyframe(40, [Move::OrbitLeft { degrees: 90.0, radius: 2.0 }])
+///     .keyframe(80, [Move::PullOut { distance: 1.0 }])
+///     .interpolation(Interpolation::Arc)
+///     .poses(&"unity".parse()?)?;
+/// assert_eq!(poses.len(), 81);
+/// assert_eq!(poses[80].position(), Point3::new(-3.0, 0.0, 2.0));
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct CameraPath {
+    /// Each keyframe's frame number, which may fall between frames.
+    keys: Vec<(f64, Key)>,
+    interpolation: Interpolation,
+}
+
+#[derive(Clone, Debug)]
+enum Key {
+    Moves(Vec<Move>),
+    Pose(Rigid),
+}
+
+impl CameraPath {
+    /// The most frames that a path, or a resampled file, may have.
+    pub const MOST_FRAMES: usize = 1_000_000;
+
+    /// The most moves that one keyframe may have.
+    const MOST_MOVES: usize = 1000;
+
+    /// A path with no keyframe yet. Unless one is given for frame 0, it starts at the origin.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// By `frame`, the camera has made these moves, in this order. The last keyframe ends the path.
+    pub fn keyframe(self, frame: usize, moves: impl IntoIterator<Item = Move>) -> Self {
+        self.moves_at(frame as f64, moves.into_iter().collect())
+    }
+
+    /// Sets how the camera travels between keyframes.
+    pub fn interpolation(self, interpolation: Interpolation) -> Self {
+        Self { interpolation, ..self }
+    }
+
+    pub(crate) fn moves_at(mut self, frame: f64, moves: Vec<Move>) -> Self {
+        self.keys.push((frame, Key::Moves(moves)));
+        self
+    }
+
+    pub(crate) fn pose_at(mut self, frame: f64, pose: CameraToWorld) -> Self {
+        self.keys.push((frame, Key::Pose(pose.0)));
+        self
+    }
+
+    /// The keyframes that turn by 180° or more, which [`Interpolation::Linear`] takes the short
+    /// way, each as its frame and its turn in degrees. Exactly 180° goes the way that its moves say.
+    pub fn shortcuts(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
+        self.keys.iter().filter_map(|(frame, key)| match key {
+            Key::Moves(_) if *frame > 0.0 && self.interpolation == Interpolation::Linear => {
+                let degrees = key.turn_degrees().amax();
+                (degrees >= 180.0).then_some((*frame, degrees))
+            }
+            _ => None,
+        })
+    }
+
+    /// One pose for each frame, in `convention`.
+    ///
+    /// # Errors
+    ///
+    /// If the keyframes do not ascend, the path has fewer than two frames or more than
+    /// [`MOST_FRAMES`](Self::MOST_FRAMES), or an amount is not finite.
+    pub fn poses(&self, convention: &Convention) -> Result<Vec<CameraToWorld>> {
+        let conversion = Conversion::new(&"opencv".parse()?, convention)?;
+        let (mut poses, mut before) = (Vec::with_capacity(self.frame_count()?), (0.0, Rigid::IDENTITY));
+        for (index, (frame, key)) in self.keys.iter().enumerate() {
+            let (start_frame, start) = before;
+            if index > 0 && *frame <= start_frame {
+                let error = Error::data(format!(
+                    "keyframe {frame} comes after keyframe {start_frame}, expected ascending frames"
+                ));
+                return Err(error.with_help("put the moves of one frame in one list"));
+            }
+            let end = key.reached(&start, 1.0).map_err(|error| error.within(format!("keyframe {frame}")))?;
+            while (poses.len() as f64) <= *frame {
+                let at = poses.len() as f64;
+                let fraction = (at - start_frame) / (frame - start_frame);
+                let pose = match (self.interpolation, key) {
+                    _ if at == *frame => end,
+                    (Interpolation::Arc, Key::Moves(_)) => key.reached(&start, fraction)?,
+                    (interpolation, _) => interpolation.between_turning(&start, &end, fraction, &key.turn_degrees()),
+                };
+                poses.push(conversion.pose(CameraToWorld::new(pose.rotation, pose.translation)?));
+            }
+            before = (*frame, end);
+        }
+        Ok(poses)
+    }
+
+    fn frame_count(&self) -> Result<usize> {
+        let last = self.keys.iter().map(|(frame, _)| *frame).fold(0.0, f64::max);
+        require_frame_count(last + 1.0)
+    }
+}
+
+/// Refuses a count of frames that is no path, or is past the limit.
+pub(crate) fn require_frame_count(count: f64) -> Result<usize> {
+    if (2.0..=CameraPath::MOST_FRAMES as f64).contains(&count) {
+        return Ok(count as usize);
+    }
+    Err(Error::usage(format!(
+        "the frame count is {count}, expected from 2 to the limit of {}",
+        CameraPath::MOST_FRAMES
+    )))
+}
+
+impl Key {
+    /// The sum of its moves' turns.
+    fn turn_degrees(&self) -> nalgebra::Vector3<f64> {
+        let moves = if let Self::Moves(moves) = self { &moves[..] } else { &[] };
+        moves.iter().map(|step| step.turn_degrees()).sum()
+    }
+
+    /// The pose after `fraction` of each move.
+    fn reached(&self, start: &Rigid, fraction: f64) -> Result<Rigid> {
+        match self {
+            Self::Pose(pose) => Ok(*pose),
+            Self::Moves(moves) if moves.len() > CameraPath::MOST_MOVES => {
+                Err(Error::data(format!("found {} moves, expected at most {}", moves.len(), CameraPath::MOST_MOVES)))
+            }
+            Self::Moves(moves) => moves.iter().try_fold(*start, |pose, step| {
+                let pose = pose.after(&step.part(fraction));
+                let finite = pose.to_matrix().iter().all(|number| number.is_finite());
+                finite
+                    .then_some(pose)
+                    .ok_or_else(|| Error::data(format!("`{step}` has an amount that is not finite, or too large")))
+            }),
+        }
+    }
+}

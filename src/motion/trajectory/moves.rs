@@ -1,0 +1,154 @@
+//! NeoVerse's thirteen camera moves, defined by physical directions.
+
+use nalgebra::{Rotation3, Vector3};
+use strum::{IntoStaticStr, VariantNames};
+
+use crate::{
+    Axes, Direction, Result,
+    error::wording::unknown,
+    geometry::{pose::Rigid, rotation::about_axis_degrees},
+};
+
+/// One move of a camera, relative to where it stands and looks. Lengths are metres.
+///
+/// It prints as NeoVerse's name for it, such as `pan_left`.
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the fields are the same three throughout")]
+pub enum Move {
+    /// Turn to the left.
+    PanLeft { degrees: f64 },
+    /// Turn to the right.
+    PanRight { degrees: f64 },
+    /// Look up.
+    TiltUp { degrees: f64 },
+    /// Look down.
+    TiltDown { degrees: f64 },
+    /// Slide to the left.
+    MoveLeft { distance: f64 },
+    /// Slide to the right.
+    MoveRight { distance: f64 },
+    /// Rise.
+    BoomUp { distance: f64 },
+    /// Sink.
+    BoomDown { distance: f64 },
+    /// Go forward.
+    PushIn { distance: f64 },
+    /// Go backward.
+    PullOut { distance: f64 },
+    /// Circle to the left, facing a subject that is `radius` ahead.
+    OrbitLeft { degrees: f64, radius: f64 },
+    /// Circle to the right, facing a subject that is `radius` ahead.
+    OrbitRight { degrees: f64, radius: f64 },
+    /// Stay.
+    Static,
+}
+
+impl Move {
+    /// The move that NeoVerse calls `name`. It takes whichever of the three amounts it has.
+    ///
+    /// # Errors
+    ///
+    /// If the name is unknown.
+    pub fn named(name: &str, degrees: f64, distance: f64, radius: f64) -> Result<Self> {
+        use Move::*;
+        let all = [
+            PanLeft { degrees },
+            PanRight { degrees },
+            TiltUp { degrees },
+            TiltDown { degrees },
+            MoveLeft { distance },
+            MoveRight { distance },
+            BoomUp { distance },
+            BoomDown { distance },
+            PushIn { distance },
+            PullOut { distance },
+            OrbitLeft { degrees, radius },
+            OrbitRight { degrees, radius },
+            Static,
+        ];
+        let wanted = name.trim().to_lowercase().replace('-', "_");
+        all.into_iter()
+            .find(|candidate| candidate.to_string() == wanted)
+            .ok_or_else(|| unknown("move", name, Self::VARIANTS))
+    }
+
+    /// NeoVerse's names for the amounts that this move has.
+    pub fn parameters(self) -> &'static [&'static str] {
+        match self.action() {
+            Action::Turn { pivot: Some(_), .. } => &["angle", "orbit_radius"],
+            Action::Turn { .. } => &["angle"],
+            Action::Slide { .. } => &["distance"],
+            Action::Stay => &[],
+        }
+    }
+
+    fn action(self) -> Action {
+        let turn = |toward, degrees, pivot| Action::Turn { toward, degrees, pivot };
+        let slide = |along, distance| Action::Slide { along, distance };
+        match self {
+            Self::PanLeft { degrees } => turn(Direction::Left, degrees, None),
+            Self::PanRight { degrees } => turn(Direction::Right, degrees, None),
+            Self::TiltUp { degrees } => turn(Direction::Up, degrees, None),
+            Self::TiltDown { degrees } => turn(Direction::Down, degrees, None),
+            Self::MoveLeft { distance } => slide(Direction::Left, distance),
+            Self::MoveRight { distance } => slide(Direction::Right, distance),
+            Self::BoomUp { distance } => slide(Direction::Up, distance),
+            Self::BoomDown { distance } => slide(Direction::Down, distance),
+            Self::PushIn { distance } => slide(Direction::Forward, distance),
+            Self::PullOut { distance } => slide(Direction::Backward, distance),
+            // To keep its subject in view, a camera that goes left must turn right.
+            Self::OrbitLeft { degrees, radius } => turn(Direction::Right, degrees, Some(radius)),
+            Self::OrbitRight { degrees, radius } => turn(Direction::Left, degrees, Some(radius)),
+            Self::Static => Action::Stay,
+        }
+    }
+
+    /// The pose after `fraction` of the move, in the frame of the camera before it.
+    pub(super) fn part(self, fraction: f64) -> Rigid {
+        let forward = Axes::RDF.unit_vector(Direction::Forward);
+        match self.action() {
+            Action::Stay => Rigid::IDENTITY,
+            Action::Slide { along, distance } => {
+                Rigid { translation: Axes::RDF.unit_vector(along) * distance * fraction, ..Rigid::IDENTITY }
+            }
+            Action::Turn { toward, degrees, pivot } => {
+                let axis = forward.cross(&Axes::RDF.unit_vector(toward));
+                let matrix = about_axis_degrees(axis.iamax(), axis.sum() * degrees * fraction);
+                let pivot: Vector3<f64> = forward * pivot.unwrap_or(0.0);
+                Rigid { rotation: Rotation3::from_matrix_unchecked(matrix).into(), translation: pivot - matrix * pivot }
+            }
+        }
+    }
+
+    /// The turn's axis times its angle in degrees, however large.
+    pub(super) fn turn_degrees(self) -> Vector3<f64> {
+        match self.action() {
+            Action::Turn { toward, degrees, .. } => {
+                Axes::RDF.unit_vector(Direction::Forward).cross(&Axes::RDF.unit_vector(toward)) * degrees
+            }
+            _ => Vector3::zeros(),
+        }
+    }
+}
+
+enum Action {
+    Stay,
+    Slide {
+        along: Direction,
+        distance: f64,
+    },
+    /// Swings the view toward a direction, about the camera or about a point `pivot` ahead of it.
+    Turn {
+        toward: Direction,
+        degrees: f64,
+        pivot: Option<f64>,
+    },
+}
+
+impl std::fmt::Display for Move {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.into())
+    }
+}

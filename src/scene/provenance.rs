@@ -1,0 +1,57 @@
+//! What a scene's file said of it, besides its numbers.
+
+use crate::{Layout, convention::PartialNotation};
+
+/// The format that a scene was read from.
+#[derive(Clone, Debug)]
+pub(crate) struct Provenance {
+    pub format: &'static str,
+    /// The parts of the notation that the file settled.
+    pub fixed_notation: PartialNotation,
+    pub layout: Option<Layout>,
+    /// The layout was named, and not found from the content.
+    pub is_layout_given: bool,
+}
+
+/// What to say for a convention, where a file has a hint of its own.
+#[derive(Debug)]
+pub(crate) struct ConventionHint(pub String);
+
+/// What the order of the frames means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Sequence {
+    /// A path that was travelled.
+    #[default]
+    Path,
+    /// Photos, in no particular order.
+    Photos,
+    /// Photos without names, in the order that their names have as plain strings: `10` before `2`.
+    SortedPhotos,
+    /// A move that was designed for a video. Its frames are evenly spaced, and upright by design.
+    Clip,
+}
+
+/// What the frames' names are.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Naming {
+    /// Images within a folder. The text leads to that folder, and is empty or ends in a slash.
+    InFolder(String),
+    /// The same, but they may lack their extensions.
+    Stems(String),
+    /// Paths to images from the pose file, which may lack `.png`.
+    Paths,
+    /// The files that hold the poses, which are no images.
+    PoseFiles,
+}
+
+impl Default for Naming {
+    fn default() -> Self {
+        Self::InFolder(String::new())
+    }
+}
+
+impl Naming {
+    pub fn of_folder(folder: &std::path::Path) -> Self {
+        Self::InFolder(folder.file_name().map_or(String::new(), |name| format!("{}/", name.display())))
+    }
+}
