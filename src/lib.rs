@@ -73,7 +73,7 @@ pub use convert::geodesy::{EarthConversion, GeodeticOrigin};
 pub use convert::typed;
 #[cfg(feature = "formats")]
 pub use error::notes::Note;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Result, Suggestion};
 #[cfg(feature = "formats")]
 pub use formats::{Format, Trajectory, TrajectoryMode};
 pub use geometry::axes::{Axes, Direction, Handedness, SignedPermutation};

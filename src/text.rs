@@ -17,7 +17,7 @@ pub(crate) fn normalized<'a>(mut source: impl Read + Send + 'a) -> Result<impl R
     source.by_ref().take(4).read_to_end(&mut start)?;
     let unmarked_utf16 = match start[..] {
         [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
-            return Err(Error::data("the text is UTF-32, expected UTF-8 or UTF-16").with_help("save it as UTF-8"));
+            return Err(Error::data("the text is UTF-32, expected UTF-8 or UTF-16").with_hint("save it as UTF-8"));
         }
         [1..=127, 0, 1..=127, 0] => Some(UTF_16LE),
         [0, 1..=127, 0, 1..=127] => Some(UTF_16BE),

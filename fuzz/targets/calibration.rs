@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let conversion = |input| FileConversion::new(input, Output::stdout().format(Format::Nerf));
     // Errors are fine. Panics, hangs and runaway allocations are not.
     for input in [input.clone(), input.clone().camera("1")] {
-        let _ = conversion(input).calibration(file.path()).rehearse();
+        let _ = conversion(input).calibration(file.path()).dry_run();
     }
-    let _ = conversion(input.fov_x_degrees(60.0)).at(file.path()).rehearse();
+    let _ = conversion(input.fov_x_degrees(60.0)).at(file.path()).dry_run();
 });

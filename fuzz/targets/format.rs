@@ -82,5 +82,5 @@ fn convert(mut input: Input, data: &[u8]) {
         _ => conversion,
     };
     // Errors are fine. Panics, hangs and runaway allocations are not.
-    let _ = conversion.rehearse().map_err(|error| error.to_string());
+    let _ = conversion.dry_run().map_err(|error| error.to_string());
 }

@@ -8,7 +8,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let input = Input::bytes("in.tum", "0 1 2 3 0 0 0 1");
     let plain = FileConversion::new(input.clone(), Output::stdout());
     for conversion in [plain.clone().apply(file.path()), plain.clone().undo(file.path()), plain.times(file.path())] {
-        let _ = conversion.rehearse();
+        let _ = conversion.dry_run();
     }
     let _ = input.names(&file.path().to_string_lossy()).read();
 });

@@ -16,6 +16,7 @@ use crate::{
     cli::{self, Cli, host::Host},
     convention::Registry,
     errors::{raise, usage},
+    keywords,
     scene::Scene,
 };
 
@@ -45,6 +46,10 @@ impl Host for PythonHost {
         self.outcome.borrow_mut().notes.push((text.into(), level != "note"));
     }
 
+    fn spell(&self, name: &str, value: Option<&str>) -> String {
+        keywords::spell(name, value)
+    }
+
     fn input(&self, path: &Path) -> Input {
         self.inputs.get(path).cloned().unwrap_or_else(|| Input::path(path))
     }
@@ -53,7 +58,7 @@ impl Host for PythonHost {
         if !self.keeps_scene {
             return conversion.run();
         }
-        let scene = conversion.into_scene()?;
+        let scene = conversion.into_scene()?.with_notes_respelled(keywords::spell_suggestion);
         Ok(self.outcome.borrow_mut().scene.insert(scene).notes().into())
     }
 }
@@ -75,16 +80,7 @@ pub fn run(
     registry: &Registry,
     keeps_scene: bool,
 ) -> PyResult<Returned> {
-    let cli = Cli::try_parse_from(arguments).map_err(|refusal| {
-        let text = refusal.to_string();
-        usage(
-            text.trim_start_matches("error: ")
-                .split("\n\nUsage:")
-                .next()
-                .and_then(|text| text.split("\n\nFor more").next())
-                .unwrap_or_default(),
-        )
-    })?;
+    let cli = Cli::try_parse_from(arguments).map_err(|refusal| usage(keywords::explain_refusal(refusal)))?;
     let input = |(path, given): (PathBuf, InMemory<'_>)| match given {
         InMemory::Scene(scene) => (path, Input::scene(scene.0.clone())),
         InMemory::Bytes(bytes) => (path.clone(), Input::bytes(path, bytes.as_bytes())),

@@ -1,5 +1,6 @@
 //! The crate's errors as Python's.
 
+use crate::keywords;
 use pyo3::prelude::*;
 use reaxis::{Error, ErrorKind};
 
@@ -9,6 +10,7 @@ pub fn raise(error: Error) -> PyErr {
 
 /// `index` is the place of the value at fault within its array's leading shape.
 pub fn raise_within(error: &Error, index: Option<Vec<usize>>) -> PyErr {
+    let error = error.clone().respelled(keywords::spell_suggestion);
     let class = match error.kind() {
         ErrorKind::Io(kind) => return std::io::Error::new(kind, error.to_string()).into(),
         ErrorKind::Usage => "UsageError",

@@ -8,6 +8,7 @@ mod commands;
 mod convention;
 mod conversion;
 mod errors;
+mod keywords;
 mod scene;
 mod testing;
 

@@ -47,6 +47,6 @@ fn tell(section: &str, name: &str, checked: &CheckReport, console: &Console) -> 
     checked
         .unnoticed_change()
         .inspect(|change| console.note(format_args!("the known answers of `{name}` would also hold with {change}")));
-    let failures: Vec<String> = failures.iter().map(Error::to_string).collect();
+    let failures: Vec<String> = failures.iter().map(|failure| console.text_of_error(failure)).collect();
     (line, json!({ "name": name, "ok": failures.is_empty(), "known_answers": answers, "failures": failures }))
 }

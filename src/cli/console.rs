@@ -28,6 +28,26 @@ impl Console {
         if self.json { self.print(format_args!("{json}\n")) } else { self.print(text) }
     }
 
+    /// How the user writes this flag or subcommand. Messages go through this, since in Python a flag is a keyword.
+    pub fn flag(&self, name: &str) -> String {
+        self.host.spell(name, None)
+    }
+
+    /// The text of one of the library's notes, in the user's terms.
+    pub fn text_of(&self, note: &Note) -> String {
+        note.respelled(|suggestion| self.host.spell_suggestion(suggestion)).to_string()
+    }
+
+    /// The text of one of the library's errors that is kept elsewhere, in the user's terms.
+    pub fn text_of_error(&self, error: &Error) -> String {
+        self.respelled(error.clone()).to_string()
+    }
+
+    /// An error of the library, in the user's terms.
+    pub fn respelled(&self, error: Error) -> Error {
+        error.respelled(|suggestion| self.host.spell_suggestion(suggestion))
+    }
+
     pub fn note(&self, text: impl Display) {
         if !self.quiet {
             self.host.say("note", &text.to_string());
@@ -42,18 +62,25 @@ impl Console {
     /// With --strict, no result follows a warning.
     pub fn require_no_warning(&self) -> Result<()> {
         if self.strict && self.has_warned.get() {
-            return Err(Error::new(ErrorKind::Data, "--strict allows no warning, so nothing is written")
-                .with_help("mend what is named, or leave out --strict"));
+            let strict = self.flag("strict");
+            return Err(Error::new(ErrorKind::Data, format!("{strict} allows no warning, so nothing is written"))
+                .with_help(format!("correct what is named, or leave out {strict}")));
         }
         Ok(())
     }
 
     pub fn notes(&self, notes: &[Note]) {
-        notes.iter().for_each(|note| if note.is_warning() { self.warn(note) } else { self.note(note) });
+        for note in notes {
+            if note.is_warning() {
+                self.warn(self.text_of(note));
+            } else {
+                self.note(self.text_of(note));
+            }
+        }
     }
 
     pub fn error(&self, error: &Error) {
-        self.host.say("error", &error.to_string());
+        self.host.say("error", &self.text_of_error(error));
     }
 }
 

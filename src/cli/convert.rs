@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use reaxis::{CameraToWorld, FileConversion, Input, Registry, Result, Rotation, nalgebra::Matrix4};
+use reaxis::{CameraToWorld, FileConversion, Registry, Result, Rotation, nalgebra::Matrix4};
 
 use super::{
     console::Console,
@@ -39,10 +39,10 @@ const COMMONEST: [(&str, &str); 11] = [
     ("keep_world", "Change only the camera's axes"),
     ("point", "Convert this point in place of a file"),
     ("in_format", "The input's format, from `reaxis formats`"),
-    ("out_format", "The output's format, if its name does not say"),
+    ("out_format", "The output's format, if the file's name does not say"),
     ("output", "The file or folder to write"),
-    ("names", "The images: their folder, a list or a pattern"),
-    ("image_size", "Their width and height, if the input lacks them"),
+    ("names", "The images' names: a folder, a list or a pattern"),
+    ("image_size", "The images' width and height, if the input lacks them"),
     ("level", "Turn the world upright"),
 ];
 
@@ -85,6 +85,8 @@ pub struct Convert {
     change: ChangeFlags,
 }
 
+// The library refuses options that contradict each other. The conflicts that are declared here are only those which
+// Rust callers may combine, in the manual's order, but which on a command line are more likely a slip.
 #[derive(Args)]
 #[command(next_help_heading = "Changing a file")]
 struct ChangeFlags {
@@ -117,7 +119,7 @@ struct ChangeFlags {
     rebase: bool,
 
     /// Turn the world upright, so that the cameras' horizons are level
-    #[arg(long, conflicts_with_all = ["rebase", "align_to"])]
+    #[arg(long)]
     level: bool,
 
     /// Multiply every length by this
@@ -142,8 +144,12 @@ impl Convert {
         match &self.input {
             Some(path) => self.file(path, registry, console),
             None if self.value.is_given() => self.value.run(&self.route, registry, console),
-            None => Err(usage("there is nothing to convert")
-                .with_help("name a file (`-` is standard input), or give --point, --direction, --quat, --euler, --rotvec, --matrix or --heading")),
+            None => {
+                let values = ["point", "direction", "quat", "euler", "rotvec", "matrix", "heading"]
+                    .map(|name| console.flag(name));
+                let hint = format!("name a file (`-` is standard input), or give one of {}", values.join(", "));
+                Err(usage("there is nothing to convert").with_help(hint))
+            }
         }
     }
 
@@ -156,10 +162,10 @@ impl Convert {
             .radians(self.route.radians)
             .on_progress(move |bytes| progress.inc(bytes));
         let mut conversion =
-            self.write.conversion(self.lens.supply(input)?, self.route.to.as_deref(), registry, console)?;
+            self.write.conversion(self.lens.supply(input, console)?, self.route.to.as_deref(), registry, console)?;
         conversion = conversion.keep_world(self.route.keep_world).object(self.route.object).local(self.route.local);
         conversion = with(conversion.rebase(self.change.rebase), self.change.scale, FileConversion::scale);
-        conversion = with(conversion, self.route.origin()?, FileConversion::origin);
+        conversion = with(conversion, self.route.origin(console)?, FileConversion::origin);
         conversion = conversion.origin_at_center(self.route.is_origin_auto()).level(self.change.level);
         conversion = with(conversion, self.change.apply.as_ref(), FileConversion::apply);
         conversion = with(conversion, self.change.undo.as_ref(), FileConversion::undo);
@@ -170,33 +176,34 @@ impl Convert {
         );
         conversion = with(conversion, self.change.at.as_ref(), FileConversion::at);
         conversion = with(conversion, self.change.calibration.as_ref(), FileConversion::calibration);
-        conversion = with(conversion, self.change.mount.as_deref().map(mount).transpose()?, FileConversion::mount);
+        match self.change.mount.as_deref() {
+            Some("none") => conversion = conversion.mount(None),
+            Some(file) if Path::new(file).is_file() => {
+                conversion = conversion.mount_file(console.host.input(Path::new(file)).registry(registry));
+            }
+            Some(numbers) => conversion = conversion.mount(Some(mount(numbers, console)?)),
+            None => {}
+        }
         conversion = with(conversion, self.change.resample, FileConversion::resample);
         conversion = with(conversion, self.change.times.as_ref(), FileConversion::times);
         self.write.run(conversion, &bar, console)
     }
 }
 
-fn mount(text: &str) -> Result<Option<CameraToWorld>> {
-    if text == "none" {
-        return Ok(None);
-    } else if Path::new(text).is_file() {
-        let scene = Input::path(text).read()?;
-        let [frame] = scene.frames() else {
-            return Err(usage(format!("--mount has {} poses, expected one", scene.frames().len())));
-        };
-        return Ok(Some(frame.camera_to_world()));
-    }
-    let mut numbers = super::number_list("--mount", text)?;
-    if let [x, y, z, i, j, k, w] = numbers[..] {
-        let pose = Rotation::from_xyzw([i, j, k, w]).and_then(|turn| CameraToWorld::new(turn, [x, y, z].into()));
-        return pose.map(Some).map_err(|error| usage(format!("--mount: {error}")));
-    } else if numbers.len() == 12 {
-        numbers.extend([0.0, 0.0, 0.0, 1.0]);
-    } else if numbers.len() != 16 {
-        return Err(usage(format!("--mount has {} numbers, expected 7, 12 or 16", numbers.len())));
-    }
-    CameraToWorld::from_matrix(&Matrix4::from_row_slice(&numbers))
-        .map(Some)
-        .map_err(|error| usage(format!("--mount: {error}")))
+/// A position and a quaternion, or a matrix by rows.
+fn mount(text: &str, console: &Console) -> Result<CameraToWorld> {
+    let (flag, mut numbers) = (console.flag("mount"), super::number_list("mount", text, console)?);
+    let pose = match numbers[..] {
+        [x, y, z, i, j, k, w] => {
+            Rotation::from_xyzw([i, j, k, w]).and_then(|rotation| CameraToWorld::new(rotation, [x, y, z].into()))
+        }
+        _ if matches!(numbers.len(), 12 | 16) => {
+            if numbers.len() == 12 {
+                numbers.extend([0.0, 0.0, 0.0, 1.0]);
+            }
+            CameraToWorld::from_matrix(&Matrix4::from_row_slice(&numbers))
+        }
+        _ => return Err(usage(format!("{flag} has {} numbers, expected 7, 12 or 16", numbers.len()))),
+    };
+    pose.map_err(|error| usage(format!("{flag}: {error}")))
 }

@@ -9,6 +9,7 @@ use serde_json::{Value as Json, json};
 use super::{
     console::{Console, aligned, printable},
     files::{ReadFlags, with},
+    host::shell_word,
 };
 
 const EXAMPLES: &str = "\
@@ -68,8 +69,10 @@ impl Detect {
             .map_or_else(|| Detection::alone(input.clone()), |reference| Detection::like(input.clone(), reference))?;
         console.notes(detection.notes());
 
-        let (candidates, open) =
-            (detection.candidates(), detection.candidates().iter().filter(|candidate| candidate.is_open()).count());
+        let (candidates, open) = (
+            detection.candidates(),
+            detection.candidates().iter().filter(|candidate| candidate.is_plausible()).count(),
+        );
         let (declared, expected) = (detection.declared(), expected.map(|convention| detection.expect(&convention)));
         let mut text: String = declared.iter().chain(&expected).map(claim_line).collect();
         text += &match (detection.is_decisive(), open) {
@@ -82,6 +85,9 @@ impl Detect {
         let settled = if open > 1 { detection.settled() } else { Vec::new() };
         text.extend((!settled.is_empty()).then(|| format!("  they agree that {}\n", settled.join(", "))));
         text.extend(detection.remarks().map(|remark| format!("  {remark}\n")));
+        if reference.is_none() && !detection.is_decisive() {
+            text += &format!("  {} compares the file with a reference\n", console.flag("like"));
+        }
         text += &table(&candidates[..(open + 2).min(8)], registry);
         let command =
             self.command(candidates[0].convention(), reference.as_ref().and_then(|reference| reference.convention()));
@@ -92,7 +98,7 @@ impl Detect {
         );
 
         let entry = |candidate: &Candidate| {
-            let mut entry = json!({ "convention": candidate.convention().to_string(), "open": candidate.is_open(), "axes_of": names(candidate.convention(), registry) });
+            let mut entry = json!({ "convention": candidate.convention().to_string(), "open": candidate.is_plausible(), "axes_of": names(candidate.convention(), registry) });
             candidate.evidence().for_each(|(name, value)| entry[name] = (value + 0.0).into());
             entry
         };
@@ -112,7 +118,10 @@ impl Detect {
             format!("{}, but the evidence speaks against that: {mistake}", claim.statement()),
         );
         Err(claim.instead().iter().fold(error, |error, instead| {
-            error.with_help(format!("mend what wrote the file, or read it with --from {instead}"))
+            error.with_help(format!(
+                "correct what wrote the file, or read it with {}",
+                console.host.spell("from", Some(&instead.to_string()))
+            ))
         }))
     }
 
@@ -166,7 +175,7 @@ fn table(candidates: &[Candidate], registry: &Registry) -> String {
     let headings: Vec<String> =
         std::iter::once("  convention".into()).chain(headings).chain(["axes of".into()]).collect();
     let row = |candidate: &Candidate| {
-        let name = format!("{} {}", if candidate.is_open() { '*' } else { ' ' }, candidate.convention());
+        let name = format!("{} {}", if candidate.is_plausible() { '*' } else { ' ' }, candidate.convention());
         let values = candidate.evidence().map(|(_, value)| format!("{:.3}", value + 0.0));
         std::iter::once(name).chain(values).chain([names(candidate.convention(), registry).join(", ")]).collect()
     };
@@ -179,12 +188,4 @@ fn table(candidates: &[Candidate], registry: &Registry) -> String {
 fn path_word(path: &Path) -> String {
     let text = path.to_string_lossy();
     if text.len() > 1 && text.starts_with('-') { format!("./{text}") } else { text.into() }
-}
-
-/// A word that a POSIX shell passes on as it is.
-fn shell_word(word: &str) -> String {
-    let is_plain = !word.is_empty()
-        && !word.starts_with('=')
-        && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:=,".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

@@ -35,7 +35,10 @@ impl Explain {
     pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
         let conversion = Conversion::new(&registry.get(&self.from)?, &registry.get(&self.to)?);
         let conversion = conversion.map_err(|error| {
-            error.with_help("`reaxis convert --origin` goes by way of `ned`; explain that part instead")
+            error.with_help(format!(
+                "a conversion with {} goes by way of `ned`; explain that part instead",
+                console.flag("origin")
+            ))
         })?;
         let conversion = super::restricted(conversion, self.keep_world, self.object)?;
         let text = match &self.code {

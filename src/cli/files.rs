@@ -76,8 +76,9 @@ impl ReadFlags {
         console: &Console,
     ) -> Result<Input> {
         let mut input = console.host.input(path).skip_invalid(self.skip_invalid);
+        input = registry.files().fold(input, Input::protect);
         input = with(input, convention.map(|name| registry.get(name)).transpose()?, Input::convention);
-        input = match self.in_format.as_deref().map(|name| Named::find(name, registry)).transpose()? {
+        input = match self.in_format.as_deref().map(|name| Named::find(name, registry, console)).transpose()? {
             Some(Named::Format(format)) => input.format(format),
             Some(Named::Layout(layout)) => input.layout(layout),
             None => input.registry(registry),
@@ -86,8 +87,9 @@ impl ReadFlags {
         input = with(input, self.model.as_deref(), Input::model);
         input = with(input, self.topic.as_deref(), Input::topic);
         if let Some(names) = &self.tf_frames {
-            let (parent, child) =
-                names.split_once(',').ok_or_else(|| super::usage("--frames has one name, expected PARENT,CHILD"))?;
+            let (parent, child) = names.split_once(',').ok_or_else(|| {
+                super::usage(format!("{} has one name, expected PARENT,CHILD", console.flag("frames")))
+            })?;
             input = input.tf_frames(parent, child);
         }
         input = with(input, self.skip_lines, Input::skip_lines);
@@ -133,20 +135,25 @@ impl WriteFlags {
         console: &Console,
     ) -> Result<FileConversion> {
         if console.json && self.out_format.is_some() && self.path().is_none() {
-            return Err(super::usage("--json and --out-format both say what standard output is")
-                .with_help("keep one, or name a file with -o"));
+            return Err(super::usage(format!(
+                "{} and {} both say what standard output is",
+                console.flag("json"),
+                console.flag("out-format")
+            ))
+            .with_help(format!("keep one, or name a file with {}", console.flag("output"))));
         }
+        let input = registry.files().fold(input, Input::protect);
         let stdout = if console.json { Output::stdout_json } else { Output::stdout };
         let mut output = self.path().map_or_else(stdout, Output::path).force(self.force);
         output = with(output, convention.map(|name| registry.get(name)).transpose()?, Output::convention);
-        output = match self.out_format.as_deref().map(|name| Named::find(name, registry)).transpose()? {
+        output = match self.out_format.as_deref().map(|name| Named::find(name, registry, console)).transpose()? {
             Some(Named::Format(format)) => output.format(format),
             Some(Named::Layout(layout)) => output.layout(layout),
             None => output,
         };
         output = with(
             output,
-            self.bounds.as_deref().map(|list| super::numbers("--bounds", list)).transpose()?,
+            self.bounds.as_deref().map(|list| super::numbers("bounds", list, console)).transpose()?,
             Output::bounds,
         );
         Ok(with(
@@ -172,7 +179,11 @@ impl WriteFlags {
         console.notes(&notes);
         let Some(output) = self.path().map(Path::to_string_lossy) else { return Ok(()) };
         let texts = |warning| {
-            notes.iter().filter(|note| note.is_warning() == warning).map(ToString::to_string).collect::<Vec<_>>()
+            notes
+                .iter()
+                .filter(|note| note.is_warning() == warning)
+                .map(|note| console.text_of(note))
+                .collect::<Vec<_>>()
         };
         console.result("", &serde_json::json!({ "output": output, "notes": texts(false), "warnings": texts(true) }))
     }

@@ -20,27 +20,27 @@ pub fn list(registry: &Registry, console: &Console) -> Result<()> {
 fn row(format: Format) -> Vec<String> {
     let mark = |is_so| if is_so { "yes" } else { "no" }.into();
     let convention = format.convention().map_or("-".into(), |convention| convention.to_string());
-    let holds = format.holds().collect::<Vec<_>>().join(", ");
-    vec![format.to_string(), mark(format.is_read()), mark(format.is_written()), convention, holds]
+    let holds = format.stores().collect::<Vec<_>>().join(", ");
+    vec![format.to_string(), mark(format.can_read()), mark(format.can_write()), convention, holds]
 }
 
 fn layout_row(layout: &Layout) -> Vec<String> {
     let convention = layout.convention().map_or("-".into(), ToString::to_string);
-    vec![layout.to_string(), "yes".into(), "yes".into(), convention, layout.holds().collect::<Vec<_>>().join(", ")]
+    vec![layout.to_string(), "yes".into(), "yes".into(), convention, layout.stores().collect::<Vec<_>>().join(", ")]
 }
 
 fn as_json(format: Format) -> Json {
     json!({
         "name": format.to_string(),
         "description": format.summary(),
-        "read": format.is_read(),
-        "written": format.is_written(),
+        "read": format.can_read(),
+        "written": format.can_write(),
         "folder": format.is_folder(),
         "convention": format.convention().map(|convention| convention.to_string()),
         "pose": format.pose_direction().map(|direction| direction.to_string()),
         "quaternion": format.quaternion_order().map(|order| order.to_string()),
-        "holds": format.holds().collect::<Json>(),
-        "needs": format.needs().collect::<Json>(),
+        "holds": format.stores().collect::<Json>(),
+        "needs": format.requires().collect::<Json>(),
         "file_names": format.file_names().collect::<Json>(),
     })
 }

@@ -5,7 +5,7 @@ use std::{
     path::Path,
 };
 
-use reaxis::{FileConversion, Input, Note, Result};
+use reaxis::{FileConversion, Input, Note, Result, Suggestion};
 
 use super::interrupt::clean_up_on_interrupt;
 
@@ -15,6 +15,14 @@ pub trait Host {
 
     /// Takes a `note`, a `warning` or an `error`.
     fn say(&self, level: &str, text: &str);
+
+    /// How this host's users write the flag or the subcommand `name`, with a value if one is suggested.
+    fn spell(&self, name: &str, value: Option<&str>) -> String;
+
+    /// The same, for an option that a message of the library refers to.
+    fn spell_suggestion(&self, suggestion: &Suggestion) -> String {
+        self.spell(suggestion.name(), suggestion.value())
+    }
 
     /// What a path on the command line stands for.
     fn input(&self, path: &Path) -> Input;
@@ -44,6 +52,21 @@ impl Host for Terminal {
         let _ = writeln!(io::stderr(), "{level}: {}", printable(text));
     }
 
+    fn spell(&self, name: &str, value: Option<&str>) -> String {
+        let value = value.map_or(String::new(), |value| format!(" {value}"));
+        match name {
+            "list" | "formats" | "show" | "detect" => format!("`reaxis {name}{value}`"),
+            "output" => format!("-o{value}"),
+            _ => format!("--{name}{value}"),
+        }
+    }
+
+    fn spell_suggestion(&self, suggestion: &Suggestion) -> String {
+        // A value that is offered is there to be copied, so it must survive the shell.
+        let value = suggestion.value().map(shell_word);
+        self.spell(suggestion.name(), value.as_deref().or(suggestion.placeholder()))
+    }
+
     fn input(&self, path: &Path) -> Input {
         if path == Path::new("-") { Input::stdin() } else { Input::path(path) }
     }
@@ -64,4 +87,12 @@ impl Host for Terminal {
 /// Text from users' files, without the control characters that would drive a terminal.
 pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+/// A word that a POSIX shell passes on as it is.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = !word.is_empty()
+        && !word.starts_with('=')
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:=,".contains(c));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

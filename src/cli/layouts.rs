@@ -6,7 +6,10 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use reaxis::{Format, Layout, Registry, Result};
 use serde_json::{Value as Json, json};
 
-use super::{console::printable, usage};
+use super::{
+    console::{Console, printable},
+    usage,
+};
 
 /// What `--in-format` or `--out-format` names.
 pub enum Named {
@@ -16,7 +19,7 @@ pub enum Named {
 
 impl Named {
     /// A user's layout wins over a format, which may have been built in since.
-    pub fn find(name: &str, registry: &Registry) -> Result<Self> {
+    pub fn find(name: &str, registry: &Registry, console: &Console) -> Result<Self> {
         let is_own = registry.loaded_layouts().iter().any(|layout| layout.name().eq_ignore_ascii_case(name));
         let not_format = match name.parse() {
             Ok(format) if !is_own => return Ok(Self::Format(format)),
@@ -25,7 +28,8 @@ impl Named {
         registry.layout(name).map(Self::Layout).map_err(|not_layout| {
             let errors = not_format.iter().chain([&not_layout]);
             let near = errors.filter_map(|error| error.help()).find(|help| help.starts_with("did you mean"));
-            usage(format!("unknown format or layout `{name}`")).with_help(near.unwrap_or("`reaxis formats` lists them"))
+            usage(format!("unknown format or layout `{name}`"))
+                .with_help(near.map_or(format!("{} lists them", console.flag("formats")), String::from))
         })
     }
 }
@@ -79,7 +83,7 @@ pub fn as_json(layout: &Layout) -> Json {
         "folder": false,
         "convention": layout.convention().map(ToString::to_string),
         "pose": layout.pose_direction().map(|direction| direction.to_string()),
-        "holds": layout.holds().collect::<Json>(),
+        "holds": layout.stores().collect::<Json>(),
         "layout_of": layout.format().to_string(),
         "columns": layout.columns().collect::<Json>(),
         "arrays": layout.arrays().collect::<Json>(),

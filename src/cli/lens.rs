@@ -3,12 +3,12 @@
 use clap::Args;
 use reaxis::{Distortion, Input, Intrinsics, Result};
 
-use super::{files::with, number_list, numbers, usage};
+use super::{console::Console, files::with, number_list, numbers, usage};
 
 #[derive(Args)]
 #[command(next_help_heading = "The camera, where the input lacks it")]
 pub struct LensFlags {
-    /// The images' size in pixels
+    /// The images' width and height in pixels
     #[arg(long, value_name = "WxH")]
     image_size: Option<String>,
 
@@ -52,19 +52,20 @@ pub struct LensFlags {
 }
 
 impl LensFlags {
-    pub fn supply(&self, mut input: Input) -> Result<Input> {
-        input = with(input, self.resize.as_deref().map(|text| size("--resize", text)).transpose()?, Input::resize);
-        let size = self.image_size.as_deref().map(|text| size("--image-size", text)).transpose()?;
+    pub fn supply(&self, mut input: Input, console: &Console) -> Result<Input> {
+        input =
+            with(input, self.resize.as_deref().map(|text| size("resize", text, console)).transpose()?, Input::resize);
+        let size = self.image_size.as_deref().map(|text| size("image-size", text, console)).transpose()?;
         let by_focal = size
             .zip(self.focal_mm)
             .map(|(size, focal)| Intrinsics::from_focal_mm(size, focal, self.sensor_mm.unwrap_or(36.0)));
         let radial =
-            self.distortion.as_deref().map(|list| Distortion::from_opencv(&number_list("--distortion", list)?));
-        let fisheye = self.fisheye.as_deref().map(|list| numbers("--fisheye", list).map(Distortion::Fisheye));
+            self.distortion.as_deref().map(|list| Distortion::from_opencv(&number_list("distortion", list, console)?));
+        let fisheye = self.fisheye.as_deref().map(|list| numbers("fisheye", list, console).map(Distortion::Fisheye));
         input = with(input, size, Input::image_size);
         input = with(
             input,
-            self.intrinsics.as_deref().map(|list| numbers("--intrinsics", list)).transpose()?,
+            self.intrinsics.as_deref().map(|list| numbers("intrinsics", list, console)).transpose()?,
             Input::fx_fy_cx_cy,
         );
         input = with(input, self.fov, Input::fov_x_degrees);
@@ -74,7 +75,8 @@ impl LensFlags {
     }
 }
 
-fn size(flag: &str, text: &str) -> Result<[u32; 2]> {
+fn size(name: &str, text: &str, console: &Console) -> Result<[u32; 2]> {
+    let flag = console.flag(name);
     let sides = text
         .split_once(['x', 'X', '×', ','])
         .and_then(|(width, height)| Some([width.trim().parse().ok()?, height.trim().parse().ok()?]));

@@ -119,6 +119,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 /// The conventions are those of the environment and of `--conventions`, unless the host has its `own`.
 pub fn run(cli: Cli, host: Rc<dyn Host>, own: Option<Registry>) -> Result<()> {
     let console = &Console { host, json: cli.json, quiet: cli.quiet, strict: cli.strict, has_warned: false.into() };
+    dispatch(cli, own, console).map_err(|error| console.respelled(error))
+}
+
+fn dispatch(cli: Cli, own: Option<Registry>, console: &Console) -> Result<()> {
     let checked = if let Command::Check { files } = &cli.command { &files[..] } else { &[] };
     let registry = own.map_or_else(|| registry(&cli.conventions, checked), Ok)?;
     note_shadowed(&registry, console);
@@ -191,8 +195,8 @@ fn usage(message: impl Into<String>) -> Error {
 }
 
 /// Reads a flag's list of exactly `N` numbers.
-fn numbers<const N: usize>(flag: &str, list: &str) -> Result<[f64; N]> {
-    let numbers = number_list(flag, list)?;
+fn numbers<const N: usize>(name: &str, list: &str, console: &Console) -> Result<[f64; N]> {
+    let (flag, numbers) = (console.flag(name), number_list(name, list, console)?);
     let count = numbers.len();
     let numbers: [f64; N] =
         numbers.try_into().map_err(|_| usage(format!("{flag} has {count} numbers, expected {N}")))?;
@@ -202,6 +206,6 @@ fn numbers<const N: usize>(flag: &str, list: &str) -> Result<[f64; N]> {
     }
 }
 
-fn number_list(flag: &str, list: &str) -> Result<Vec<f64>> {
-    reaxis::parse_numbers(list).map_err(|error| usage(format!("{flag}: {error}")))
+fn number_list(name: &str, list: &str, console: &Console) -> Result<Vec<f64>> {
+    reaxis::parse_numbers(list).map_err(|error| usage(format!("{}: {error}", console.flag(name))))
 }

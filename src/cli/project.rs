@@ -38,7 +38,7 @@ pub struct Project {
     #[arg(long, value_name = "NAME_OR_INDEX", requires = "input")]
     frame: Option<String>,
 
-    /// The convention of the camera and the points [default: the format's own]
+    /// The convention of the camera, and of points that have none of their own [default: the format's own]
     #[arg(long, value_name = "CONVENTION")]
     from: Option<String>,
 
@@ -78,20 +78,20 @@ pub struct Project {
 
 impl Project {
     pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
-        let scene = self.lens.supply(self.input(registry, console)?)?.read()?;
+        let scene = self.lens.supply(self.input(registry, console)?, console)?.read()?;
         console.notes(scene.notes());
-        let camera = scene.camera(self.frame_in(&scene)?)?;
+        let camera = scene.camera(self.frame_in(&scene, console)?)?;
         let (own, size) = (camera.intrinsics().image(), camera.intrinsics().size());
         let image = self.to.as_deref().map_or(Ok(own), |name| registry.get(name).map(|to| to.image()))?;
         console.note(format_args!("pixels have {image}"));
 
         if let Some((pixel, depth)) = self.pixel.as_deref().zip(self.depth) {
             let point =
-                camera.back_project(image.pixel_in(own, size, numbers::<2>("--pixel", pixel)?.into()), depth)?;
+                camera.back_project(image.pixel_in(own, size, numbers::<2>("pixel", pixel, console)?.into()), depth)?;
             return console.result(line(point.coords.as_slice()), &json!({ "point": list(point.coords.as_slice()) }));
         }
         let (mut text, mut results, mut missed) = (String::new(), Vec::new(), [Vec::new(), Vec::new()]);
-        for (index, point) in self.points(console)?.into_iter().enumerate() {
+        for (index, point) in self.points(&scene, registry, console)?.into_iter().enumerate() {
             let (status, pixel, depth) = locate(&camera, point);
             let pixel = pixel.map(|pixel| <[f64; 2]>::from(own.pixel_in(image, size, pixel)));
             text += &line(&[pixel.map_or(f64::NAN, |[u, _]| u), pixel.map_or(f64::NAN, |[_, v]| v), depth])
@@ -118,12 +118,10 @@ impl Project {
         if let Some(path) = &self.input {
             return Ok(self.read.input(path, self.from.as_deref(), registry, console)?.radians(self.radians));
         }
-        let convention: Convention = registry.get(
-            self.from
-                .as_deref()
-                .ok_or_else(|| usage("the camera needs a convention").with_help("name it with --from"))?,
-        )?;
-        let Some(value) = self.pose.value_or_translation(self.radians)? else {
+        let convention: Convention = registry.get(self.from.as_deref().ok_or_else(|| {
+            usage("the camera needs a convention").with_help(format!("name it with {}", console.flag("from")))
+        })?)?;
+        let Some(value) = self.pose.value_or_translation(self.radians, console)? else {
             return Ok(Input::scene(Scene::new(convention, [Frame::new(CameraToWorld::IDENTITY)])));
         };
         if !convention.is_direction_explicit() {
@@ -136,7 +134,7 @@ impl Project {
         Ok(Input::scene(Scene::new(convention, [frame])))
     }
 
-    fn frame_in<'a>(&self, scene: &'a Scene) -> Result<&'a Frame> {
+    fn frame_in<'a>(&self, scene: &'a Scene, console: &Console) -> Result<&'a Frame> {
         let frames = scene.frames();
         let found = match self.frame.as_deref() {
             Some(wanted) => frames
@@ -147,15 +145,28 @@ impl Project {
         };
         found.ok_or_else(|| {
             usage(format!("the file has {} cameras, and none is chosen", frames.len()))
-                .with_help("give --frame an image's name, or a place counted from 0")
+                .with_help(format!("give {} an image's name, or a place counted from 0", console.flag("frame")))
         })
     }
 
-    fn points(&self, console: &Console) -> Result<Vec<Point3<f64>>> {
+    /// The points to project, in the world of `cameras`.
+    fn points(&self, cameras: &Scene, registry: &Registry, console: &Console) -> Result<Vec<Point3<f64>>> {
         let Some(path) = &self.points else {
-            return self.point.iter().map(|point| numbers::<3>("--point", point).map(Point3::from)).collect();
+            return self.point.iter().map(|point| numbers::<3>("point", point, console).map(Point3::from)).collect();
         };
-        let scene = Input::path(path).read()?;
+        let convention = cameras.convention().ok_or_else(|| usage("the camera needs a convention"))?;
+        let input = console.host.input(path).registry(registry);
+        let mut scene = input.clone().read_or_assume(convention)?;
+        // What the user says about the camera's file also holds for another file of the same format.
+        if self.from.is_some() && scene.format() == cameras.format() && scene.convention() != Some(convention) {
+            scene = input.convention(convention.clone()).read()?;
+        }
+        if let Some(own) = scene.convention()
+            && own != convention
+        {
+            console.note(format_args!("the points were converted from `{own}` to the camera's `{convention}`"));
+            scene = scene.converted_to(convention)?;
+        }
         console.notes(scene.notes());
         Some(scene.points().collect::<Vec<_>>())
             .filter(|points| !points.is_empty())

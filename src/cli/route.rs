@@ -1,5 +1,6 @@
 //! The flags that say which conversion to make, of a file or of a single value.
 
+use super::console::Console;
 use clap::Args;
 use reaxis::{GeodeticOrigin, Result};
 
@@ -39,12 +40,12 @@ impl RouteFlags {
         self.origin.as_deref() == Some("auto")
     }
 
-    pub fn origin(&self) -> Result<Option<GeodeticOrigin>> {
+    pub fn origin(&self, console: &Console) -> Result<Option<GeodeticOrigin>> {
         let numbers = self
             .origin
             .as_deref()
             .filter(|_| !self.is_origin_auto())
-            .map(|list| super::numbers("--origin", list))
+            .map(|list| super::numbers("origin", list, console))
             .transpose()?;
         numbers
             .map(|[latitude, longitude, height]| GeodeticOrigin::from_degrees(latitude, longitude, height))

@@ -113,13 +113,17 @@ impl TrajectoryFlags {
         }
         let scene = trajectory.to_scene()?;
         let frames = self.resample.unwrap_or(scene.frames().len());
-        let conversion =
-            self.write.conversion(self.lens.supply(Input::scene(scene))?, self.to.as_deref(), registry, console)?;
+        let conversion = self.write.conversion(
+            self.lens.supply(Input::scene(scene), console)?,
+            self.to.as_deref(),
+            registry,
+            console,
+        )?;
         let conversion = with(conversion.rebase(self.rebase), self.resample, FileConversion::resample);
         if !self.validate_only {
             return self.write.run(conversion, &ProgressBar::hidden(), console);
         }
-        console.notes(&conversion.rehearse()?);
+        console.notes(&conversion.dry_run()?);
         console.result(
             format_args!("valid: {frames} frames\n"),
             &serde_json::json!({ "valid": true, "num_frames": frames }),
@@ -137,11 +141,14 @@ impl TrajectoryFlags {
         };
         let is_file =
             |path: &&Path| named(&path.to_string_lossy()).is_err() && (path.exists() || path.extension().is_some());
-        let given = [("angle", self.angle), ("distance", self.distance), ("orbit_radius", self.orbit_radius)];
+        let given = [("angle", self.angle), ("distance", self.distance), ("orbit-radius", self.orbit_radius)];
         let given = given.into_iter().filter_map(|(flag, amount)| Some((flag, amount?)));
         if let Some(path) = self.trajectory_file.as_deref().or(self.either.as_deref().filter(is_file)) {
             given.for_each(|(flag, _)| {
-                console.warn(format_args!("--{flag} is ignored, since a file has its own amounts"))
+                console.warn(format_args!(
+                    "{name} is ignored, since a file has its own amounts",
+                    name = console.flag(flag)
+                ))
             });
             return Trajectory::read(path, self.num_frames);
         }
@@ -149,9 +156,12 @@ impl TrajectoryFlags {
         let only = named(&name.unwrap_or_default())?;
         for (flag, amount) in given {
             if !amount.is_finite() {
-                return Err(usage(format!("--{flag} is {amount}, expected a finite number")));
-            } else if !only.parameters().contains(&flag) {
-                console.warn(format_args!("--{flag} is ignored, since `{only}` has no such amount"));
+                return Err(usage(format!("{name} is {amount}, expected a finite number", name = console.flag(flag))));
+            } else if !only.parameters().contains(&flag.replace('-', "_").as_str()) {
+                console.warn(format_args!(
+                    "{name} is ignored, since `{only}` has no such amount",
+                    name = console.flag(flag)
+                ));
             }
         }
         Trajectory::preset(only, self.num_frames.unwrap_or(Trajectory::DEFAULT_FRAMES))

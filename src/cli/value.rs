@@ -73,18 +73,18 @@ impl PoseFlags {
         flags.into_iter().find_map(|(kind, numbers)| Some((kind, numbers.as_deref()?)))
     }
 
-    fn value(&self, (kind, rotation): (RotationKind, &str), radians: bool) -> Result<WrittenPose> {
+    fn value(&self, (kind, rotation): (RotationKind, &str), radians: bool, console: &Console) -> Result<WrittenPose> {
         let unit = if radians { AngleUnit::Radians } else { AngleUnit::Degrees };
-        let value = WrittenPose::new(kind, &number_list(&format!("--{kind}"), rotation)?)?.with_angle_unit(unit);
+        let value = WrittenPose::new(kind, &number_list(&kind.to_string(), rotation, console)?)?.with_angle_unit(unit);
         self.translation
             .iter()
-            .try_fold(value, |value, translation| value.with_translation(numbers("--translation", translation)?))
+            .try_fold(value, |value, translation| value.with_translation(numbers("translation", translation, console)?))
     }
 
     /// The pose, where a translation alone means no rotation.
-    pub fn value_or_translation(&self, radians: bool) -> Result<Option<WrittenPose>> {
+    pub fn value_or_translation(&self, radians: bool, console: &Console) -> Result<Option<WrittenPose>> {
         let unturned = self.translation.as_ref().map(|_| (RotationKind::Rotvec, "0,0,0"));
-        self.rotation().or(unturned).map(|rotation| self.value(rotation, radians)).transpose()
+        self.rotation().or(unturned).map(|rotation| self.value(rotation, radians, console)).transpose()
     }
 }
 
@@ -100,15 +100,18 @@ impl ValueFlags {
 
     pub fn run(&self, flags: &RouteFlags, registry: &Registry, console: &Console) -> Result<()> {
         let (Some(from), Some(to)) = (&flags.from, &flags.to) else {
-            return Err(
-                usage("a single value needs both --from and --to").with_help("`reaxis list` shows the conventions")
-            );
+            return Err(usage(format!(
+                "a single value needs both {} and {}",
+                console.flag("from"),
+                console.flag("to")
+            ))
+            .with_help(format!("{} shows the conventions", console.flag("list"))));
         };
         let (from, to) = (registry.get(from)?, registry.get(to)?);
         if flags.is_origin_auto() {
-            return Err(usage("--origin auto needs a file").with_help("give LAT,LON,HEIGHT"));
+            return Err(usage(format!("{} auto needs a file", console.flag("origin"))).with_help("give LAT,LON,HEIGHT"));
         }
-        let route = match flags.origin()? {
+        let route = match flags.origin(console)? {
             Some(origin) => Route::Earth(Box::new(EarthConversion::new(&from, &to, origin)?)),
             None => {
                 Route::Axes(Box::new(super::restricted(Conversion::new(&from, &to)?, flags.keep_world, flags.object)?))
@@ -116,10 +119,17 @@ impl ValueFlags {
         };
         from.caution(&to).inspect(|caution| console.note(caution));
         match self.pose.rotation() {
-            Some(_) if flags.local => Err(usage("--local applies to --point and --direction, not to an orientation")),
-            Some(rotation) => self.pose(&self.pose.value(rotation, flags.radians)?, &route, [&from, &to], console),
+            Some(_) if flags.local => Err(usage(format!(
+                "{} applies to {} and {}, not to an orientation",
+                console.flag("local"),
+                console.flag("point"),
+                console.flag("direction")
+            ))),
+            Some(rotation) => {
+                self.pose(&self.pose.value(rotation, flags.radians, console)?, &route, [&from, &to], console)
+            }
             None if flags.local && [&from, &to].iter().any(|side| side.matrix_axes() != side.axes()) => {
-                Err(usage("--local does not apply to a convention whose poses are mirrors")
+                Err(usage(format!("{} does not apply to a convention whose poses are mirrors", console.flag("local")))
                     .with_help("name the axes of its view space instead, such as `opengl`"))
             }
             None => self.vector(flags.local, &route, console),
@@ -130,8 +140,9 @@ impl ValueFlags {
         let is_point = self.point.is_some();
         let name = if is_point { "point" } else { "direction" };
         let given = Vector3::from(numbers(
-            &format!("--{name}"),
+            name,
             self.point.as_deref().or(self.direction.as_deref()).unwrap_or_default(),
+            console,
         )?);
         let mapped = |map: FrameMap| if is_point { map.vector(given) } else { map.direction(given) };
         let result = match route {
@@ -140,8 +151,16 @@ impl ValueFlags {
             Route::Earth(earth) => earth.direction(given),
             Route::Axes(conversion) => {
                 let (map, used, other) = match local {
-                    true => (conversion.local(), "camera's or body's own frame", "without --local, in the world"),
-                    false => (conversion.world(), "world", "--local takes it in the camera's or body's own frame"),
+                    true => (
+                        conversion.local(),
+                        "camera's or body's own frame",
+                        format!("without {}, in the world", console.flag("local")),
+                    ),
+                    false => (
+                        conversion.world(),
+                        "world",
+                        format!("{} takes it in the camera's or body's own frame", console.flag("local")),
+                    ),
                 };
                 if conversion.world() != conversion.local() {
                     console.note(format_args!("the {name} was taken in the {used}, {}; {other}", map.permutation()));

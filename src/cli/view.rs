@@ -43,19 +43,27 @@ pub struct ViewFlags {
 impl ViewFlags {
     pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
         if self.from.len() > 1 && self.from.len() != self.inputs.len() {
-            return Err(usage(format!("--from is given {} times for {} files", self.from.len(), self.inputs.len()))
-                .with_help("give it once for each file, in their order"));
+            return Err(usage(format!(
+                "{} is given {} times for {} files",
+                console.flag("from"),
+                self.from.len(),
+                self.inputs.len()
+            ))
+            .with_help("give it once for each file, in their order"));
         }
         if console.json && self.output.is_none() {
-            return Err(usage("--json prints a report, so the page cannot go to standard output as well")
-                .with_help("name it with -o"));
+            return Err(usage(format!(
+                "{} prints a report, so the page cannot go to standard output as well",
+                console.flag("json")
+            ))
+            .with_help(format!("name it with {}", console.flag("output"))));
         }
         let mut view = self.to.as_deref().map(|name| registry.get(name)).transpose()?.as_ref().map(View::new);
         for (index, path) in self.inputs.iter().enumerate() {
             let scene = self.scene(index, path, registry, console)?;
             let no_convention = || {
                 usage(format!("{} does not say what its axes are", path.display()))
-                    .with_help("name its convention with --from")
+                    .with_help(format!("name its convention with {}", console.flag("from")))
             };
             let convention = scene.convention().ok_or_else(no_convention)?;
             view.get_or_insert_with(|| View::new(convention)).add(&path.to_string_lossy(), &scene)?;

@@ -73,7 +73,7 @@ impl Convention {
         let side = forward.cross(&unit("`up`", up)?);
         if side.norm() < PARALLEL {
             return Err(Error::data("the target lies along `up`, so the camera's roll is open")
-                .with_help("give an up that is across the view"));
+                .with_hint("give an up that is across the view"));
         }
         // The same cross products in the camera's own axes and in the world's, so handedness cancels.
         let frame =
@@ -88,7 +88,7 @@ impl Convention {
             return Ok(());
         }
         Err(Error::usage(format!("`{self}` has no up, and so no heading"))
-            .with_help("use a local convention such as `ned`"))
+            .with_hint("use a local convention such as `ned`"))
     }
 }
 

@@ -113,14 +113,14 @@ impl Settings {
         let Self { axes, world, .. } = *self;
         if self.earth_fixed && world.to_string() != "FRD" {
             return Err(Error::usage("an Earth-fixed world has the Earth's own axes")
-                .with_help("build on `ecef`, and leave `world` as it is"));
+                .with_hint("build on `ecef`, and leave `world` as it is"));
         }
         if axes.handedness() == world.handedness() {
             return Ok(());
         }
         let (first, second) = (axes.handedness(), world.handedness());
         Err(Error::usage(format!("the axes {axes} are {first}-handed, but the world {world} is {second}-handed"))
-            .with_help("a pose between the two would be a mirror; set both `axes` and `world`, with one handedness"))
+            .with_hint("a pose between the two would be a mirror; set both `axes` and `world`, with one handedness"))
     }
 }
 
@@ -234,7 +234,7 @@ impl Convention {
     pub(crate) fn require_euler(&self) -> Result<EulerConvention> {
         self.euler().ok_or_else(|| {
             Error::usage(format!("`{self}` defines no Euler sequence"))
-                .with_help(format!("name one with `:euler=`, as in `{self}:euler=intrinsic-zyx`"))
+                .with_hint(format!("name one with `:euler=`, as in `{self}:euler=intrinsic-zyx`"))
         })
     }
 }

@@ -53,7 +53,7 @@ impl Convention {
             match seen.iter().find(|(earlier, _)| *earlier == subject) {
                 Some((_, earlier)) if *earlier != modifier => {
                     return Err(Error::usage(format!("`:{earlier}` and `:{modifier}` both set the {subject}"))
-                        .with_help("keep one"));
+                        .with_hint("keep one"));
                 }
                 Some(_) => {}
                 None => seen.push((subject, modifier)),

@@ -125,7 +125,7 @@ impl Notation {
             let error = Error::invalid_pose(
                 "expected a mirror, as this convention's matrices are, but the matrix is a rotation",
             );
-            return Err(error.with_help("it may be the camera's own transform, such as `unity` is"));
+            return Err(error.with_hint("it may be the camera's own transform, such as `unity` is"));
         } else if !matches!(count, 9 | 12 | 16) {
             return plain.read_matrix(numbers);
         }
@@ -149,7 +149,7 @@ impl Notation {
         Err(Error::usage(format!(
             "the convention's poses are mirrors, which exist only as whole matrices, and not in {what}"
         ))
-        .with_help(
+        .with_hint(
             "use a 4×4 matrix, as in `matrix` or `npy`, or the convention of the camera itself, such as `unity`",
         ))
     }

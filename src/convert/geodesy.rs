@@ -5,6 +5,7 @@ use nalgebra::{Point3, Rotation3, Vector3};
 use crate::{
     Convention, Conversion, Error, FrameMap, Pose, Result, RotationKind, WrittenPose,
     convert::conversion::{Quantity, Step, VectorKind},
+    error::{Setting, message},
     geometry::{pose::Rigid, rotation::about_axis_degrees},
 };
 
@@ -26,7 +27,7 @@ impl GeodeticOrigin {
     pub fn from_degrees(latitude: f64, longitude: f64, height_m: f64) -> Result<Self> {
         if !(latitude.abs() <= 90.0 && longitude.abs() <= 360.0 && height_m.is_finite()) {
             return Err(Error::usage(format!("the origin is {latitude}, {longitude}, {height_m}, expected a latitude within ±90, a longitude and a height"))
-                .with_help("the latitude comes first, and both are degrees"));
+                .with_hint("the latitude comes first, and both are degrees"));
         }
         // The columns are north, east and down.
         let turn = about_axis_degrees(2, longitude) * about_axis_degrees(1, -latitude) * about_axis_degrees(1, -90.0);
@@ -84,7 +85,7 @@ impl EarthConversion {
             return Err(Error::usage(format!(
                 "an origin ties a local world to `ecef`, and has no use between `{from}` and `{to}`"
             ))
-            .with_help("leave out --origin"));
+            .with_hint(message!("leave out ", Setting::Origin)));
         }
         let (ned, ecef) = ("ned".parse()?, "ecef".parse()?);
         let (first, anchor, last) = if to.is_earth_fixed() {

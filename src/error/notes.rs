@@ -2,47 +2,100 @@
 
 use std::fmt;
 
-use crate::{Error, Result};
+use super::{Error, Message, Result, Setting, Suggestion, message};
+
+/// How many notes are kept, and how many warnings. A damaged file could otherwise draw one for every row.
+const MAX_NOTES: usize = 100;
 
 /// Something that the user should know about a conversion that succeeded.
 ///
 /// A plain note says what was assumed or left out. A warning says that the result may not be what
 /// was wanted.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(from = "StoredNote", into = "StoredNote")]
 pub struct Note {
+    is_warning: bool,
+    message: Message,
+}
+
+/// The serialized form. It has the text as it was last spelt, and no suggestions.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(rename = "Note")]
+struct StoredNote {
     warning: bool,
     text: String,
+}
+
+impl From<StoredNote> for Note {
+    fn from(stored: StoredNote) -> Self {
+        Self { is_warning: stored.warning, message: stored.text.into() }
+    }
+}
+
+impl From<Note> for StoredNote {
+    fn from(note: Note) -> Self {
+        Self { warning: note.is_warning, text: note.to_string() }
+    }
 }
 
 impl Note {
     /// Whether the result may be wrong for the user's purpose.
     pub fn is_warning(&self) -> bool {
-        self.warning
+        self.is_warning
+    }
+
+    /// The options that the note refers to, in its order.
+    pub fn suggestions(&self) -> impl Iterator<Item = &Suggestion> {
+        self.message.suggestions()
+    }
+
+    /// The same note, with its options spelt in another way, as by [`Error::respelled`].
+    #[must_use]
+    pub fn respelled(&self, spell: impl Fn(&Suggestion) -> String) -> Self {
+        Self { is_warning: self.is_warning, message: self.message.respelled(spell) }
+    }
+
+    pub(crate) fn message(&self) -> &Message {
+        &self.message
     }
 }
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
+        f.write_str(self.message.as_str())
     }
 }
 
-/// Notes in the order they arose, each once.
+/// Notes in the order in which they arose, each once.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes(pub Vec<Note>);
 
 impl Notes {
-    pub fn note(&mut self, text: impl Into<String>) {
-        self.add(Note { warning: false, text: text.into() });
+    pub fn note(&mut self, message: impl Into<Message>) {
+        self.add(Note { is_warning: false, message: message.into() });
     }
 
-    pub fn warn(&mut self, text: impl Into<String>) {
-        self.add(Note { warning: true, text: text.into() });
+    pub fn warn(&mut self, message: impl Into<Message>) {
+        self.add(Note { is_warning: true, message: message.into() });
+    }
+
+    pub fn add(&mut self, note: Note) {
+        // The two kinds are counted apart, so that many notes cannot keep a warning out.
+        let count = self.0.iter().filter(|known| known.is_warning == note.is_warning).count();
+        if count < MAX_NOTES && !self.0.contains(&note) {
+            self.0.push(note);
+        }
+    }
+
+    pub fn extend(&mut self, notes: impl IntoIterator<Item = Note>) {
+        for note in notes {
+            self.add(note);
+        }
     }
 
     /// Says which code page was assumed, if the text was not UTF-8.
-    pub fn code_page(&mut self, legacy: bool) {
-        if legacy {
+    pub fn code_page(&mut self, is_legacy: bool) {
+        if is_legacy {
             self.warn(
                 "some text is not UTF-8 and was read as Windows-1252; if names look wrong, save the file as UTF-8",
             );
@@ -51,20 +104,12 @@ impl Notes {
 
     /// Refuses to go on if there is a warning.
     pub fn require_no_warning(&self) -> Result<()> {
-        let warnings: String =
-            self.0.iter().filter(|note| note.warning).map(|note| format!("\n  warning: {note}")).collect();
-        if warnings.is_empty() {
+        let warnings = self.0.iter().filter(|note| note.is_warning);
+        let lines: Message = warnings.map(|note| message!("\n  warning: ", &note.message)).collect();
+        if lines.is_empty() {
             return Ok(());
         }
-        Err(Error::data(format!("--strict allows no warning, so nothing is written:{warnings}"))
-            .with_help("mend what is named, or leave out --strict"))
-    }
-
-    pub fn add(&mut self, note: Note) {
-        const MOST: usize = 100;
-        // Notes must not crowd a warning out.
-        if self.0.iter().filter(|known| known.warning == note.warning).count() < MOST && !self.0.contains(&note) {
-            self.0.push(note);
-        }
+        Err(Error::data(message!(Setting::Strict, " allows no warning, so nothing is written:", lines))
+            .with_hint(message!("correct what is named, or leave out ", Setting::Strict)))
     }
 }

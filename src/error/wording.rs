@@ -6,10 +6,10 @@ use crate::{Error, Result};
 
 /// Users' text in backticks, cut short and with control characters escaped.
 pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
+    const MAX_CHARACTERS: usize = 60;
     let mut shown = String::from("`");
     for (count, c) in text.chars().enumerate() {
-        if count == LONGEST {
+        if count == MAX_CHARACTERS {
             shown.push('…');
             break;
         } else if c.is_control() {
@@ -46,7 +46,7 @@ pub(crate) fn suggestion(found: &str, known: &[&str]) -> String {
 
 /// The error for a word that is not in its list.
 pub(crate) fn unknown(what: &str, found: &str, known: &[&str]) -> Error {
-    Error::usage(format!("unknown {what} {}", quoted(found))).with_help(suggestion(found, known))
+    Error::usage(format!("unknown {what} {}", quoted(found))).with_hint(suggestion(found, known))
 }
 
 /// Gives an enum `FromStr` with this crate's error. It must derive `VariantArray` and `VariantNames`.

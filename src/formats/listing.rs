@@ -5,21 +5,23 @@ use serde_json::{Map, Value, json};
 use super::common::json;
 use crate::{
     Convention, Distortion, ImageConvention, Result,
-    io::format::{FormatDescriptor, WriteContext, Writer},
+    io::format::{FormatDescriptor, FormatInfo, Stored, WriteContext, WriteSupport, Writer},
     scene::{FullLens, Lens, Measure, Part, Rows, Scene},
 };
 
-/// It is never read, and has no name to be asked for by, so it is not in the list.
+/// This format is never read, and has no name to be asked for by, so it is not in the list.
 pub(crate) static LISTING: FormatDescriptor = FormatDescriptor {
-    name: "--json",
-    rows: &[Rows::Poses, Rows::Points],
-    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
-    takes_full_lenses: true,
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "json",
+        rows: &[Rows::Poses, Rows::Points],
+        stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: None,
+    write: Some(WriteSupport { writer: Some(Writer::Whole(write)), takes_full_lenses: true, ..WriteSupport::DEFAULT }),
 };
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let notation = context.notation;
     let image = context.convention.as_ref().map_or(ImageConvention::COLMAP, Convention::image);
     let mut document = json!({ "format": scene.provenance.as_ref().map(|origin| origin.format), "convention": context.convention.as_ref().map(ToString::to_string) });
@@ -27,13 +29,13 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
     if scene.frames().is_empty() {
         document["points"] = Value::Null;
         let mut points = scene.points().map(|point| json::list(<[f64; 3]>::from(point)));
-        return context.main(|out| json::print(out, &document, Some((&["points"], &mut points))));
+        return context.write_output(|out| json::print(out, &document, Some((&["points"], &mut points))));
     }
     let document = json::merged(
         document,
         json!({ "pose": notation.direction.to_string(), "vectors": notation.vectors.to_string(), "frames": null }),
     );
-    let mut frames = scene.frames().iter().zip(scene.places().0).map(|(frame, place)| {
+    let mut frames = scene.frames().iter().zip(scene.indices_in_file().0).map(|(frame, place)| {
         let mut members = Map::new();
         members.extend(scene.is_sampled.then(|| ("frame".into(), place.into())));
         members.extend(frame.timestamp().map(|time| ("timestamp".into(), time.into())));
@@ -44,10 +46,10 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         members.extend((frame.zoom != 1.0).then(|| ("zoom".into(), frame.zoom.into())));
         members.into()
     });
-    context.main(|out| json::print(out, &document, Some((&["frames"], &mut frames))))
+    context.write_output(|out| json::print(out, &document, Some((&["frames"], &mut frames))))
 }
 
-const NO_SIZE: &str = "the image size is not known; --image-size gives it";
+const NO_SIZE: &str = "the image size is not known";
 
 fn in_full(lens: &FullLens) -> Value {
     let measure = match lens.measure {

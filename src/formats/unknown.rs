@@ -3,7 +3,7 @@
 use super::{common::table::Survey, descriptors, layouts};
 use crate::{
     Error,
-    error::wording::quoted,
+    error::{Message, Setting, message, wording::quoted},
     io::{
         format::{ReadContext, Reader},
         syntax::{
@@ -13,25 +13,30 @@ use crate::{
     },
 };
 
-const SAVE_ARRAY: &str = "load it in Python, and save the poses alone with np.save as an N×4×4 array";
-const EXPORT: &str = "export the poses as a table, or in another format that `reaxis formats` lists";
+/// A function, because a hint may refer to options, and so cannot be a constant text.
+type Hint = fn() -> Message;
 
-const BAGS: &str = "build reaxis with its `bags` feature";
-const CALIBRATION: &str = "if it is a camera's calibration, give it to --calibration, beside a file of poses";
+const SAVE_ARRAY: Hint = || "load it in Python, and save the poses alone with np.save as an N×4×4 array".into();
+const EXPORT: Hint = || message!("export the poses as a table, or in another format that ", Setting::Formats, " lists");
+const BAGS: Hint = || "build reaxis with its `bags` feature".into();
+const CALIBRATION: Hint =
+    || message!("if it is a camera's calibration, give it to ", Setting::Calibration, ", beside a file of poses");
+const UNPACK: Hint = || "unpack it first".into();
+const SAVE_CSV: Hint = || "save it as csv".into();
 
-/// How a file starts, what it is, and the mend.
-const KINDS: &[(&[u8], &str, &str)] = &[
+/// How a file starts, what it is, and the hint.
+const KINDS: &[(&[u8], &str, Hint)] = &[
     (b"\x80\x02", "a Python pickle, which is never opened", SAVE_ARRAY),
     (b"\x80\x03", "a Python pickle, which is never opened", SAVE_ARRAY),
     (b"\x80\x04", "a Python pickle, which is never opened", SAVE_ARRAY),
     (b"\x80\x05", "a Python pickle, which is never opened", SAVE_ARRAY),
     (b"\x89HDF", "HDF5", SAVE_ARRAY),
     (b"MATLAB ", "a MATLAB file", SAVE_ARRAY),
-    (b"\x1f\x8b", "compressed with gzip", "unpack it first"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd", "unpack it first"),
-    (b"\xfd7zXZ", "compressed with xz", "unpack it first"),
-    (b"PK\x03\x04", "a spreadsheet", "save it as csv"),
-    (b"\xd0\xcf\x11\xe0", "a spreadsheet", "save it as csv"),
+    (b"\x1f\x8b", "compressed with gzip", UNPACK),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
+    (b"\xfd7zXZ", "compressed with xz", UNPACK),
+    (b"PK\x03\x04", "a spreadsheet", SAVE_CSV),
+    (b"\xd0\xcf\x11\xe0", "a spreadsheet", SAVE_CSV),
     (b"#ROSBAG", "a ROS 1 bag", BAGS),
     (b"\x89MCAP", "an MCAP recording", BAGS),
     (b"SQLite format", "an SQLite database", EXPORT),
@@ -43,7 +48,9 @@ const KINDS: &[(&[u8], &str, &str)] = &[
     (b"PXR-USDC", "USD", EXPORT),
     (b"; FBX", "FBX", EXPORT),
     (b"Kaydara FBX", "FBX", EXPORT),
-    (b"version https://git-lfs", "a Git LFS pointer, and not the file itself", "fetch it with `git lfs pull`"),
+    (b"version https://git-lfs", "a Git LFS pointer, and not the file itself", || {
+        "fetch it with `git lfs pull`".into()
+    }),
 ];
 
 /// The refusal of a file that could not be read, if it is something else that is known. `text` is its decoded `start`.
@@ -55,16 +62,23 @@ pub(crate) fn other_kind(start: &[u8], text: &str, context: &ReadContext<'_>) ->
         None if text.contains('\0') => ("binary", EXPORT),
         None => return None,
     };
-    Some(Error::data(format!("the file is not in a format that is read: it is {kind}")).with_help(help))
+    Some(Error::data(format!("the file is not in a format that is read: it is {kind}")).with_hint(help()))
 }
 
 pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
     if root.get("transform").is_some() {
-        return Error::data("this is a world transform, not poses").with_help("give it to --apply or --undo");
+        return Error::data("this is a world transform, not poses").with_hint(message!(
+            "give it to ",
+            Setting::Apply,
+            " or ",
+            Setting::Undo
+        ));
     }
     let is_json = |reader: &Reader| matches!(reader, Reader::Json { .. });
-    let names: Vec<&str> =
-        descriptors().filter(|format| format.readers.iter().any(is_json)).map(|format| format.name).collect();
+    let names: Vec<&str> = descriptors()
+        .filter(|format| format.read_support().readers.iter().any(is_json))
+        .map(|format| format.info.name)
+        .collect();
     let (what, object) = if root.value.is_array() {
         ("a list of objects with the keys", &root.value[0])
     } else {
@@ -72,7 +86,7 @@ pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
     };
     let keys: Vec<String> = object.as_object().into_iter().flatten().take(6).map(|(key, _)| quoted(key)).collect();
     let found = if keys.is_empty() { String::new() } else { format!(": it is {what} {}", keys.join(", ")) };
-    Error::data(format!("the JSON is none of {}{found}", names.join(", "))).with_help(EXPORT)
+    Error::data(format!("the JSON is none of {}{found}", names.join(", "))).with_hint(EXPORT())
 }
 
 /// Adds to an error at the start of a table what may be its cause: the header, or a layout that was not named.
@@ -87,6 +101,6 @@ pub(crate) fn explain_table_error(first: &Chunk, context: &ReadContext<'_>, erro
     let survey = Survey::of(first, context).ok();
     let fitting = layouts::fitting_tables(first, survey.as_ref(), context);
     let error = survey.iter().fold(error, |error, survey| survey.blame_header(error));
-    let help = error.help().map_or(String::new(), |help| format!("\n  or else {help}"));
-    if fitting.is_empty() { error } else { error.with_help(format!("name a layout that fits:{fitting}{help}")) }
+    let help = error.hint().map_or_else(Message::default, |hint| message!("\n  or else ", hint));
+    if fitting.is_empty() { error } else { error.with_hint(message!("name a layout that fits:", fitting, help)) }
 }

@@ -53,12 +53,12 @@ impl Rigid {
         }
         Err(if is_last_row(m.column(3).transpose()) {
             Error::invalid_pose("the matrix looks transposed: its translation and its 0 0 0 1 have changed places")
-                .with_help(
+                .with_hint(
                     "`:row-vectors` reads a translation in the last row, `:column-vectors` one in the last column",
                 )
         } else {
             Error::invalid_pose(format!("the matrix ends in {} {} {} {}, expected 0 0 0 1", m.m41, m.m42, m.m43, m.m44))
-                .with_help("a projection matrix is not a pose")
+                .with_hint("a projection matrix is not a pose")
         })
     }
 

@@ -8,10 +8,10 @@ use std::{
 use nalgebra::{Matrix3x4, Vector3};
 
 use crate::{
-    CameraToWorld, CheckReport, Convention, Error, ErrorKind, FileConversion, Format, Frame, ImageConvention, Input,
-    Layout, Output, Registry, Result, Rotation, Scene,
+    CameraToWorld, CheckReport, Convention, Error, FileConversion, Format, Frame, ImageConvention, Input, Layout,
+    Output, Registry, Result, Rotation, Scene,
     convention::layout::{ArrayRole, LayoutAnswer, matched},
-    error::wording::unknown,
+    error::{message, wording::unknown},
     io::syntax::{npy::write_array, npz::ArchiveWriter, number},
     scene::Rows,
 };
@@ -35,8 +35,8 @@ impl Registry {
         let placed = |error: Error, line: u64| match error.file() {
             Some(own) if own == file => error,
             _ => {
-                let problem = Error::new(ErrorKind::Data, format!("`{layout}`: {}", error.message()));
-                error.help().into_iter().fold(problem, Error::with_help).in_file(file).at_line(line)
+                let problem = Error::data(message!("`{layout}`: ", error.problem()));
+                error.hint().into_iter().fold(problem, Error::with_hint).in_file(file).at_line(line)
             }
         };
         let failures = match read_back(layout) {
@@ -64,7 +64,7 @@ impl Registry {
             .filter(|other| *other != layout && other.fingerprints().any(|names| names.len() > 1))
         {
             return Err(Error::data(format!("unasked, the example is taken for `{other}`"))
-                .with_help("give `identify` names that only this layout has"));
+                .with_hint("give `identify` names that only this layout has"));
         }
         let mut scene = input.layout(layout.clone()).read()?;
         if let Some(other) = &answer.other {
@@ -87,7 +87,7 @@ impl Registry {
         ];
         let mismatch = |what: &str, found: String, expected: String| {
             let error = Error::data(format!("the example's last frame has `{what}` = {found}, but it says {expected}"));
-            Err(error.with_help("check the order of the columns, their units, `pose` and `convention`"))
+            Err(error.with_hint("check the order of the columns, their units, `pose` and `convention`"))
         };
         for (what, expected, found) in facts {
             let is_near = |expected: &Vec<f64>| {
@@ -138,7 +138,7 @@ fn read_back(layout: &Layout) -> Result<()> {
         return Ok(());
     }
     Err(Error::data("a pose that is written does not read back the same")
-        .with_help("check that `header`, `rename` and `columns` agree"))
+        .with_hint("check that `header`, `rename` and `columns` agree"))
 }
 
 /// Makes an example's files, and gives that of the poses.

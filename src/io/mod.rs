@@ -5,5 +5,7 @@
 //! files is therefore written once, and every format inherits it.
 
 pub(crate) mod format;
+pub(crate) mod input;
+pub(crate) mod limits;
 pub(crate) mod output;
 pub(crate) mod syntax;

@@ -2,7 +2,10 @@
 
 use nalgebra::{Matrix3, Rotation3, SimilarityMatrix3, Vector3};
 
-use crate::{CameraToWorld, Error, Result};
+use crate::{
+    CameraToWorld, Error, Result,
+    error::{Setting, message},
+};
 
 /// The rotation, scale and shift that best put one path onto another, by Umeyama's method.
 ///
@@ -51,7 +54,7 @@ impl Alignment {
         let is_still = moments.is_still();
         if is_still && with_scale {
             return Err(Error::data("a path stands still, so there is no scale to fit")
-                .with_help("--no-scale aligns by the orientations"));
+                .with_hint(message!(Setting::NoScale, " aligns by the orientations")));
         }
         let complete = |turn: Matrix3<f64>, used_orientations| {
             let scale = if with_scale { turn.dot(&moments.cross) / moments.variances[0] } else { 1.0 };

@@ -1,123 +1,97 @@
-//! The notes and warnings that keep a conversion from being silently wrong.
+//! Checks of an input against what the user says about it. Every input gets them, whatever becomes of it.
 
-use super::identify::names_of;
+use super::plan::Plan;
 use crate::{
-    Convention, Conversion, Direction, Error, Layout, PoseDirection, Result,
-    error::{notes::Notes, wording::quoted},
-    io::format::{OutputFormat, WriteContext},
-    scene::{Label, Provenance, Rows, Scene},
+    Convention, Conversion, Error, LengthUnit, PoseDirection, Result, Scene,
+    error::{Message, Setting, message, wording::quoted},
+    scene::Label,
 };
 
-/// Says how the direction was read and is written, unless modifiers or formats settle both.
-pub(super) fn note_directions(scene: &Scene, writing: &mut WriteContext<'_>) {
-    if scene.frames().is_empty() || !writing.format.rows.contains(&Rows::Poses) {
-        return;
+/// A column of lengths whose label names another unit than the scene's convention has.
+pub(super) struct UnitMismatch {
+    convention: Convention,
+    label: Label,
+    /// The unit that all the labelled lengths are in, if they agree on one that is known.
+    common_unit: Option<LengthUnit>,
+}
+
+impl UnitMismatch {
+    pub fn find(scene: &Scene) -> Option<Self> {
+        let convention = scene.convention.clone()?;
+        let labels = scene.columns.as_ref()?.labels_with_length_unit();
+        let label = (*labels.iter().find(|label| label.length_unit() != Some(convention.unit()))?).clone();
+        let all_agree = labels.iter().all(|other| other.length_unit() == label.length_unit());
+        Some(Self { common_unit: if all_agree { label.length_unit() } else { None }, convention, label })
     }
-    let output_settled = writing.format.fixed_notation.direction.or(writing.explicit_notation.direction).is_some();
-    let Some(origin) = &scene.provenance else {
-        return if !output_settled {
-            writing.notes.note(format!("written as {}", writing.notation.direction.in_words()))
-        };
-    };
-    let from = scene.convention.as_ref();
-    let input_settled =
-        origin.fixed_notation.direction.is_some() || from.is_some_and(Convention::is_direction_explicit);
-    if !(input_settled && output_settled) {
-        let (read, written) = (origin.fixed_notation.notation(from).direction, writing.notation.direction);
-        writing.notes.note(format!(
-            "read as {} ({read}), written as {} ({written}); `:c2w` or `:w2c` after a convention says otherwise",
-            read.in_words(),
-            written.in_words()
+
+    /// Refuses to scale lengths whose unit is in doubt, and warns of them otherwise. If the plan itself brings them
+    /// into the convention's unit, there is nothing to warn of, and the labels are corrected.
+    pub fn settle(self, scene: &mut Scene, plan: &Plan, conversion: Option<&Conversion>) -> Result<()> {
+        let (convention, unit) = (&self.convention, self.convention.unit());
+        let problem =
+            format!("the column {} names another unit than the {unit} of `{convention}`", quoted(&self.label.text));
+        if conversion.is_some_and(|conversion| conversion.world().scale() != 1.0) {
+            return Err(Error::usage(problem).with_hint(self.hint()));
+        }
+        if !self.is_corrected_by(plan) {
+            scene.notes.warn(message!("{problem}; ", self.hint()));
+        } else if let Some(columns) = &mut scene.columns {
+            columns.relabel(unit);
+        }
+        Ok(())
+    }
+
+    fn is_corrected_by(&self, plan: &Plan) -> bool {
+        let Some(common_unit) = self.common_unit else { return false };
+        let needed_factor = self.convention.unit().per_meter() / common_unit.per_meter();
+        plan.scale.is_some_and(|factor| (factor / needed_factor - 1.0).abs() < 1e-9)
+            || plan.alignment().is_some_and(|alignment| alignment.fits_scale)
+    }
+
+    fn hint(&self) -> Message {
+        match self.label.length_unit() {
+            Some(unit) => {
+                let corrected = self.convention.with_modifiers(&unit.to_string());
+                let name = corrected.map_or(format!("{}:{unit}", self.convention), |corrected| corrected.to_string());
+                message!("if all the lengths are in that unit, say ", Setting::From.to(name))
+            }
+            None => message!(
+                "only m, cm and mm are known; name the columns with ",
+                Setting::Columns,
+                ", and give the factor with ",
+                Setting::Scale
+            ),
+        }
+    }
+}
+
+/// OpenCV's `solvePnP` returns a world-to-camera pose, which people save under the names `rvec` and `tvec`.
+pub(super) fn warn_of_solve_pnp_direction(scene: &mut Scene, from: &Convention) {
+    let Some(columns) = &scene.columns else { return };
+    let has_tvec = columns.labels_of(|slot| slot < 3).any(|label| label.key.starts_with("tvec"));
+    if has_tvec && !from.is_direction_explicit() && from.pose_direction() == PoseDirection::CameraToWorld {
+        scene.notes.warn(message!(
+            "an rvec and a tvec are usually world-to-camera; if these are, say ",
+            Setting::From.to(format_args!("{from}:w2c"))
         ));
     }
 }
 
-/// The same for a scene that is not written.
-pub(super) fn note_direction_read(scene: &Scene, notes: &mut Notes) {
+/// Says in which direction the poses were read, unless the format or a modifier settles that.
+pub(super) fn note_direction_read(scene: &mut Scene) {
+    let Some(provenance) = &scene.provenance else { return };
     let from = scene.convention.as_ref();
-    let is_open = |origin: &&Provenance| {
-        origin.fixed_notation.direction.is_none() && !from.is_some_and(Convention::is_direction_explicit)
-    };
-    if let Some(origin) = scene.provenance.as_ref().filter(|origin| is_open(origin) && !scene.frames().is_empty()) {
-        let read = origin.fixed_notation.notation(from).direction;
-        notes.note(format!("read as {} ({read}); `:c2w` or `:w2c` after a convention says otherwise", read.in_words()));
+    if scene.frames().is_empty() || provenance.settles_direction(from) {
+        return;
     }
+    let read = provenance.fixed_notation.notation(from).direction;
+    let words = read.in_words();
+    scene.notes.note(format!("read as {words} ({read}); `:c2w` or `:w2c` after a convention says otherwise"));
 }
 
-/// Refuses a format that needs more of each row than the scene has.
-pub(super) fn require_rows(scene: &Scene, format: &OutputFormat) -> Result<()> {
-    let rows = scene.rows;
-    if rows == Rows::Poses || format.rows.contains(&rows) {
-        return Ok(());
-    }
-    Err(Error::usage(format!("the input holds only {rows}, and `{format}` needs whole poses"))
-        .with_help(format!("write {} instead", names_of(|format| format.rows.contains(&rows)))))
-}
-
-/// Checks a table's labels against the conversion.
-pub(super) fn check_columns(scene: &Scene, conversion: &Conversion, notes: &mut Notes) -> Result<()> {
-    let Some(columns) = &scene.columns else { return Ok(()) };
-    let from = conversion.source();
-    let is_solve_pnp = columns.labels_of(|slot| slot < 3).any(|label| label.key.starts_with("tvec"));
-    if is_solve_pnp && !from.is_direction_explicit() && from.pose_direction() == PoseDirection::CameraToWorld {
-        notes.warn(format!("an rvec and a tvec are usually world-to-camera; if these are, say --from {from}:w2c"));
-    }
-    let differs = |label: &&Label| !label.unit().is_empty() && label.length_unit() != Some(from.unit());
-    if let Some(label) = columns.labels_of(|slot| columns.is_length(slot)).find(differs) {
-        let problem =
-            format!("the column {} names another unit than the {} of `{from}`", quoted(&label.text), from.unit());
-        let help = match label.length_unit() {
-            Some(unit) => format!("if all the lengths are in that unit, say --from {from}:{unit}"),
-            None => {
-                "only m, cm and mm are known; name the columns with --columns, and give the factor with --scale".into()
-            }
-        };
-        if conversion.world().scale() != 1.0 {
-            return Err(Error::usage(problem).with_help(help));
-        }
-        notes.warn(format!("{problem}; {help}"));
-    }
-    Ok(())
-}
-
-/// Warns if the format's owner would misread what is written.
-pub(super) fn warn_of_misreading(writing: &mut WriteContext<'_>) {
-    let (format, explicit_notation, fixed_notation) =
-        (writing.format, writing.explicit_notation, writing.format.fixed_notation);
-    let owner = format
-        .owners_convention()
-        .zip(writing.convention.as_ref())
-        .filter(|(owner, written)| owner.axes() != written.axes());
-
-    let tilted = writing.convention.as_ref().zip(format.owners_convention()).filter(|(written, owner)| {
-        written.unit() != owner.unit()
-            || written.world().unit_vector(Direction::Up) != owner.world().unit_vector(Direction::Up)
-    });
-    let differences = [
-        tilted.and(format.fixed_world).map(String::from),
-        fixed_notation
-            .half_pixel
-            .filter(|&fixed| explicit_notation.half_pixel == Some(!fixed))
-            .map(|fixed| format!("the first pixel's centre at {}", if fixed { 0.5 } else { 0.0 })),
-        owner.map(|(owner, _)| format!("the camera axes {} of `{owner}`", owner.axes())),
-        fixed_notation
-            .direction
-            .filter(|&fixed| explicit_notation.direction.is_some_and(|explicit_notation| explicit_notation != fixed))
-            .map(|fixed| fixed.in_words().to_owned()),
-        fixed_notation
-            .quaternion
-            .filter(|&fixed| explicit_notation.quaternion.is_some_and(|explicit_notation| explicit_notation != fixed))
-            .map(|fixed| fixed.to_string()),
-        fixed_notation
-            .vectors
-            .filter(|&fixed| explicit_notation.vectors.is_some_and(|explicit_notation| explicit_notation != fixed))
-            .map(|fixed| format!("{fixed} vectors")),
-    ];
-    let expected: Vec<String> = differences.into_iter().flatten().collect();
-    if !expected.is_empty() {
-        let format = format.layout.as_ref().map_or(format.name, Layout::name);
-        writing
-            .notes
-            .warn(format!("other readers of `{format}` expect {}, and will misread this file", expected.join(", ")));
+/// A scene in memory gives its lenses out as `Camera`s, which have only OpenCV's terms.
+pub(super) fn note_lens_terms_that_a_camera_lacks(scene: &mut Scene) {
+    if let Some(note) = scene.beyond_opencv().in_words("a `Camera`") {
+        scene.notes.note(note);
     }
 }

@@ -6,20 +6,25 @@ use std::{
     sync::Arc,
 };
 
-use super::cameras::Supplied;
-use crate::{Convention, Layout, Registry, Result, formats::Format, io::format::ReadOptions, scene::Scene};
+use crate::{
+    Convention, Distortion, Intrinsics, Layout, Registry, Result,
+    formats::Format,
+    io::format::{ReadContext, ReadOptions},
+    scene::{Lens, Scene},
+};
 
 /// A file, folder or stream to read, with what cannot be told from its content.
 ///
-/// Each method does what the `reaxis convert` flag named in its description does, and errors name
-/// the flag.
+/// Each method does what the `reaxis convert` flag named in its description does.
 #[derive(Clone)]
 #[must_use]
 pub struct Input {
-    pub(super) place: InputSource,
+    pub(super) source: InputSource,
     pub(super) format: Option<Format>,
     pub(crate) options: ReadOptions,
     pub(super) supplied: Supplied,
+    /// Files that were read on the way to this input, such as a calibration.
+    pub(super) protected: Vec<PathBuf>,
 }
 
 #[derive(Clone)]
@@ -30,9 +35,49 @@ pub(super) enum InputSource {
     Scene(Box<Scene>),
 }
 
+/// What the user supplies because the input lacks it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Supplied {
+    pub optics: Option<Optics>,
+    pub distortion: Distortion,
+    pub resize: Option<[u32; 2]>,
+    /// A pattern, a folder of images, or a file that lists them.
+    pub names: Option<String>,
+    /// A folder in which the images may be, if `names` is none.
+    pub images: Option<PathBuf>,
+}
+
+/// The ways to describe one lens for all frames.
+#[derive(Clone, Debug)]
+pub(super) enum Optics {
+    /// From a calibration, which may lack the image size.
+    Lens(Lens),
+    /// fx, fy, cx and cy.
+    Pixels([f64; 4]),
+    FovX(f64),
+    FovY(f64),
+    Whole(Intrinsics),
+}
+
+impl Supplied {
+    pub fn is_given(&self) -> bool {
+        self.optics.is_some() || self.resize.is_some() || self.names.is_some() || self.distortion != Distortion::None
+    }
+
+    pub fn is_from_calibration(&self) -> bool {
+        matches!(self.optics, Some(Optics::Lens(_)))
+    }
+}
+
 impl Input {
-    fn new(place: InputSource) -> Self {
-        Self { place, format: None, options: ReadOptions::default(), supplied: Supplied::default() }
+    fn new(source: InputSource) -> Self {
+        Self {
+            source,
+            format: None,
+            options: ReadOptions::default(),
+            supplied: Supplied::default(),
+            protected: Vec::new(),
+        }
     }
 
     /// A file or a folder.
@@ -76,9 +121,10 @@ impl Input {
     }
 
     /// Lets the layouts that were loaded into `registry` be found from the content, as the built-in ones are
-    /// (`--conventions`).
+    /// (`--conventions`). It also [protects](Self::protect) the files that the registry was loaded from.
     pub fn registry(mut self, registry: &Registry) -> Self {
         self.options.own_layouts = registry.loaded_layouts().into();
+        self.protected.extend(registry.files().map(PathBuf::from));
         self
     }
 
@@ -142,47 +188,91 @@ impl Input {
         self
     }
 
-    /// Reads everything into memory.
-    ///
-    /// # Errors
-    ///
-    /// If it cannot be read, is malformed, holds no poses or points, or can be read in two ways.
-    pub fn read(self) -> Result<Scene> {
-        self.open()?.load()
+    /// Counts another file as an input, so that no output replaces it unless [`Output::force`](crate::Output::force)
+    /// allows that. The files that reaxis reads itself are protected without this.
+    pub fn protect(mut self, file: impl Into<PathBuf>) -> Self {
+        self.protected.push(file.into());
+        self
     }
 
-    /// Like [`read`](Self::read), taking the input to be in `convention` unless it was given one or
-    /// its format has its own.
-    ///
-    /// # Errors
-    ///
-    /// As for [`read`](Self::read).
-    pub fn read_or_assume(self, convention: &Convention) -> Result<Scene> {
-        let input = self.replayable()?;
-        // Opening reads only the start of a table, which is enough to learn its format.
-        match input.clone().open() {
-            Ok(open) if open.opened.scene.convention.is_some() => open.load(),
-            Err(error) if input.options.convention.is_some() => Err(error),
-            _ => input.convention(convention.clone()).read(),
-        }
+    /// The images' width and height, for an input that does not hold them (`--image-size`).
+    pub fn image_size(mut self, size: [u32; 2]) -> Self {
+        self.options.image_size = Some(size);
+        self
     }
 
-    /// The same input, made fit to be read more than once.
+    /// Every frame's focal lengths and principal point, in pixels as the input's convention counts
+    /// them (`--intrinsics`). It needs the [`image_size`](Self::image_size).
+    pub fn fx_fy_cx_cy(mut self, numbers: [f64; 4]) -> Self {
+        self.supplied.optics = Some(Optics::Pixels(numbers));
+        self
+    }
+
+    /// Every frame's horizontal field of view (`--fov`).
+    pub fn fov_x_degrees(mut self, degrees: f64) -> Self {
+        self.supplied.optics = Some(Optics::FovX(degrees));
+        self
+    }
+
+    /// Every frame's vertical field of view (`--fov-y`).
+    pub fn fov_y_degrees(mut self, degrees: f64) -> Self {
+        self.supplied.optics = Some(Optics::FovY(degrees));
+        self
+    }
+
+    /// Every frame's intrinsics, in place of any that the input holds.
+    pub fn intrinsics(mut self, intrinsics: Intrinsics) -> Self {
+        self.supplied.optics = Some(Optics::Whole(intrinsics));
+        self
+    }
+
+    /// The lens of the intrinsics that were given (`--distortion`, `--fisheye`).
+    pub fn distortion(mut self, distortion: Distortion) -> Self {
+        self.supplied.distortion = distortion;
+        self
+    }
+
+    /// Rescales the intrinsics to images of this width and height (`--resize`), such as the photos that a model
+    /// was given small copies of. The images must have been stretched, and not cropped or padded.
+    pub fn resize(mut self, size: [u32; 2]) -> Self {
+        self.supplied.resize = Some(size);
+        self
+    }
+
+    /// The images' names (`--names`): a pattern such as `frame_%05d.png`, which counts from 0, a
+    /// folder of the images, or a file with one name to a line.
+    pub fn names(mut self, pattern_or_path: &str) -> Self {
+        self.supplied.names = Some(pattern_or_path.into());
+        self
+    }
+
+    /// What a reader is handed for this input.
+    pub(super) fn read_context(&self) -> ReadContext<'_> {
+        let folder = match &self.source {
+            InputSource::Path(path) => path.parent(),
+            InputSource::Stdin => Some(Path::new("")),
+            InputSource::Bytes(..) | InputSource::Scene(_) => None,
+        };
+        let is_file = matches!(&self.source, InputSource::Path(path) if path.is_file());
+        ReadContext { folder, is_file, ..ReadContext::new(&self.options, self.name()) }
+    }
+
+    /// The same input, in a form that can be read more than once. A pipe is read into memory for that.
     pub(crate) fn replayable(mut self) -> Result<Self> {
-        let is_pipe = matches!(&self.place, InputSource::Path(path) if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
+        let is_pipe = matches!(&self.source, InputSource::Path(path) if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()));
         let mut bytes = Vec::new();
-        match &self.place {
+        match &self.source {
             InputSource::Stdin => std::io::Read::read_to_end(&mut std::io::stdin(), &mut bytes).map(drop)?,
             InputSource::Path(path) if is_pipe => bytes = std::fs::read(path)?,
             _ => return Ok(self),
         }
-        self.place = InputSource::Bytes(self.name().into(), bytes.into());
+        self.source = InputSource::Bytes(self.name().into(), bytes.into());
         Ok(self)
     }
 
-    /// The name in messages.
+    /// What messages call the input.
     pub(crate) fn name(&self) -> &Path {
-        match &self.place {
+        match &self.source {
             InputSource::Path(path) | InputSource::Bytes(path, _) => path,
             InputSource::Stdin => Path::new("<stdin>"),
             InputSource::Scene(_) => Path::new("<scene>"),

@@ -1,243 +1,31 @@
-//! From an input to an output: open, plan, run, report, commit.
+//! The one route from an input to a result.
 //!
-//! It asks each format to describe itself, and names none.
+//! ```text
+//! options ─▶ plan
+//! input ─▶ identify ─▶ read ─▶ resolve the convention ─▶ check ─▶ stages ─▶ Prepared ─▶ write | into_scene | inspect
+//! ```
+//!
+//! Every input takes this route, whether it comes from the command, from Rust or from Python, and whether it is the
+//! main input or a reference beside it. So a check that is added here protects them all. `route` has the steps in
+//! order, `stages` has each change to a scene, and `write` has the ending that makes files. Streaming and the fast path
+//! are only ways of executing the same steps, after the same checks. The pipeline asks each format to describe itself,
+//! and names none.
 
-mod align;
-mod at;
-mod cameras;
 mod checks;
 mod fast_path;
+mod file_conversion;
 mod identify;
 mod input;
-mod level;
-mod mount;
-mod names;
 mod open;
-mod origin;
 mod output;
 mod plan;
 mod report;
-mod resample;
-mod run;
+mod route;
+mod stages;
 mod stream;
-mod timing;
 mod up;
+mod write;
 
-use std::{io::Write, path::PathBuf};
-
+pub use file_conversion::FileConversion;
 pub use input::Input;
 pub use output::Output;
-use plan::Options;
-use run::End;
-
-use crate::{CameraToWorld, Error, Format, GeodeticOrigin, Result, Scene, error::notes::Note};
-
-/// Converts a pose file: what `reaxis convert` does.
-///
-/// Line-based files stream, in memory that does not grow with the file.
-///
-/// ```
-/// use reaxis::{FileConversion, Input, Output};
-/// # let folder = tempfile::tempdir()?;
-/// # let unity_csv = folder.path().join("unity.csv");
-///
-/// let input = Input::path("examples/walk.tum").convention("opencv".parse()?);
-/// let output = Output::path(&unity_csv).convention("unity".parse()?);
-/// let notes = FileConversion::new(input, output).run()?;
-///
-/// assert!(std::fs::read_to_string(unity_csv)?.starts_with("timestamp,tx,ty,tz,qx,qy,qz,qw\n"));
-/// assert!(!notes.iter().any(|note| note.is_warning()));
-/// # Ok::<(), reaxis::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct FileConversion {
-    input: Input,
-    output: Output,
-    options: Options,
-}
-
-impl FileConversion {
-    /// A conversion from the input's convention and format to the output's.
-    pub fn new(input: Input, output: Output) -> Self {
-        Self { input, output, options: Options::default() }
-    }
-
-    /// Whether only the cameras' axes change (`--keep-world`), as in [`Conversion::keep_world`](crate::Conversion::keep_world).
-    pub fn keep_world(mut self, keep_world: bool) -> Self {
-        self.options.keep_world = keep_world;
-        self
-    }
-
-    /// Whether the poses are those of objects (`--object`), as in [`Conversion::object`](crate::Conversion::object).
-    pub fn object(mut self, object: bool) -> Self {
-        self.options.object = object;
-        self
-    }
-
-    /// Whether a file of points is in the camera's or body's own frame (`--local`).
-    pub fn local(mut self, local: bool) -> Self {
-        self.options.local = local;
-        self
-    }
-
-    /// Where on Earth the local world is, for a conversion to or from `ecef` (`--origin`).
-    pub fn origin(mut self, origin: GeodeticOrigin) -> Self {
-        (self.options.origin, self.options.is_origin_at_center) = (Some(origin), false);
-        self
-    }
-
-    /// Whether the local world's origin is the centre of the cameras (`--origin auto`), for an input in `ecef` or in a
-    /// map's coordinates. A note says where that is.
-    pub fn origin_at_center(mut self, at_center: bool) -> Self {
-        self.options.is_origin_at_center = at_center;
-        self
-    }
-
-    /// Whether the world is turned so that the cameras' horizons are level (`--level`). If they cannot tell which
-    /// way is up, a warning says why, and the world stays.
-    pub fn level(mut self, level: bool) -> Self {
-        self.options.level = level;
-        self
-    }
-
-    /// Moves the world by the transform in a dataparser_transforms.json, the `applied_transform` of
-    /// a transforms.json, or a plain matrix (`--apply`). What the input records as applied already
-    /// is not applied twice.
-    pub fn apply(mut self, file: impl Into<PathBuf>) -> Self {
-        self.options.recorded = Some((file.into(), false));
-        self
-    }
-
-    /// Moves the world by the inverse of such a transform (`--undo`).
-    pub fn undo(mut self, file: impl Into<PathBuf>) -> Self {
-        self.options.recorded = Some((file.into(), true));
-        self
-    }
-
-    /// Fits the converted poses onto a reference, and moves the world by that fit (`--align-to`).
-    ///
-    /// The reference is taken to be in the output's convention, unless it has one of its own. Poses
-    /// are paired by name, else by time, else by order. A note reports the scale and the residual.
-    pub fn align_to(mut self, reference: Input) -> Self {
-        self.options.reference = Some(reference);
-        self
-    }
-
-    /// Whether that fit keeps the scale at 1 (`--no-scale`).
-    pub fn no_scale(mut self, no_scale: bool) -> Self {
-        self.options.no_scale = no_scale;
-        self
-    }
-
-    /// Whether the first pose becomes the identity, and the world moves with it (`--rebase`).
-    pub fn rebase(mut self, rebase: bool) -> Self {
-        self.options.rebase = rebase;
-        self
-    }
-
-    /// Multiplies every length by `factor`, after any rebasing (`--scale`).
-    pub fn scale(mut self, factor: f64) -> Self {
-        self.options.scale = Some(factor);
-        self
-    }
-
-    /// Spaces this many frames evenly along the path, by time where there are timestamps
-    /// (`--resample`).
-    pub fn resample(mut self, frames: usize) -> Self {
-        self.options.resample = Some(frames);
-        self
-    }
-
-    /// Takes the lens from a calibration of OpenCV's, ROS's, Kalibr's, EuRoC's or KITTI's (`--calibration`).
-    /// [`Input::camera`] chooses among several. If it has a mount, the body's poses become the camera's.
-    pub fn calibration(mut self, file: impl Into<PathBuf>) -> Self {
-        self.options.mounting.file = Some(file.into());
-        self
-    }
-
-    /// Makes a body's poses those of a camera on it, in place of any mount of the calibration (`--mount`). It is the
-    /// camera's pose in the body, with OpenCV's axes and the input's unit. `None` leaves the poses as they are.
-    pub fn mount(mut self, camera_to_body: Option<CameraToWorld>) -> Self {
-        self.options.mounting.given = Some(camera_to_body);
-        self
-    }
-
-    /// Interpolates the path at the times in a file, or at those that a folder's images are named by, which also
-    /// names the frames (`--at`). Times outside the path are dropped and counted.
-    pub fn at(mut self, times: impl Into<PathBuf>) -> Self {
-        self.options.at = Some(times.into());
-        self
-    }
-
-    /// Times the frames at this rate, from zero (`--fps`).
-    pub fn fps(mut self, frames_per_second: f64) -> Self {
-        self.options.fps = Some(frames_per_second);
-        self
-    }
-
-    /// Times the frames from a file with one time in seconds to a line (`--times`).
-    pub fn times(mut self, file: impl Into<PathBuf>) -> Self {
-        self.options.times = Some(file.into());
-        self
-    }
-
-    /// Whether any warning is an error, so that nothing is written, not even to standard output (`--strict`).
-    pub fn strict(mut self, strict: bool) -> Self {
-        self.options.strict = strict;
-        self
-    }
-
-    /// Reads, converts and writes. Show the notes that it returns to the user.
-    ///
-    /// # Errors
-    ///
-    /// If the input is bad, the request is incomplete, or writing fails. No output file is then
-    /// created or changed.
-    pub fn run(self) -> Result<Vec<Note>> {
-        run::run(self, End::Commit)
-    }
-
-    /// Like [`run`](Self::run), but what [`Output::stdout`] would print goes to `out`, once all has gone well.
-    ///
-    /// # Errors
-    ///
-    /// As for [`run`](Self::run), and if the output has a path.
-    pub fn write_to(self, mut out: impl Write) -> Result<Vec<Note>> {
-        if self.output.options.path.is_some() {
-            return Err(Error::usage("the output has a path, and a writer too").with_help("use `Output::stdout()`"));
-        }
-        run::run(self, End::Divert(&mut out))
-    }
-
-    /// Reads and converts, but keeps the result in memory. Of the output only its convention counts, and the notes
-    /// are the scene's.
-    ///
-    /// # Errors
-    ///
-    /// If the input is bad, or the request is incomplete.
-    pub fn into_scene(self) -> Result<Scene> {
-        run::in_memory(self)
-    }
-
-    /// Does all that [`run`](Self::run) does, but keeps no output.
-    ///
-    /// # Errors
-    ///
-    /// Exactly when [`run`](Self::run) would fail.
-    pub fn rehearse(self) -> Result<Vec<Note>> {
-        run::run(self, End::Discard)
-    }
-}
-
-impl Scene {
-    /// Writes it to `out`, in the format's own convention if that has one. A format that is a folder needs
-    /// [`Output::path`], and [`FileConversion::write_to`] takes more options.
-    ///
-    /// # Errors
-    ///
-    /// If the format needs what the scene lacks, or writing fails.
-    pub fn write_to(self, out: impl Write, format: Format) -> Result<Vec<Note>> {
-        FileConversion::new(Input::scene(self), Output::stdout().format(format)).write_to(out)
-    }
-}

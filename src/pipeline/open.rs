@@ -1,127 +1,118 @@
-//! Opening an input, as a whole scene or as a stream.
+//! The start of the route: finding an input's format, reading it, and settling which convention it is in.
 
-use std::path::Path;
+use std::mem;
 
 use super::{
-    Input,
-    cameras::Optics,
-    identify::{self, takers_of},
-    input::InputSource,
+    identify::{self, formats_that},
+    input::{Input, InputSource},
 };
 use crate::{
-    Error, Layout, Result,
-    formats::{Format, file_in_folder},
-    io::format::{Flag, Opened, ReadContext},
-    scene::Scene,
+    Error, Format, Layout, Result, Scene,
+    error::{Setting, message},
+    formats::file_in_folder,
+    io::format::{Opened, ReadContext},
 };
 
-/// An input whose format is known.
+/// An input whose format and convention are known. If it can be streamed, only its start has been read.
 pub(super) struct OpenInput {
     pub opened: Opened,
     pub input: Input,
 }
 
-impl Input {
-    pub(super) fn open(mut self) -> Result<OpenInput> {
-        let given =
-            if let InputSource::Scene(scene) = &mut self.place { Some(std::mem::take(&mut **scene)) } else { None };
-        if let InputSource::Path(path) = &mut self.place
-            && path.is_dir()
-            && let Some(file) = file_in_folder(path, &self.options)?
-        {
-            *path = file;
-        }
-        let (name, mut reading) = (self.name(), self.reading());
-        let mut opened = given
-            .map_or_else(|| identify::open(&self, &mut reading), |scene| Ok(scene.into()))
-            .map_err(|error| error.in_file(name))?;
-        let scene = &mut opened.scene;
-        let format = scene.format().map(Format::descriptor);
-        scene.convention =
-            reading.convention.take().or(scene.convention.take()).or_else(|| format?.owners_convention());
-        if let Some((format, convention)) =
-            format.filter(|format| format.convention.is_some()).zip(scene.convention.as_ref())
-        {
-            convention
-                .settings
-                .notation
-                .require_no_mirror(&format!("`{format}`"))
-                .map_err(|error| error.in_file(name))?;
-        }
-        for (flag, value) in [
-            (Flag::Array, &self.options.array),
-            (Flag::Columns, &self.options.columns),
-            (Flag::Model, &self.options.model),
-            (Flag::Topic, &self.options.topic),
-            (Flag::Frames, &self.options.frames.clone().map(|[parent, _]| parent)),
-        ] {
-            if value.is_some() && !format.is_some_and(|format| format.flags.contains(&flag)) {
-                return Err(
-                    Error::usage(format!("{flag} applies to {}, and this is none", takers_of(flag))).in_file(name)
-                );
-            }
-        }
-        let has_cameras = scene.layout().is_some_and(Layout::has_cameras)
-            || format.is_some_and(|format| format.flags.contains(&Flag::Camera));
-        if self.options.camera.is_some() && !has_cameras && !matches!(self.supplied.optics, Some(Optics::Lens(_))) {
-            return Err(Error::usage(
-                "--camera applies to a file or a calibration with several cameras or bodies, and this is none",
-            )
-            .in_file(name));
-        }
-        self.hand_over(reading, &mut opened)?;
-        let mut open = OpenInput { opened, input: self };
-        if open.input.supplied.is_given() || open.input.options.image_size.is_some() {
-            open.finish_reading()?;
-        }
-        Ok(open)
-    }
-
-    pub(super) fn reading(&self) -> ReadContext<'_> {
-        let folder = match &self.place {
-            InputSource::Path(path) => path.parent(),
-            InputSource::Stdin => Some(Path::new("")),
-            InputSource::Bytes(..) | InputSource::Scene(_) => None,
-        };
-        let is_file = matches!(&self.place, InputSource::Path(path) if path.is_file());
-        ReadContext { folder, is_file, ..ReadContext::new(&self.options, self.name()) }
-    }
-
-    /// Gives the scene what was gathered. One that is whole is checked, and completed from the options.
-    fn hand_over(&self, reading: ReadContext<'_>, Opened { scene, stream }: &mut Opened) -> Result<()> {
-        reading.notes.0.into_iter().for_each(|note| scene.notes.add(note));
-        scene.files.extend(reading.files);
-        if stream.is_none() {
-            reading.skipped.report(!scene.is_empty(), &mut scene.notes).map_err(|error| error.in_file(self.name()))?;
-            if reading.skipped.any() && !scene.is_sampled && scene.gaps.is_empty() {
-                scene.gaps = reading.skipped.gaps(scene.frames.len());
-            }
-            self.supplied.apply(self.options.image_size, scene)?;
-        }
-        Ok(())
-    }
-}
-
 impl OpenInput {
-    /// Reads what is left of a stream.
+    pub fn new(mut input: Input) -> Result<Self> {
+        let mut given_scene = None;
+        match &mut input.source {
+            InputSource::Scene(scene) => given_scene = Some(mem::take(&mut **scene)),
+            InputSource::Path(path) if path.is_dir() => {
+                // A layout may keep its poses in one file of a data set's folder.
+                if let Some(file) = file_in_folder(path, &input.options)? {
+                    *path = file;
+                }
+            }
+            _ => {}
+        }
+
+        let in_input = |error: Error| error.in_file(input.name());
+        let mut context = input.read_context();
+        let mut opened = match given_scene {
+            Some(scene) => scene.into(),
+            None => identify::open(&input, &mut context).map_err(in_input)?,
+        };
+        resolve_convention(&mut opened.scene, &mut context).map_err(in_input)?;
+        require_settings_to_apply(&input, &opened.scene).map_err(in_input)?;
+        collect(context, &mut opened).map_err(in_input)?;
+        opened.scene.files.extend_from_slice(&input.protected);
+        Ok(Self { opened, input })
+    }
+
+    /// Reads what is left of a stream, so that the scene has every frame.
     pub fn finish_reading(&mut self) -> Result<()> {
         if self.opened.stream.is_none() {
             return Ok(());
         }
-        let mut reading = self.input.reading();
-        self.opened.load(&mut reading).map_err(|error| error.in_file(self.input.name()))?;
-        self.input.hand_over(reading, &mut self.opened)
+        let mut context = self.input.read_context();
+        let read = self.opened.load(&mut context).and_then(|()| collect(context, &mut self.opened));
+        read.map_err(|error| error.in_file(self.input.name()))
     }
 
+    /// Reads the points of an input that has so many that it reads them only on request.
     pub fn load_points(&mut self) -> Result<()> {
         self.opened.scene.load_points().map_err(|error| error.in_file(self.input.name()))
     }
+}
 
-    pub fn load(mut self) -> Result<Scene> {
-        self.finish_reading()?;
-        self.load_points()?;
-        let mut scene = self.opened.scene;
-        scene.beyond_opencv().in_words("a `Camera`").into_iter().for_each(|note| scene.notes.note(note));
-        Ok(scene)
+/// The convention is the one that the user or a layout names, else the scene's own, else its format's.
+fn resolve_convention(scene: &mut Scene, context: &mut ReadContext<'_>) -> Result<()> {
+    let format = scene.format().map(Format::descriptor);
+    scene.convention =
+        context.convention.take().or(scene.convention.take()).or_else(|| format?.info.owners_convention());
+    if let (Some(format), Some(convention)) = (format, &scene.convention)
+        && format.info.convention.is_some()
+    {
+        convention.settings.notation.require_no_mirror(&format!("`{format}`"))?;
     }
+    Ok(())
+}
+
+/// Refuses a setting that the input's format would ignore, since the user then expects something that does not happen.
+fn require_settings_to_apply(input: &Input, scene: &Scene) -> Result<()> {
+    let options = &input.options;
+    let format = scene.format().map(Format::descriptor);
+    let applies = |setting| format.is_some_and(|format| format.read_support().settings.contains(&setting));
+    for (setting, is_given) in [
+        (Setting::Array, options.array.is_some()),
+        (Setting::Columns, options.columns.is_some()),
+        (Setting::Model, options.model.is_some()),
+        (Setting::Topic, options.topic.is_some()),
+        (Setting::Frames, options.frames.is_some()),
+    ] {
+        if is_given && !applies(setting) {
+            let formats = formats_that(|format| format.read_support().settings.contains(&setting));
+            return Err(Error::usage(message!(setting, " applies to {formats}, and this is none")));
+        }
+    }
+    let has_cameras = applies(Setting::Camera) || scene.layout().is_some_and(Layout::has_cameras);
+    if options.camera.is_some() && !has_cameras && !input.supplied.is_from_calibration() {
+        return Err(Error::usage(message!(
+            Setting::Camera,
+            " applies to a file or a calibration with several cameras or bodies, and this is none"
+        )));
+    }
+    Ok(())
+}
+
+/// Moves the notes and the list of files from a reader's context into its scene. Once the scene is whole, it also
+/// reports the poses that were skipped.
+fn collect(context: ReadContext<'_>, opened: &mut Opened) -> Result<()> {
+    let scene = &mut opened.scene;
+    scene.notes.extend(context.notes.0);
+    scene.files.extend(context.files);
+    if opened.stream.is_none() {
+        context.skipped.report(!scene.is_empty(), &mut scene.notes)?;
+        if context.skipped.any() && !scene.is_sampled && scene.gaps.is_empty() {
+            scene.gaps = context.skipped.gaps(scene.frames.len());
+        }
+    }
+    Ok(())
 }

@@ -8,6 +8,7 @@ use std::{
 use super::identify;
 use crate::{
     Convention, Error, Layout, Result,
+    error::{Setting, message},
     formats::{Format, LISTING, descriptors, in_layout, keeping_layout},
     io::format::{Confidence, FormatDescriptor, OutputFormat, OutputHint, WriteOptions},
     scene::Scene,
@@ -76,7 +77,8 @@ impl Output {
         // Named frames of a format that is a file or a folder go back to a file each.
         let own = scene.format().filter(|&own| self.format.is_none_or(|format| format == own)).map(Format::descriptor);
         let from_folder = scene.is_named()
-            && own.is_some_and(|own| own.writer.is_some() && own.folder_writer.is_some())
+            && own
+                .is_some_and(|own| own.write_support().writer.is_some() && own.write_support().folder_writer.is_some())
             || self.layout.as_ref().is_some_and(Layout::has_several_files);
         self.options.path.as_deref().filter(|path| {
             let ends_in_slash = path.as_os_str().to_string_lossy().ends_with(std::path::is_separator);
@@ -84,11 +86,28 @@ impl Output {
         })
     }
 
-    pub(super) fn choose(&self, scene: &Scene) -> Result<OutputFormat> {
-        match &self.layout {
-            Some(layout) => in_layout(layout, scene),
-            None => Ok(keeping_layout(self.resolve_format(scene)?, scene, &self.options)),
+    /// Makes the checks that need no input.
+    pub(super) fn validate(&self) -> Result<()> {
+        if let Some([near, far]) = self.options.bounds
+            && !(0.0 < near && near < far && far.is_finite())
+        {
+            return Err(Error::usage(message!(Setting::Bounds, " is {near},{far}, expected 0 < near < far")));
         }
+        Ok(())
+    }
+
+    /// The format to write this scene in, with any layout that the output follows.
+    pub(super) fn choose_format(&self, scene: &Scene) -> Result<OutputFormat> {
+        let format = match &self.layout {
+            Some(layout) => in_layout(layout, scene)?,
+            None => keeping_layout(self.resolve_format(scene)?, scene, &self.options),
+        };
+
+        if self.options.bounds.is_some() && !format.write_support().settings.contains(&Setting::Bounds) {
+            let formats = identify::formats_that(|format| format.write_support().settings.contains(&Setting::Bounds));
+            return Err(Error::usage(message!(Setting::Bounds, " applies to {formats}, and the output is `{format}`")));
+        }
+        Ok(format)
     }
 
     /// The format that was given, or else the one that suits the name and the scene best.
@@ -102,7 +121,7 @@ impl Output {
         let (name, extension) = (lowered(path.and_then(Path::file_name)), lowered(path.and_then(Path::extension)));
         let (convention, source) = (self.convention.as_ref(), scene.format().map(Format::descriptor));
         let fits = descriptors().map(|format| {
-            let wanted = OutputHint {
+            let hint = OutputHint {
                 path,
                 is_folder,
                 extension: &extension,
@@ -111,15 +130,20 @@ impl Output {
                 source,
                 is_own: format.is_source_of(scene),
             };
-            let named = format.file_names.iter().map(|pattern| probe_file_name(&name, pattern));
-            (format, named.fold((format.probe_output)(&wanted), Confidence::max), ())
+            let support = format.write_support();
+            let named = support.file_names.iter().map(|pattern| probe_file_name(&name, pattern));
+            (format, named.fold((support.probe_output)(&hint), Confidence::max), ())
         });
-        let found = identify::best(fits, "--out-format").and_then(|found| {
+        let found = identify::best(fits, Setting::OutFormat).and_then(|found| {
             found.map(|(format, ())| format).ok_or_else(|| {
-                let written = Format::all().filter(|format| format.is_written());
+                let written = Format::all().filter(|format| format.can_write());
                 let names: Vec<String> = written.map(|format| format.to_string()).collect();
-                Error::usage("cannot tell which format to write")
-                    .with_help(format!("say --out-format, one of: {}", names.join(", ")))
+                Error::usage("cannot tell which format to write").with_hint(message!(
+                    "say ",
+                    Setting::OutFormat,
+                    ", one of: ",
+                    names.join(", ")
+                ))
             })
         });
         found.map_err(|error| path.iter().fold(error, Error::in_file))

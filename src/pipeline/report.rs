@@ -1,65 +1,169 @@
-//! Telling the fate of whatever was not converted: left out, left behind, or not understood.
+//! Telling the user how an output was written, and what became of the data that it does not have in converted form.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use crate::{
-    error::wording::quoted,
-    io::format::WriteContext,
-    scene::{Attachment, AttachmentKind, GeometryGuess, Part, Scene},
+    Direction, Layout, LengthUnit, Scene,
+    error::{Message, Setting, message, wording::quoted},
+    io::format::{Stored, WorldRule, WriteContext},
+    scene::{Attachment, AttachmentKind, GeometryGuess, Part, Rows},
 };
 
-/// `parts` are those that the scene had.
-pub(super) fn fates(scene: &Scene, parts: &BTreeSet<Part>, writing: &mut WriteContext<'_>) {
-    let WriteContext { format, stores, notes, .. } = writing;
-    let lost: Vec<String> = parts.iter().filter(|part| !stores.contains(part)).map(Part::to_string).collect();
+const MAX_LABELS_SHOWN: usize = 500;
+const MAX_LABEL_CHARACTERS: usize = 100;
+
+pub(super) fn before_writing(scene: &Scene, world: WorldRule, context: &mut WriteContext<'_>) {
+    note_directions(scene, context);
+    warn_of_misreading(world, context);
+    warn_of_lost_unit(scene, context);
+}
+
+/// Says how the direction was read and is written, unless modifiers or formats settle both.
+fn note_directions(scene: &Scene, context: &mut WriteContext<'_>) {
+    let format = &context.format.info;
+    if scene.frames().is_empty() || !format.rows.contains(&Rows::Poses) {
+        return;
+    }
+    let is_output_settled = format.fixed_notation.direction.or(context.explicit_notation.direction).is_some();
+    let (from, written) = (scene.convention.as_ref(), context.notation.direction);
+    match &scene.provenance {
+        Some(provenance) if !(provenance.settles_direction(from) && is_output_settled) => {
+            let read = provenance.fixed_notation.notation(from).direction;
+            context.notes.note(format!(
+                "read as {} ({read}), written as {} ({written}); `:c2w` or `:w2c` after a convention says otherwise",
+                read.in_words(),
+                written.in_words()
+            ));
+        }
+        None if !is_output_settled => context.notes.note(format!("written as {}", written.in_words())),
+        _ => {}
+    }
+}
+
+/// Warns if the user has asked for something that the format's own program would misread.
+fn warn_of_misreading(world: WorldRule, context: &mut WriteContext<'_>) {
+    let (format, asked) = (context.format, context.explicit_notation);
+    let fixed = format.info.fixed_notation;
+    let owner_and_written = format.owners_convention().zip(context.convention.as_ref());
+    let mut expected: Vec<String> = Vec::new();
+
+    if let (WorldRule::Fixed(world), Some((owner, written))) = (world, &owner_and_written)
+        && (written.unit() != owner.unit()
+            || written.world().unit_vector(Direction::Up) != owner.world().unit_vector(Direction::Up))
+    {
+        expected.push(world.into());
+    }
+    if let Some(is_half_pixel) = overridden(fixed.half_pixel, asked.half_pixel) {
+        expected.push(format!("the first pixel's centre at {}", if is_half_pixel { 0.5 } else { 0.0 }));
+    }
+    if let Some((owner, written)) = &owner_and_written
+        && owner.axes() != written.axes()
+    {
+        expected.push(format!("the camera axes {} of `{owner}`", owner.axes()));
+    }
+    if let Some(direction) = overridden(fixed.direction, asked.direction) {
+        expected.push(direction.in_words().into());
+    }
+    if let Some(order) = overridden(fixed.quaternion, asked.quaternion) {
+        expected.push(order.to_string());
+    }
+    if let Some(layout) = overridden(fixed.vectors, asked.vectors) {
+        expected.push(format!("{layout} vectors"));
+    }
+
+    if !expected.is_empty() {
+        let (name, expected) = (format.layout.as_ref().map_or(format.info.name, Layout::name), expected.join(", "));
+        context.notes.warn(format!("other readers of `{name}` expect {expected}, and will misread this file"));
+    }
+}
+
+/// What a format prescribes, if the user has asked for something else.
+fn overridden<T: PartialEq>(fixed: Option<T>, asked: Option<T>) -> Option<T> {
+    if asked.is_some() && asked != fixed { fixed } else { None }
+}
+
+/// Without a convention, only a table's labels say what its unit is, and another format does not keep them.
+fn warn_of_lost_unit(scene: &Scene, context: &mut WriteContext<'_>) {
+    let (Some(columns), None) = (&scene.columns, &scene.convention) else { return };
+    let labels = columns.labels_with_length_unit();
+    if let Some(label) = labels.iter().find(|label| label.length_unit() != Some(LengthUnit::Meter))
+        && !context.format.is_source_of(scene)
+    {
+        let (label, format) = (quoted(&label.text), context.format);
+        context.notes.warn(message!(
+            "the column {label} is not in metres, and `{format}` will not say so; name the unit with ",
+            Setting::From,
+            " and ",
+            Setting::To,
+            ", as in `ros:mm` and `ros`"
+        ));
+    }
+}
+
+/// Names what was left out, left behind or not understood. `has_comments` speaks for the rows that were streamed.
+pub(super) fn after_writing(scene: &Scene, has_comments: bool, stored: &Stored, context: &mut WriteContext<'_>) {
+    let WriteContext { format, notes, .. } = context;
+    let mut parts = scene.parts();
+    if has_comments {
+        parts.insert(Part::Comments);
+    }
+    let lost: Vec<String> =
+        parts.into_iter().filter(|&part| !stored.contains(part)).map(|part| part.to_string()).collect();
     if !lost.is_empty() {
         notes.note(format!("left out, since `{format}` cannot hold them: {}", lost.join(", ")));
     }
-    notes.code_page(
-        stores.contains(&Part::Names)
-            && !format.is_source_of(scene)
-            && scene.frames.iter().any(|frame| frame.is_legacy),
-    );
-    let copied = || scene.attachments().filter(|attachment| attachment.part.is_none_or(|part| stores.contains(&part)));
-    let labels = |test: &dyn Fn(&Attachment) -> bool| listed(copied().filter(|attachment| test(attachment)));
-    for attachment in copied() {
-        if let AttachmentKind::LeftBehind(change) = attachment.kind {
-            notes.warn(format!("{} is kept as it was, though {change}", quoted(&attachment.label)));
+    // A format gives its own names their bytes back. Any other writes them as they were decoded.
+    let has_legacy_names = scene.frames.iter().any(|frame| frame.is_legacy);
+    notes.code_page(has_legacy_names && stored.contains(Part::Names) && !format.is_source_of(scene));
+
+    let (mut plain, mut geometry) = (Vec::new(), Vec::new());
+    for attachment in scene.attachments().filter(|attachment| attachment.part.is_none_or(|part| stored.contains(part)))
+    {
+        match attachment.kind {
+            AttachmentKind::LeftBehind(change) => {
+                notes.warn(format!("{} is kept as it was, though {change}", quoted(&attachment.label)));
+            }
+            AttachmentKind::Unconverted(GeometryGuess::Plain) => plain.push(attachment),
+            AttachmentKind::Unconverted(GeometryGuess::Geometry) => geometry.push(attachment),
+            _ => {}
         }
     }
-    if let Some(labels) =
-        labels(&|attachment| matches!(attachment.kind, AttachmentKind::Unconverted(GeometryGuess::Plain)))
-    {
-        notes.note(format!("not understood, and copied as they are: {labels}"));
+    if !plain.is_empty() {
+        notes.note(format!("not understood, and copied as they are: {}", labels_of(&plain)));
     }
-    if let Some(labels) =
-        labels(&|attachment| matches!(attachment.kind, AttachmentKind::Unconverted(GeometryGuess::Geometry)))
-    {
-        let has = |part| {
-            copied().any(|attachment| {
-                attachment.part == Some(part)
-                    && matches!(attachment.kind, AttachmentKind::Unconverted(GeometryGuess::Geometry))
-            })
-        };
-        let help = if has(Part::Columns) {
-            "; unless they are variances, --columns can name them, as tx, qx, roll, v_world_x, v_body_x or (angular) w_body_x, and so on"
-        } else if has(Part::Arrays) {
-            "; --array converts another array of poses or points"
-        } else {
-            ""
-        };
-        notes.warn(format!("these look like geometry, but are copied unconverted: {labels}{help}"));
+    if !geometry.is_empty() {
+        let labels = labels_of(&geometry);
+        notes.warn(message!(
+            "these look like geometry, but are copied unconverted: {labels}",
+            how_to_convert(&geometry)
+        ));
+    }
+}
+
+fn how_to_convert(attachments: &[&Attachment]) -> Message {
+    let has = |part| attachments.iter().any(|attachment| attachment.part == Some(part));
+    if has(Part::Columns) {
+        message!(
+            "; unless they are variances, ",
+            Setting::Columns,
+            " can name them, as tx, qx, roll, v_world_x, v_body_x or (angular) w_body_x, and so on"
+        )
+    } else if has(Part::Arrays) {
+        message!("; ", Setting::Array, " converts another array of poses or points")
+    } else {
+        Message::default()
     }
 }
 
 /// Each label once, in the file's order.
-fn listed<'a>(attachments: impl Iterator<Item = &'a Attachment>) -> Option<String> {
-    const MOST: usize = 500;
+fn labels_of(attachments: &[&Attachment]) -> String {
     let mut seen = HashSet::new();
     let labels: Vec<&str> =
-        attachments.map(|attachment| attachment.label.as_str()).filter(|label| seen.insert(*label)).collect();
-    let mut shown: Vec<String> =
-        labels.iter().take(MOST).map(|label| label.chars().take(100).filter(|c| !c.is_control()).collect()).collect();
-    shown.extend((labels.len() > MOST).then(|| format!("and {} more", labels.len() - MOST)));
-    (!shown.is_empty()).then(|| shown.join(", "))
+        attachments.iter().map(|attachment| attachment.label.as_str()).filter(|label| seen.insert(*label)).collect();
+    let printable = |label: &&str| label.chars().take(MAX_LABEL_CHARACTERS).filter(|c| !c.is_control()).collect();
+    let mut shown: Vec<String> = labels.iter().take(MAX_LABELS_SHOWN).map(printable).collect();
+    if labels.len() > MAX_LABELS_SHOWN {
+        shown.push(format!("and {} more", labels.len() - MAX_LABELS_SHOWN));
+    }
+    shown.join(", ")
 }

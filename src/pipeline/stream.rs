@@ -38,7 +38,7 @@ struct RowConverter<'a> {
 #[derive(Default)]
 pub(super) struct Seen {
     pub up: UpVote,
-    pub commented: bool,
+    pub has_comments: bool,
 }
 
 impl Sink for RowConverter<'_> {
@@ -46,7 +46,7 @@ impl Sink for RowConverter<'_> {
         self.seen.up.add(self.count, frame);
         frame.apply(self.steps, self.rows)?;
         self.count += 1;
-        self.seen.commented |= !frame.comments.is_empty();
+        self.seen.has_comments |= !frame.comments.is_empty();
         self.writer.push(&mut self.out, frame, digits);
         Ok(())
     }
@@ -65,7 +65,7 @@ impl Worker<'_> {
         self.converter.out = mem::take(out);
         let comments = self.reader.read_chunk(&mut self.converter)?;
         *out = mem::take(&mut self.converter.out);
-        self.converter.seen.commented |= !comments.is_empty();
+        self.converter.seen.has_comments |= !comments.is_empty();
         self.converter.writer.push_comments(out, &comments);
         Ok(())
     }
@@ -100,7 +100,7 @@ pub(super) fn rows(
         parallel::in_order(workers, refill, work, out)
     };
     let (mut seen, mut count) = (Seen::default(), 0);
-    writing.main(|out| {
+    writing.write_bytes(|out| {
         let known_count = workers[0].reader.count();
         if workers[0].converter.writer.needs_count() && known_count.is_none() {
             let mut waiting = tempfile::spooled_tempfile(1 << 20);
@@ -117,7 +117,7 @@ pub(super) fn rows(
         for worker in workers {
             worker.reader.finish(&mut reading).map_err(|error| error.in_file(name))?;
             seen.up.merge(&worker.converter.seen.up);
-            seen.commented |= worker.converter.seen.commented;
+            seen.has_comments |= worker.converter.seen.has_comments;
             count += worker.converter.count;
         }
         reading.skipped.report(count > 0, &mut reading.notes).map_err(|error| error.in_file(name))

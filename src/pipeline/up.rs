@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use crate::{
     Axes, Conversion, Direction, SignedPermutation,
-    error::notes::Notes,
+    error::{Setting, message, notes::Notes},
     scene::{Frame, Scene},
 };
 
@@ -82,8 +82,12 @@ impl UpVote {
             }
             let mut fitting = from.clone();
             fitting.settings.world = world;
-            let text = format!(
-                "the cameras' up is {degrees:.0}° from the up of `{from}`. That is right for a phone in portrait, a camera that looks down, or an IMU with its own axes; only if they were held upright, --from {fitting} fits, though its heading is a guess, and --level then finds the up exactly"
+            let text = message!(
+                "the cameras' up is {degrees:.0}° from the up of `{from}`. That is right for a phone in portrait, a camera that looks down, or an IMU with its own axes; only if they were held upright, ",
+                Setting::From.to(fitting),
+                " fits, though its heading is a guess, and ",
+                Setting::Level,
+                " then finds the up exactly"
             );
             // Whoever typed a world has thought about it.
             if from.world() == from.entry().settings.world { notes.warn(text) } else { notes.note(text) }

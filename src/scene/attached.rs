@@ -10,6 +10,7 @@ use strum::Display;
 
 use super::Part;
 use crate::{Pose, Result, convert::conversion::Step, geometry::pose::Rigid};
+use nalgebra::Point3;
 
 /// Something about a scene that can change. It prints as the words for that change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
@@ -38,7 +39,9 @@ pub(crate) enum AttachmentKind {
     /// No step affects it.
     Inert,
     Lengths(Vec<f64>),
-    /// Poses in the world.
+    /// Points in the world.
+    Points(Vec<Point3<f64>>),
+    /// Poses of the same cameras or bodies as the frames are of, so that a mount applies to them too.
     Poses(Vec<Pose>),
     /// Rigid motions from one body's frame to another's.
     Mounts(Vec<Rigid>),
@@ -150,6 +153,10 @@ impl Attachment {
         if let AttachmentKind::Lengths(lengths) = &self.kind { lengths } else { &[] }
     }
 
+    pub fn points(&self) -> &[Point3<f64>] {
+        if let AttachmentKind::Points(points) = &self.kind { points } else { &[] }
+    }
+
     pub fn poses(&self) -> &[Pose] {
         if let AttachmentKind::Poses(poses) = &self.kind { poses } else { &[] }
     }
@@ -167,6 +174,11 @@ impl Attachment {
         for step in steps {
             match &mut self.kind {
                 AttachmentKind::Lengths(lengths) => lengths.iter_mut().for_each(|length| *length *= step.scale()),
+                AttachmentKind::Points(points) => {
+                    for point in points {
+                        *point = step.point(*point);
+                    }
+                }
                 AttachmentKind::Poses(poses) => poses.iter_mut().for_each(|pose| *pose = step.pose(*pose)),
                 AttachmentKind::Mounts(mounts) => mounts.iter_mut().for_each(|mount| *mount = step.local_rigid(mount)),
                 AttachmentKind::Inert

@@ -53,7 +53,7 @@ impl Scene {
         for (name, camera) in cameras {
             if Camera::new(&convention, camera.intrinsics(), camera.world_to_camera()) != camera {
                 let error = Error::usage(format!("the camera is not in `{convention}`")).at_index(frames.len());
-                return Err(error.with_help("convert it first, with `Conversion::camera`"));
+                return Err(error.with_hint("convert it first, with `Conversion::camera`"));
             }
             frames.push(Frame::new(camera.world_to_camera()).with_name(name));
             lenses.push(camera.intrinsics());
@@ -69,12 +69,12 @@ impl Scene {
     pub fn with_points(mut self, points: impl IntoIterator<Item = Point3<f64>>) -> Result<Self> {
         if self.rows != Rows::Poses || self.points().next().is_some() {
             return Err(Error::usage("the scene has points already, or no whole poses")
-                .with_help("make a new scene of its frames"));
+                .with_hint("make a new scene of its frames"));
         }
         let positions: Vec<Point3<f64>> = points.into_iter().collect();
         for (index, point) in positions.iter().enumerate() {
             require_finite("the point", point.coords.as_slice())
-                .map_err(|error| error.with_help("leave it out").at_index(index))?;
+                .map_err(|error| error.with_hint("leave it out").at_index(index))?;
         }
         self.cloud = Cloud { positions, ..self.cloud };
         Ok(self)
@@ -97,7 +97,7 @@ impl Scene {
                 && self.attached.0.iter().any(|it| matches!(it.kind, super::AttachmentKind::Records(_)))
         {
             return Err(Error::usage("the points keep the colours of their file")
-                .with_help("make a new scene of its frames and points"));
+                .with_hint("make a new scene of its frames and points"));
         }
         self.cloud.colors = colors;
         Ok(self)

@@ -1,11 +1,11 @@
 //! Every way in which a scene changes. Each tells what is attached, so no old copy outlives its truth.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, path::Path};
 
 use super::{
     AppliedTransform, Aspect, Cloud, Columns, Frame, Lens, Naming, Part, Rows, Scene, Sequence, TimeUnit, Timestamp,
 };
-use crate::{CameraToWorld, ImageConvention, ImageOrigin, Result, convert::conversion::Step, geometry::pose::Rigid};
+use crate::{ImageConvention, ImageOrigin, Result, convert::conversion::Step, error::message, geometry::pose::Rigid};
 
 impl Scene {
     /// Drops what is tied to `aspect`, and marks what cannot follow it.
@@ -58,11 +58,12 @@ impl Scene {
         self.noting_losses("their cameras were replaced", |scene| scene.change(Aspect::Lenses));
     }
 
-    /// Puts in frames that lie between the old ones, and so have no names, cells or keypoints.
-    pub(crate) fn replace_frames(&mut self, frames: Vec<Frame>) {
+    /// Puts in frames that lie between the old ones, and so have no names, cells or keypoints. `gaps` are the
+    /// indices of any that were asked for and could not be made.
+    pub(crate) fn replace_frames(&mut self, frames: Vec<Frame>, gaps: Vec<usize>) {
         self.noting_losses("they cannot be resampled", |scene| {
             scene.frames = frames;
-            scene.gaps.clear();
+            scene.gaps = gaps;
             scene.is_sampled = false;
             if scene.sequence != Sequence::Clip {
                 scene.sequence = Sequence::Path;
@@ -73,21 +74,36 @@ impl Scene {
         });
     }
 
-    /// Puts in place of each pose that of a camera on it. Velocities and covariances were the body's, and go.
-    pub(crate) fn mount(&mut self, camera_to_body: &Rigid) {
-        self.noting_losses("they are the body's, and not the camera's", |scene| {
-            let has_motion = scene
-                .columns
-                .take_if(|columns| !columns.vectors.is_empty() || !columns.covariances.is_empty())
-                .is_some();
-            for frame in &mut scene.frames {
-                frame.pose = CameraToWorld(frame.camera_to_world().0.after(camera_to_body)).into();
-                (frame.vectors, frame.covariances) = Default::default();
-                frame.cells.retain(|_| !has_motion);
-            }
-            scene.attached.0.retain(|attachment| !has_motion || attachment.part != Some(Part::Columns));
-            scene.change(Aspect::Geometry);
-        });
+    /// Replaces each pose by that of a camera on it, also among the attached data.
+    pub(crate) fn mount(&mut self, camera_to_body: Rigid) -> Result<()> {
+        // A camera that is off the body's centre has another velocity and covariance, which the file cannot tell.
+        if self.columns.as_ref().is_some_and(|columns| !columns.vectors.is_empty() || !columns.covariances.is_empty()) {
+            self.noting_losses("they are the body's, and not the camera's", |scene| {
+                scene.columns = None;
+                for frame in &mut scene.frames {
+                    frame.vectors.clear();
+                    frame.covariances.clear();
+                    frame.cells.clear();
+                }
+                scene.attached.0.retain(|attachment| attachment.part != Some(Part::Columns));
+            });
+        }
+        self.apply(&[Step::Mount(camera_to_body)])
+    }
+
+    /// Puts the frames in the natural order of their names. Attached data refers to photos by id, and so stays true.
+    pub(crate) fn sort_by_name(&mut self) {
+        self.frames.sort_by(Frame::name_order);
+        self.gaps.clear();
+    }
+
+    /// Keeps what must outlive another scene that has served this one: its files stay protected, and its warnings are
+    /// passed on under its `name`.
+    pub(crate) fn take_over_files_and_warnings(&mut self, other: Self, name: &Path) {
+        self.files.extend(other.files);
+        for warning in other.notes.0.iter().filter(|note| note.is_warning()) {
+            self.notes.warn(message!(format!("{}: ", name.display()), warning.message()));
+        }
     }
 
     pub(crate) fn retain_frames(&mut self, keep: impl FnMut(&Frame) -> bool) {

@@ -7,12 +7,12 @@ use crate::{
 };
 
 /// Where a row's numbers are gathered: 3 of position, up to 16 of rotation, 3 to a vector, then 36 to a covariance.
-pub(crate) type Slots = [f64; COVARIANCES + 36 * MOST_COVARIANCES];
+pub(crate) type Slots = [f64; COVARIANCES + 36 * MAX_COVARIANCES];
 pub(crate) const ROTATION: usize = 3;
 pub(crate) const VECTORS: usize = ROTATION + 16;
-pub(crate) const MOST_VECTORS: usize = 10;
-pub(crate) const COVARIANCES: usize = VECTORS + 3 * MOST_VECTORS;
-pub(crate) const MOST_COVARIANCES: usize = 4;
+pub(crate) const MAX_VECTORS: usize = 10;
+pub(crate) const COVARIANCES: usize = VECTORS + 3 * MAX_VECTORS;
+pub(crate) const MAX_COVARIANCES: usize = 4;
 pub(crate) const EMPTY_SLOTS: Slots = [0.0; _];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +103,11 @@ impl Columns {
     pub fn labels_of(&self, test: impl Fn(usize) -> bool) -> impl Iterator<Item = &Label> {
         let wanted = move |role: &Role| matches!(*role, Role::Number(slot) if test(slot));
         self.labels.iter().zip(&self.roles).filter(move |(_, role)| wanted(role)).map(|(label, _)| label)
+    }
+
+    /// The labels of the lengths that name any unit, even an unknown one.
+    pub fn labels_with_length_unit(&self) -> Vec<&Label> {
+        self.labels_of(|slot| self.is_length(slot)).filter(|label| !label.unit().is_empty()).collect()
     }
 
     /// Makes the labels of lengths name `unit`, where they name any.

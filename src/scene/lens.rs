@@ -3,7 +3,10 @@
 use nalgebra::{Point2, Vector2};
 
 use super::{FullLens, Measure};
-use crate::{Distortion, Error, ImageConvention, Intrinsics, Result};
+use crate::{
+    Distortion, Error, ImageConvention, Intrinsics, Result,
+    error::{Setting, message},
+};
 
 /// One of COLMAP's camera models, which between them cover every other format's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -210,10 +213,21 @@ impl Lens {
                 Ok(Intrinsics::new(size, [fx, fy, cx * w, cy * h], ImageConvention::COLMAP)?.into())
             }
             Self::Pixels { fx_fy_cx_cy, image } => Ok(Intrinsics::new(size, fx_fy_cx_cy, image)?.into()),
-Self::Full(full @ FullLens { size: None, .. }) => FullLens { size: Some(size), ..full }.into_lens(),
-Self::Calibrated(Calibration { size: [own_w, own_h], .. }) | Self::Full(FullLens { size: Some([own_w, own_h]), .. }) if [own_w, own_h] != size => {
-                Err(Error::usage(format!("--image-size is {w}x{h}, but the input's images are {own_w}x{own_h}"))
-                    .with_help("leave it out, rescale the intrinsics with --resize, or replace the camera altogether with --intrinsics"))
+            Self::Full(full @ FullLens { size: None, .. }) => FullLens { size: Some(size), ..full }.into_lens(),
+            Self::Calibrated(Calibration { size: [own_w, own_h], .. })
+            | Self::Full(FullLens { size: Some([own_w, own_h]), .. })
+                if [own_w, own_h] != size =>
+            {
+                Err(Error::usage(message!(
+                    Setting::ImageSize,
+                    " is {w}x{h}, but the input's images are {own_w}x{own_h}"
+                ))
+                .with_hint(message!(
+                    "leave it out, rescale the intrinsics with ",
+                    Setting::Resize,
+                    ", or replace the camera altogether with ",
+                    Setting::Intrinsics
+                )))
             }
             _ => Ok(self.clone()),
         }
@@ -267,18 +281,35 @@ Self::Calibrated(Calibration { size: [own_w, own_h], .. }) | Self::Full(FullLens
 }
 
 pub(crate) fn no_size() -> Error {
-    Error::usage("the image size is needed, and the input does not hold it")
-        .with_help("give it with --image-size WIDTHxHEIGHT (or name the images' folder with --names)")
+    Error::usage("the image size is needed, and the input does not hold it").with_hint(message!(
+        "give it with ",
+        Setting::ImageSize.like("WIDTHxHEIGHT"),
+        " (or name the images' folder with ",
+        Setting::Names,
+        ")"
+    ))
 }
 
 pub(crate) fn no_lens() -> Error {
-    Error::usage("intrinsics are needed, and the input holds none")
-        .with_help("give --intrinsics FX,FY,CX,CY or --fov DEGREES, with --image-size WIDTHxHEIGHT")
+    Error::usage("intrinsics are needed, and the input holds none").with_hint(message!(
+        "give ",
+        Setting::Intrinsics.like("FX,FY,CX,CY"),
+        " or ",
+        Setting::Fov.like("DEGREES"),
+        ", with ",
+        Setting::ImageSize.like("WIDTHxHEIGHT")
+    ))
 }
 
 pub(crate) fn other_model(model: &str) -> Error {
-    Error::data(format!("the input has {model}, and the output has no lens that projects in the same way"))
-        .with_help("undistort the images first, or give the camera to write with --intrinsics and --image-size")
+    Error::data(format!("the input has {model}, and the output has no lens that projects in the same way")).with_hint(
+        message!(
+            "undistort the images first, or give the camera to write with ",
+            Setting::Intrinsics,
+            " and ",
+            Setting::ImageSize
+        ),
+    )
 }
 
 /// The most pixels by which the image's edge moves if `kept` stands in for `real`.

@@ -6,9 +6,11 @@ mod build;
 mod change;
 mod cloud;
 pub(crate) mod columns;
+mod contents;
 mod curve;
 mod frame;
 mod full_lens;
+mod interpolation;
 mod label;
 pub(crate) mod lens;
 mod pairing;
@@ -35,7 +37,8 @@ pub(crate) use provenance::{ConventionHint, Naming, Provenance, Sequence};
 pub(crate) use time::{TimeUnit, Timestamp, is_nanoseconds};
 
 use crate::{
-    Camera, Convention, Conversion, Error, Layout, Note, Result, convert::conversion::Step, error::notes::Notes,
+    Camera, Convention, Conversion, Error, Layout, Note, Result,
+    error::{Setting, message, notes::Notes},
 };
 
 /// Everything in a pose file, in memory.
@@ -123,8 +126,10 @@ impl Scene {
     /// [`Distortion`](crate::Distortion)'s. A skew or a further term, as photogrammetry has them, is left out, and
     /// one of the [`notes`](Self::notes) says how far that moves a pixel.
     pub fn camera(&self, frame: &Frame) -> Result<Camera> {
-        let no_convention =
-            || Error::usage("the input does not say what its axes are").with_help("name its convention with --from");
+        let no_convention = || {
+            Error::usage("the input does not say what its axes are")
+                .with_hint(message!("name its convention with ", Setting::From))
+        };
         Ok(Camera::new(
             self.convention.as_ref().ok_or_else(no_convention)?,
             self.lens_of(frame)?.zoomed(frame.zoom).intrinsics()?,
@@ -137,21 +142,15 @@ impl Scene {
         &self.notes.0
     }
 
-    /// The same scene in another convention.
-    ///
-    /// # Errors
-    ///
-    /// If its own convention is unknown, and as for [`Conversion::new`].
-    pub fn converted_to(mut self, convention: &Convention) -> Result<Self> {
-        self.apply(&[Step::Convert(Conversion::new(self.require_convention(convention)?, convention)?)])?;
-        self.adopt(convention);
-        Ok(self)
-    }
-
-    /// Says that its numbers are now in `convention`.
-    pub(crate) fn adopt(&mut self, convention: &Convention) {
-        self.columns.iter_mut().for_each(|columns| columns.relabel(convention.unit()));
-        self.convention = Some(convention.clone());
+    /// Says that the scene's numbers are now in the target of `conversion`.
+    pub(crate) fn adopt(&mut self, conversion: &Conversion) {
+        // Labels that the conversion leaves as they were keep their unit, even if that contradicts the convention.
+        if let Some(columns) = &mut self.columns
+            && conversion.world().scale() != 1.0
+        {
+            columns.relabel(conversion.target().unit());
+        }
+        self.convention = Some(conversion.target().clone());
     }
 
     pub(crate) fn require_convention(&self, target: &Convention) -> Result<&Convention> {
@@ -160,12 +159,10 @@ impl Scene {
                 format!("a `{}` file", origin.layout.as_ref().map_or(origin.format, Layout::name))
             });
             Error::usage(format!("{format} does not say what its axes are, so it cannot be converted to `{target}`"))
-                .with_help(
-                    self.attached.payload().map_or(
-                        "name its convention with --from; `reaxis list` shows them",
-                        |ConventionHint(advice)| advice,
-                    ),
-                )
+                .with_hint(self.attached.payload().map_or(
+                    message!("name its convention with ", Setting::From, "; ", Setting::List, " shows them"),
+                    |ConventionHint(hint)| hint.clone(),
+                ))
         })
     }
 
@@ -178,7 +175,7 @@ impl Scene {
     }
 
     /// Each frame's place among the file's poses, skipped ones included, and how many those were.
-    pub(crate) fn places(&self) -> (Vec<usize>, usize) {
+    pub(crate) fn indices_in_file(&self) -> (Vec<usize>, usize) {
         let count = self.frames.len() + self.gaps.len();
         ((0..count).filter(|place| self.gaps.binary_search(place).is_err()).collect(), count)
     }

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 
 use super::{Frame, Scene};
-use crate::{Error, Result};
+use crate::{
+    Error, Result,
+    error::{Setting, message},
+};
 
 /// Frames of two scenes that belong together, by their places.
 pub(crate) struct Pairing {
@@ -46,7 +49,15 @@ impl Scene {
                     own.len(),
                     other.len()
                 ))
-                .with_help("give both the same names (--names), times (--times) or number of poses (--resample)")
+                .with_hint(message!(
+                    "give both the same names (",
+                    Setting::Names,
+                    "), times (",
+                    Setting::Times,
+                    ") or number of poses (",
+                    Setting::Resample,
+                    ")"
+                ))
             })
     }
 }

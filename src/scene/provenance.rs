@@ -1,6 +1,6 @@
 //! What a scene's file said of it, besides its numbers.
 
-use crate::{Layout, convention::PartialNotation};
+use crate::{Convention, Layout, convention::PartialNotation, error::Message};
 
 /// The format that a scene was read from.
 #[derive(Clone, Debug)]
@@ -13,9 +13,16 @@ pub(crate) struct Provenance {
     pub is_layout_given: bool,
 }
 
+impl Provenance {
+    /// Whether the pose direction was fixed by the format or named by the user, and not taken from a convention's default.
+    pub fn settles_direction(&self, convention: Option<&Convention>) -> bool {
+        self.fixed_notation.direction.is_some() || convention.is_some_and(Convention::is_direction_explicit)
+    }
+}
+
 /// What to say for a convention, where a file has a hint of its own.
 #[derive(Debug)]
-pub(crate) struct ConventionHint(pub String);
+pub(crate) struct ConventionHint(pub Message);
 
 /// What the order of the frames means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

@@ -2,7 +2,10 @@
 
 use compact_str::{CompactString, ToCompactString};
 
-use crate::{error::notes::Notes, text};
+use crate::{
+    error::{Message, message, notes::Notes},
+    text,
+};
 
 /// A unit of time, as its number of decimal places below the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -15,10 +18,10 @@ pub(crate) enum TimeUnit {
 
 impl TimeUnit {
     /// The unit of times that name none, from the length of the `first`. `hint` says how to name another.
-    pub fn guess(first: &str, hint: &str, notes: &mut Notes) -> Self {
+    pub fn guess(first: &str, hint: Message, notes: &mut Notes) -> Self {
         match whole_digits(first) {
             13..=17 => notes
-                .warn(format!("the times are taken as seconds, but look like milli-, micro- or nanoseconds; {hint}")),
+                .warn(message!("the times are taken as seconds, but look like milli-, micro- or nanoseconds; ", hint)),
             _ if is_nanoseconds(first) => {
                 notes.note("the timestamps have 18 or more digits, and are taken as nanoseconds");
                 return Self::Nanoseconds;

@@ -55,7 +55,7 @@ impl Subject<'_> {
             list(&expected)
         );
         text += &if mistakes.is_empty() {
-            "it is none of the usual mistakes; `reaxis explain` shows the steps".into()
+            "it is none of the usual mistakes; `explain` shows the steps of the conversion".into()
         } else {
             format!("likely mistake: {}", words(&mistakes))
         };

@@ -327,7 +327,7 @@ fn one_real_file_alone_is_confidently_wrong_under_2_percent_of_the_time() {
             let is_open = detection
                 .candidates()
                 .iter()
-                .any(|candidate| candidate.is_open() && is_same(candidate.convention(), &truth));
+                .any(|candidate| candidate.is_plausible() && is_same(candidate.convention(), &truth));
             counts[if !detection.is_decisive() {
                 1
             } else if is_open {

@@ -81,7 +81,7 @@ fn a_scene_that_was_converted_in_memory_still_names_what_stayed() {
     let scene =
         Input::bytes("a.csv", "x,y,z,vx,vy,vz\n1,2,3,4,5,6\n").convention("enu".parse().unwrap()).read().unwrap();
     let input = Input::scene(scene.converted_to(&"ned".parse().unwrap()).unwrap());
-    let notes = FileConversion::new(input, Output::stdout()).rehearse().unwrap();
+    let notes = FileConversion::new(input, Output::stdout()).dry_run().unwrap();
     assert!(notes.iter().any(|note| note.is_warning() && note.to_string().contains("vx, vy, vz")));
 }
 

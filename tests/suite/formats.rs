@@ -7,7 +7,7 @@ use crate::{scenes::*, support::*};
 /// The formats that are read and written, and hold `part`.
 pub fn holding(part: &'static str) -> impl Iterator<Item = Format> {
     Format::all()
-        .filter(move |format| format.is_read() && format.is_written() && format.holds().any(|held| held == part))
+        .filter(move |format| format.can_read() && format.can_write() && format.stores().any(|held| held == part))
 }
 
 /// A name that says nothing, unless nothing but its name can tell the format.
@@ -21,7 +21,7 @@ pub fn named(stem: &str, format: Format) -> String {
 
 /// The flags that give a format what it needs and a model lacks.
 pub fn flags_for(format: Format) -> String {
-    let bounds = if format.needs().any(|part| part == "depth bounds") { "--bounds 1,9" } else { "" };
+    let bounds = if format.requires().any(|part| part == "depth bounds") { "--bounds 1,9" } else { "" };
     format!("{bounds} --out-format {format}")
 }
 
@@ -53,7 +53,7 @@ fn each_output_name_asks_for_its_format() {
         for name in format.file_names().map(|pattern| pattern.replace('*', "a")) {
             let flags = flags_for(format);
             folder.ok(&format!("convert in {} -o {name}", flags.split("--out-format").next().unwrap()));
-            if format.is_read() {
+            if format.can_read() {
                 assert_eq!(Input::path(folder.path(&name)).read().unwrap().format(), Some(format), "{name}");
             } else {
                 assert_eq!(folder.read(&name), folder.ok(&format!("convert in {flags}")).out);
@@ -67,7 +67,7 @@ fn a_format_refuses_a_bare_path_exactly_if_it_says_that_it_needs_more() {
     let folder = Folder::with(&[("a.tum", "0 0 0 0 0 0 0 1\n1 0 0 1 0 0 0 1\n")]);
     for format in Format::all() {
         let run = folder.run(&format!("convert a.tum --from opencv --out-format {format} -o {format}"));
-        assert_eq!(run.code == 0, format.is_written() && format.needs().next().is_none(), "{format}: {}", run.err);
+        assert_eq!(run.code == 0, format.can_write() && format.requires().next().is_none(), "{format}: {}", run.err);
     }
 }
 
@@ -78,7 +78,11 @@ fn what_a_format_does_not_hold_is_named_as_left_out() {
         let run = folder.ok(&format!("convert in --fps 1 {} -o {format}", flags_for(format)));
         let lost = run.err.lines().find(|line| line.contains("cannot hold")).unwrap_or_default();
         for part in ["timestamps", "names", "intrinsics", "points", "keypoints and tracks"] {
-            assert_ne!(lost.contains(&format!(" {part}")), format.holds().any(|held| held == part), "{format}: {part}");
+            assert_ne!(
+                lost.contains(&format!(" {part}")),
+                format.stores().any(|held| held == part),
+                "{format}: {part}"
+            );
         }
     }
 }

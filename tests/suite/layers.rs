@@ -1,44 +1,155 @@
-//! Each layer of `src/` imports only from those below it, and only `formats` names a format.
+//! The modules of `src/` form layers, and no two of them import each other, at any depth.
+//!
+//! A folder counts as one module toward its neighbours. Inside it, its files are held to the same rule among
+//! themselves. A file may use what its folder's `mod.rs` defines, since both are parts of that one module.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeMap, BTreeSet},
     fs,
-    path::{Path, PathBuf},
+    path::Path,
 };
 
-use reaxis::Format;
-
-use crate::support::ROOT;
-
-/// From the bottom up. The modules of one group may import each other, and two groups on one level may not.
+/// From the bottom up. A module may import only from earlier levels. `cli` is the binary, and sees only the public API.
 const LEVELS: &[&[&str]] = &[
-    &["error words text"],
-    &["axes rotation pose"],
-    &["convention layout registry"],
-    &["conversion camera"],
-    &["trajectory", "rig", "geodesy", "alignment", "explain", "notes", "typed"],
-    &["check", "scene", "syntax"],
-    &["door"],
+    &["error"],
+    &["text"],
+    &["geometry"],
+    &["convention"],
+    &["convert"],
+    &["motion"],
+    &["scene"],
+    &["io"],
     &["formats"],
     &["pipeline"],
-    &["detect", "layout_check", "serial", "mint", "view", "testing"],
+    &["inspect", "interop"],
+    &["testing", "cli"],
 ];
 
-/// All that `syntax` may use, since it knows no pose.
-const BELOW_SYNTAX: &[&str] = &["error", "words", "text", "notes", "syntax"];
+/// A module's path from the crate's root.
+type Module = Vec<String>;
 
-fn files(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let found = paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] });
-    found.filter(|path| path.extension().is_some_and(|end| end == "rs")).collect()
+/// The code of each module, without comments and unit tests.
+struct Source(BTreeMap<Module, String>);
+
+impl Source {
+    fn of_crate() -> Self {
+        let mut source = Self(BTreeMap::new());
+        source.add_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[]);
+        source
+    }
+
+    fn add_folder(&mut self, folder: &Path, module: &[String]) {
+        for entry in fs::read_dir(folder).unwrap() {
+            let path = entry.unwrap().path();
+            let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+            let child = [module, std::slice::from_ref(&name)].concat();
+            if path.is_dir() {
+                self.add_folder(&path, &child);
+            } else if path.extension().is_some_and(|end| end == "rs") && name != "main" && name != "tests" {
+                let text = fs::read_to_string(&path).unwrap();
+                let lines = text.split("#[cfg(test)]\nmod tests").next().unwrap().lines();
+                let code = lines.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n");
+                self.0.insert(if name == "mod" || name == "lib" { module.to_vec() } else { child }, code);
+            }
+        }
+    }
+
+    /// The same source, with one more line in a module.
+    fn with(mut self, module: &str, line: &str) -> Self {
+        let module: Module = module.split("::").map(String::from).collect();
+        self.0.get_mut(&module).unwrap().push_str(&format!("\n{line}"));
+        self
+    }
+
+    /// The module that defines what `path` names in the code of `module`, following re-exports.
+    fn resolve(&self, module: &[String], path: &[&str]) -> Module {
+        let mut current = module.to_vec();
+        for (index, &name) in path.iter().enumerate() {
+            let child = [&current[..], &[name.to_owned()]].concat();
+            match name {
+                "crate" => current.clear(),
+                "super" => _ = current.pop(),
+                "self" => {}
+                _ if self.0.contains_key(&child) => current = child,
+                _ => {
+                    let mut imports = self.0[&current].split("use ").skip(1).flat_map(|rest| paths(rest).0);
+                    return match imports.find(|import| import.len() > 1 && import.last() == Some(&name)) {
+                        Some(import) => self.resolve(&current, &[&import[..], &path[index + 1..]].concat()),
+                        None => current,
+                    };
+                }
+            }
+        }
+        current
+    }
+
+    /// Each module, with every module that its code refers to.
+    fn imports(&self) -> BTreeSet<(Module, Module)> {
+        let mut imports = BTreeSet::new();
+        for (module, code) in &self.0 {
+            for (at, _) in code.match_indices("crate::").chain(code.match_indices("super::")) {
+                if !code[..at].ends_with("::") && !code[..at].ends_with('$') {
+                    imports
+                        .extend(paths(&code[at..]).0.iter().map(|path| (module.clone(), self.resolve(module, path))));
+                }
+            }
+        }
+        imports
+    }
+
+    /// Each import that is part of a cycle between modules with the same parent.
+    fn cycles(&self) -> Vec<String> {
+        // An import between two files is one between the two modules at which their paths part.
+        let mut edges: BTreeMap<(Module, Module), String> = BTreeMap::new();
+        for (from, to) in self.imports() {
+            let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
+            if shared < from.len() && shared < to.len() {
+                let siblings = (from[..=shared].to_vec(), to[..=shared].to_vec());
+                edges.insert(siblings, format!("{} imports {}", from.join("::"), to.join("::")));
+            }
+        }
+        let leads_to = |start: &Module, goal: &Module| {
+            let (mut reached, mut waiting) = (BTreeSet::new(), vec![start]);
+            while let Some(module) = waiting.pop() {
+                if reached.insert(module) {
+                    waiting.extend(edges.keys().filter(|(from, _)| from == module).map(|(_, to)| to));
+                }
+            }
+            reached.contains(goal)
+        };
+        edges.iter().filter(|((from, to), _)| leads_to(to, from)).map(|(_, import)| import.clone()).collect()
+    }
+
+    /// Each import that breaks the order of the layers.
+    fn upward_imports(&self) -> Vec<String> {
+        let level = |module: &Module| {
+            let found = LEVELS.iter().position(|level| level.contains(&module[0].as_str()));
+            found.unwrap_or_else(|| panic!("{} is in no layer", module[0]))
+        };
+        let is_in = |module: &Module, path: &str| format!("{}::", module.join("::")).starts_with(&format!("{path}::"));
+        let mut found = Vec::new();
+        for (from, to) in self.imports().iter().filter(|(from, to)| !from.is_empty() && !to.is_empty()) {
+            let is_upward = from[0] != to[0] && level(to) >= level(from);
+            let syntax_knows_poses = is_in(from, "io::syntax")
+                && !["error", "text", "io::syntax", "io::limits"].iter().any(|allowed| is_in(to, allowed));
+            let helper_knows_a_format =
+                is_in(from, "formats::common") && to[0] == "formats" && !is_in(to, "formats::common");
+            if is_upward || syntax_knows_poses || helper_knows_a_format {
+                found.push(format!("{} imports {}", from.join("::"), to.join("::")));
+            }
+        }
+        found
+    }
+
+    /// The modules under these top-level ones whose code has `text`.
+    fn containing(&self, text: &str, under: &[&str]) -> Vec<String> {
+        let is_under = |module: &Module| module.first().is_some_and(|top| under.contains(&top.as_str()));
+        let found = self.0.iter().filter(|(module, code)| is_under(module) && code.contains(text));
+        found.map(|(module, _)| format!("{} has {text}", module.join("::"))).collect()
+    }
 }
 
-fn code(file: &Path) -> String {
-    let text = fs::read_to_string(file).unwrap();
-    text.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n")
-}
-
-/// The paths of the use tree or expression that `text` starts with, and what follows it.
+/// The paths of the use tree or expression that `text` starts with, and the text that follows it.
 fn paths(text: &str) -> (Vec<Vec<&str>>, &str) {
     let text = text.trim_start();
     if let Some(mut rest) = text.strip_prefix('{') {
@@ -55,90 +166,70 @@ fn paths(text: &str) -> (Vec<Vec<&str>>, &str) {
     (tails.into_iter().map(|tail| [vec![name], tail].concat()).collect(), rest)
 }
 
-/// What the code of a module refers to in this crate, as paths from the root.
-fn imports(module: &[&str], code: &str) -> Vec<Vec<String>> {
-    let lib = self::code(&Path::new(ROOT).join("src/lib.rs"));
-    let exports = lib.split("pub use ").skip(1).flat_map(|rest| paths(rest).0);
-    let homes: HashMap<&str, Vec<&str>> = exports.map(|path| (*path.last().unwrap(), path)).collect();
-    let starts = ["crate::", "super::"].into_iter().flat_map(|start| code.match_indices(start));
-    let found = starts.filter(|(at, _)| !code[..*at].ends_with("::")).flat_map(|(at, _)| paths(&code[at..]).0);
-    let absolute = |path: Vec<&str>| {
-        let ups = path.iter().take_while(|name| **name == "super").count();
-        let path = if ups == 0 { path[1..].to_vec() } else { [&module[..module.len() - ups], &path[ups..]].concat() };
-        let home = homes.get(path[0]).cloned().unwrap_or(vec![path[0]]);
-        home.iter().chain(&path[1..]).map(|name| name.to_string()).collect()
-    };
-    found.map(absolute).collect()
-}
-
-/// How the code of a module breaks the rules.
-fn faults(module: &[&str], code: &str) -> Vec<String> {
-    let place = |name: &str| {
-        let groups =
-            LEVELS.iter().enumerate().flat_map(|(level, groups)| groups.iter().map(move |group| (level, *group)));
-        groups
-            .into_iter()
-            .find(|(_, group)| group.split(' ').any(|member| member == name))
-            .unwrap_or_else(|| panic!("{name} is in no layer"))
-    };
-    let code = code.split("#[cfg(test)]").next().unwrap();
-    let (own, mut faults) = (place(module[0]), Vec::new());
-    for path in imports(module, code) {
-        let other = place(&path[0]);
-        if (other != own && other.0 >= own.0) || (module[0] == "syntax" && !BELOW_SYNTAX.contains(&path[0].as_str())) {
-            faults.push(format!("{} imports {}", module.join("::"), path.join("::")));
-        }
-    }
-    if ["scene", "syntax", "door", "pipeline"].contains(&module[0]) {
-        let spellings = Format::all()
-            .flat_map(|format| [format!("Format::{format:?}"), format!("`{format}`"), format!("\"{format}\"")]);
-        faults.extend(
-            spellings.filter(|name| code.contains(name)).map(|name| format!("{} names {name}", module.join("::"))),
-        );
-    }
-    faults
+#[track_caller]
+fn assert_none(faults: &[String]) {
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }
 
 #[test]
-fn no_layer_imports_from_above_or_names_a_format() {
-    let source = Path::new(ROOT).join("src");
-    let mut found = Vec::new();
-    for file in files(&source) {
-        let path = file.strip_prefix(&source).unwrap().with_extension("");
-        let module: Vec<&str> = path.iter().map(|name| name.to_str().unwrap()).filter(|name| *name != "mod").collect();
-        if !["lib", "main", "cli"].contains(&module[0]) {
-            found.extend(faults(&module, &code(&file)));
-        }
-    }
-    assert_eq!(found, [""; 0]);
-    let list = code(&source.join("formats/mod.rs"));
-    assert!(!list.contains("pub mod") && !list.contains(") mod"), "each format's module is private to `formats`");
+fn no_modules_import_each_other_in_a_cycle() {
+    assert_none(&Source::of_crate().cycles());
 }
 
 #[test]
-fn the_files_of_the_command_import_each_other_in_no_circle() {
-    let name = |file: &Path| file.file_stem().unwrap().to_str().unwrap().to_owned();
-    let siblings =
-        |file: &Path| imports(&["cli", "any"], &code(file)).into_iter().map(|path| path[1].clone()).collect();
-    let mut left: HashMap<String, Vec<String>> =
-        files(&Path::new(ROOT).join("src/cli")).iter().map(|file| (name(file), siblings(file))).collect();
-    while let Some(free) = left.iter().find(|(_, needs)| !needs.iter().any(|need| left.contains_key(need))) {
-        left.remove(&free.0.clone());
-    }
-    assert!(left.is_empty(), "{left:?}");
+fn no_layer_imports_from_above() {
+    assert_none(&Source::of_crate().upward_imports());
 }
 
 #[test]
 fn each_way_to_break_the_rules_is_noticed() {
-    for (module, code, fault) in [
-        (&["scene", "frame"][..], "use crate::{Error, formats::{a, b}};", "imports formats::a"),
-        (&["scene", "frame"], "use crate::{\n    Format,\n};", "imports formats::Format"),
-        (&["scene", "frame"], "let _ = super::super::door::Fit::No;", "imports door::Fit::No"),
-        (&["scene"], "use super::syntax;", "imports syntax"),
-        (&["syntax", "npy"], "use crate::Pose;", "imports pose::Pose"),
-        (&["formats", "tum"], "crate::Input::stdin()", "imports pipeline::Input::stdin"),
-        (&["pipeline", "run"], "if format == Format::Llff {}", "names Format::Llff"),
+    for (module, line, fault) in [
+        ("formats::tables::tum", "use crate::formats::layouts;", "formats::tables::tum imports formats::layouts"),
+        ("formats::sfm::colmap::fields", "use super::rigs::Rig;", "fields imports formats::sfm::colmap::rigs"),
+        ("convention::notation", "use crate::{\n    Registry,\n};", "notation imports convention::registry"),
+        ("cli::console", "super::convert::Convert::run", "cli::console imports cli::convert"),
     ] {
-        assert!(faults(module, code).iter().any(|found| found.ends_with(fault)), "{code}");
+        let found = Source::of_crate().with(module, line).cycles();
+        assert!(found.iter().any(|found| found.ends_with(fault)), "{line}: {found:?}");
+    }
+    for (module, line, fault) in [
+        ("scene::frame", "use crate::{Error, Format};", "scene::frame imports formats::list"),
+        ("scene::frame", "let _ = super::super::io::limits::MAX_DEPTH;", "imports io::limits"),
+        ("io::syntax::npy", "use crate::Pose;", "imports geometry::pose"),
+        ("formats::common::json", "crate::formats::tables::tum::FORMAT", "imports formats::tables::tum"),
+    ] {
+        let found = Source::of_crate().with(module, line).upward_imports();
+        assert!(found.iter().any(|found| found.ends_with(fault)), "{line}: {found:?}");
+    }
+}
+
+#[test]
+fn the_library_spells_no_flag_of_the_command() {
+    let source = Source::of_crate();
+    let library: Vec<&str> = LEVELS.concat().into_iter().filter(|&module| module != "cli").collect();
+    for start in ["\"", " ", "`"] {
+        assert_none(&Vec::from_iter(
+            ('a'..='z').flat_map(|letter| source.containing(&format!("{start}--{letter}"), &library)),
+        ));
+    }
+    assert_none(&source.containing("`reaxis ", &library));
+}
+
+/// A file that is opened in another way than through `InputFiles` is not protected from being overwritten.
+#[test]
+fn the_pipeline_opens_no_file_by_itself() {
+    let source = Source::of_crate();
+    for call in ["File::open", "read_to_string", "read_dir"] {
+        assert_none(&source.containing(call, &["pipeline"]));
+    }
+}
+
+#[test]
+fn only_formats_names_a_format() {
+    let source = Source::of_crate();
+    for format in reaxis::Format::all() {
+        for spelling in [format!("Format::{format:?}"), format!("`{format}`"), format!("\"{format}\"")] {
+            assert_none(&source.containing(&spelling, &["scene", "io", "pipeline"]));
+        }
     }
 }

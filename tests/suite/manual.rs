@@ -82,14 +82,14 @@ fn the_table_of_formats_is_the_list() {
     let row = |format: Format| {
         let code = |text: &str| format!("`{text}`");
         let mut names: Vec<String> = format.file_names().map(code).collect();
-        names.extend((!format.is_written()).then(|| "read only".into()));
+        names.extend((!format.can_write()).then(|| "read only".into()));
         let fixes = [
             format.pose_direction().map(|fixed| fixed.to_string()),
             format.quaternion_order().map(|fixed| fixed.to_string()),
         ];
-        let holds = format
-            .holds()
-            .map(|part| if format.needs().any(|needed| needed == part) { format!("**{part}**") } else { part.into() });
+        let holds = format.stores().map(|part| {
+            if format.requires().any(|needed| needed == part) { format!("**{part}**") } else { part.into() }
+        });
         format!(
             "| `{format}` | {} | {} | {} | {} | {} |",
             format.summary(),
@@ -111,7 +111,7 @@ fn the_table_of_layouts_is_the_registry() {
         let what = layout.description().replace('*', "\\*");
         format!(
             "| `{layout}` | {what} | {convention} | {direction} | {unasked} | {} |",
-            layout.holds().collect::<Vec<_>>().join(", ")
+            layout.stores().collect::<Vec<_>>().join(", ")
         )
     };
     assert_table("docs/layouts.md", "| Layout", &Registry::builtin().layouts().map(row).collect::<Vec<_>>());

@@ -15,7 +15,7 @@ import numpy as np
 
 from . import _native, _registry
 from ._arrays import as_floats
-from ._errors import ReaxisWarning, UsageError, keyword_of, respelled
+from ._errors import ReaxisWarning, UsageError, keyword_of
 
 # Python has its own ways to these, and `Conversion` has the single values.
 _HIDDEN = {"help", "json", "quiet", "output", "conventions", "point", "direction", "quat", "euler", "rotvec"}
@@ -42,7 +42,7 @@ def flags(command: str = "convert") -> dict[str, str]:
 
     `read`, `write` and `Scene.convert` take those of "convert". `--from` is `from_`, and a hyphen is an underscore.
     """
-    return {keyword: respelled(help) for keyword, (*_, help) in _flags(command).items()}
+    return {keyword: help for keyword, (*_, help) in _flags(command).items()}
 
 
 class _Call:
@@ -93,8 +93,8 @@ class _Call:
             import difflib
 
             near = difflib.get_close_matches({"convention": "from_"}.get(keyword, keyword), _flags(command), 1)
-            mend = f"did you mean `{near[0]}`?" if near else f"`reaxis.flags({command!r})` lists them"
-            raise UsageError(f"unknown keyword `{keyword}`\n  help: {mend}")
+            hint = f"did you mean `{near[0]}`?" if near else f"`reaxis.flags({command!r})` lists them"
+            raise UsageError(f"unknown keyword `{keyword}`\n  help: {hint}")
         flag, takes_value, is_repeated, _ = _flags(command)[keyword]
         if given is None:
             return []
@@ -125,8 +125,8 @@ def run(
         printed, notes, scene = _native.run(arguments, call.inputs, known, keeps_scene)
     for text, is_warning in notes:
         if is_warning and text not in call.known_notes:
-            warnings.warn(respelled(text), ReaxisWarning, stacklevel=_caller_level())
-    return Outcome(printed, [respelled(text) for text, _ in notes], scene)
+            warnings.warn(text, ReaxisWarning, stacklevel=_caller_level())
+    return Outcome(printed, [text for text, _ in notes], scene)
 
 
 def _caller_level() -> int:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._arrays import Floats
 from ._command import run
-from ._errors import UsageError, respelled
+from ._errors import UsageError
 from ._native import Convention
 from ._registry import PathLike, RegistryLike
 from ._scene import Scene, read
@@ -50,7 +50,6 @@ def detect(source: Source, *, registry: RegistryLike = None, **flags: Any) -> De
 
     poses = source.camera_to_world if isinstance(source, Scene) else source
     found = json.loads(run("detect", [poses], flags, registry, extra=["--json"]).printed)
-    found["remarks"] = [respelled(remark) for remark in found["remarks"]]
     return Detection(found["candidates"][0]["convention"], *(found[field] for field in Detection._fields[1:]))
 
 

@@ -1,9 +1,4 @@
-"""Errors and warnings, in Python's own words for the command's flags."""
-
-import functools
-import re
-
-from . import _native
+"""Errors and warnings."""
 
 
 class ReaxisError(ValueError):
@@ -44,24 +39,9 @@ def keyword_of(flag: str) -> str:
     return "from_" if flag == "from" else flag.replace("-", "_")
 
 
-@functools.cache
-def _spellings() -> dict[str, str]:
-    flags = (flag for command in ["convert", "trajectory", "detect", "view"] for flag in _native.flags(command))
-    return {name: f"`{keyword_of(name)}{'' if takes_value else '=True'}`" for name, takes_value, *_ in flags}
-
-
-def respelled(text: str) -> str:
-    """A message of the command, with keywords in place of its flags."""
-    return re.sub(
-        r"(?<![\w/-])'?--([a-z][a-z-]*)(?: <[^>]*>)?'?", lambda flag: _spellings().get(flag[1], flag[0]), text
-    )
-
-
 def make(kind: str, text: str, index: list[int] | None) -> ReaxisError:
     """The error of the class that is called `kind`."""
     place = f"index {index[0] if len(index) == 1 else tuple(index)}: " if index else ""
-    error = {"UsageError": UsageError, "InvalidPoseError": InvalidPoseError}.get(kind, DataError)(
-        place + respelled(text)
-    )
+    error = {"UsageError": UsageError, "InvalidPoseError": InvalidPoseError}.get(kind, DataError)(place + text)
     error.index = None if index is None else tuple(index)
     return error

@@ -30,7 +30,8 @@ class Registry:
         self._native = _native.Registry(once)
         self._contents = [_contents(path) for path in once]
         if toml is not None:
-            self.__setstate__(([*self._contents, {"text.toml": toml.encode()}],))
+            self._contents.append({"text.toml": toml.encode()})
+            self._native = _load(once, self._contents[-1:])
 
     def __getitem__(self, name: str) -> Convention:
         """The convention of this name, with any modifiers."""
@@ -44,17 +45,22 @@ class Registry:
         return (self._contents,)
 
     def __setstate__(self, state: tuple[list[dict[str, bytes]]]) -> None:
-        import tempfile
-
         (self._contents,) = state
-        with tempfile.TemporaryDirectory() as scratch:
-            folders = [os.path.join(scratch, str(index)) for index in range(len(self._contents))]
-            for folder, files in zip(folders, self._contents, strict=True):
-                os.mkdir(folder)
-                for name, content in files.items():
-                    with open(os.path.join(folder, os.path.basename(name)), "wb") as file:
-                        file.write(content)
-            self._native = _native.Registry(folders)
+        self._native = _load([], self._contents)
+
+
+def _load(paths: list[str], contents: list[dict[str, bytes]]) -> _native.Registry:
+    """A registry of the files at `paths`, and then of those whose content is given."""
+    import tempfile
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = [os.path.join(scratch, str(index)) for index in range(len(contents))]
+        for folder, files in zip(folders, contents, strict=True):
+            os.mkdir(folder)
+            for name, content in files.items():
+                with open(os.path.join(folder, os.path.basename(name)), "wb") as file:
+                    file.write(content)
+        return _native.Registry([*paths, *folders])
 
 
 def _contents(path: str) -> dict[str, bytes]:

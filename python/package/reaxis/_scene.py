@@ -11,7 +11,7 @@ import numpy as np
 from . import _native
 from ._arrays import Floats, as_floats, as_rows, as_size
 from ._command import Outcome, run
-from ._errors import UsageError, respelled
+from ._errors import UsageError
 from ._native import Convention
 from ._registry import PathLike, RegistryLike
 
@@ -101,7 +101,7 @@ class Scene:
     @property
     def notes(self) -> list[str]:
         """What was assumed, skipped or warned of on the way here."""
-        return [respelled(text) for text, _ in self._native.notes()]
+        return [text for text, _ in self._native.notes()]
 
     @property
     def camera_to_world(self) -> Floats:

@@ -29,7 +29,7 @@ fn counts(kind: &str) -> &'static [usize] {
 pub(super) fn read(table: Node<'_>) -> Result<KnownAnswer> {
     let is_pixel = PIXEL_KEYS.iter().any(|key| table.get(key).is_some());
     table.allow_only(&[&KINDS[..], &OTHER_KEYS, if is_pixel { &PIXEL_KEYS } else { &CONVERSION_KEYS }].concat())?;
-    let fault = |message: &str, help: &str| table.blame(Error::data(format!("the example {message}")).with_help(help));
+    let fault = |message: &str, help: &str| table.blame(Error::data(format!("the example {message}")).with_hint(help));
     let given: Vec<Node<'_>> = KINDS.iter().filter_map(|kind| table.get(kind)).collect();
     let [given] = given[..] else {
         return Err(fault("does not hold exactly one value", &format!("give one of: {}", KINDS.join(", "))));

@@ -26,7 +26,7 @@ impl<'a> Document<'a> {
             let line = line_of(text, error.span().unwrap_or_default());
             let found = text.lines().nth(line as usize - 1).unwrap_or_default().trim();
             Error::data(format!("not valid TOML: {}, in {}", error.message().trim(), quoted(found)))
-                .with_help("a file holds `[conventions.NAME]` tables of `key = \"value\"` lines, each once, with straight quotes")
+                .with_hint("a file holds `[conventions.NAME]` tables of `key = \"value\"` lines, each once, with straight quotes")
                 .in_file(file)
                 .at_line(line)
         })?;

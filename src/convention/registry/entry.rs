@@ -77,7 +77,7 @@ pub(crate) fn check_name(name: &str) -> Result<String> {
     } else {
         return Ok(name.to_lowercase());
     };
-    Err(Error::data(format!("{} cannot name a convention", quoted(name))).with_help(help))
+    Err(Error::data(format!("{} cannot name a convention", quoted(name))).with_hint(help))
 }
 
 fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
@@ -87,7 +87,7 @@ fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
         (Some(axes), None) => Settings::new(axes),
         (None, Some(parent)) => parent,
         (None, None) => {
-            let error = Error::data(format!("{} has no `axes`", quoted(table.key))).with_help(
+            let error = Error::data(format!("{} has no `axes`", quoted(table.key))).with_hint(
                 "say where x, y and z point, as in `axes = \"FLU\"`, or build on another entry with `extends`",
             );
             return Err(table.blame(error));
@@ -98,7 +98,7 @@ fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
         let error =
             Error::data(format!("`handedness` disagrees with the axes {}, which are {actual}-handed", settings.axes));
         return Err(
-            node.blame(error.with_help("one axis is reversed, or two are swapped; check them against the source"))
+            node.blame(error.with_hint("one axis is reversed, or two are swapped; check them against the source"))
         );
     }
     if let Some(node) = table.get("world") {
@@ -117,7 +117,7 @@ fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
         if map.determinant() > 0 && map != SignedPermutation::IDENTITY {
             return Err(node
                 .mismatch("axes of the other handedness")
-                .with_help("give these as `axes`, and leave `matrix_axes` out"));
+                .with_hint("give these as `axes`, and leave `matrix_axes` out"));
         }
         notation.mirror = (map.determinant() < 0).then_some(map);
     }
@@ -138,7 +138,7 @@ fn axes(node: Node<'_>, handedness: Option<Handedness>) -> Result<Axes> {
         ([Some(x), Some(y), Some(z)], _) if own.is_none() => Axes::new(x, y, z),
         (_, Some(handedness)) => Axes::complete(xyz, handedness),
         (_, None) => {
-            Err(Error::data("an axis is missing").with_help("give x, y and z, or two of them and `handedness`"))
+            Err(Error::data("an axis is missing").with_hint("give x, y and z, or two of them and `handedness`"))
         }
     };
     axes.map_err(|error| node.blame(error.within(quoted(node.key))))
@@ -151,7 +151,7 @@ fn read_euler(table: Node<'_>, settings: &mut Settings) -> Result<()> {
     let signs = <[f64; 3]>::try_from(signs).ok().filter(|signs| signs.iter().all(|sign| sign.abs() == 1.0));
     let signs = signs.ok_or_else(|| node.mismatch("three of 1 or -1, for the angles about x, y and z"))?;
     let no_sequence = || {
-        Error::data("`euler_signs` has no sequence to apply to").with_help("add one, as in `euler = \"intrinsic-zyx\"`")
+        Error::data("`euler_signs` has no sequence to apply to").with_hint("add one, as in `euler = \"intrinsic-zyx\"`")
     };
     let euler = settings.euler.ok_or_else(|| node.blame(no_sequence()))?;
     settings.euler = Some(euler.with_negated(signs.map(|sign| sign < 0.0)));
@@ -167,7 +167,7 @@ fn read_image(table: Node<'_>, settings: &mut Settings) -> Result<()> {
         settings.image = settings.image.with_y(node.parse()?);
         if let Some(origin) = origin.filter(|&origin| origin != settings.image.origin()) {
             let error = Error::data(format!("from the {origin} corner, `image_y` would run out of the image"));
-            return Err(node.blame(error.with_help("leave it out: a corner settles the direction")));
+            return Err(node.blame(error.with_hint("leave it out: a corner settles the direction")));
         }
     }
     if let Some(node) = table.get("pixel_center") {

@@ -36,7 +36,7 @@ pub(super) fn read(table: Node<'_>, registry: &Registry) -> Result<Layout> {
     table.allow_only(&[KEYS, TABLE_KEYS].concat())?;
     if !super::entry::is_plain(table.key) {
         return Err(table.blame(
-            Error::data(format!("{} cannot name a layout", quoted(table.key))).with_help(super::entry::PLAIN_NAME),
+            Error::data(format!("{} cannot name a layout", quoted(table.key))).with_hint(super::entry::PLAIN_NAME),
         ));
     }
     let convention = table
@@ -76,7 +76,7 @@ pub(super) fn read(table: Node<'_>, registry: &Registry) -> Result<Layout> {
 
 fn require_poses(table: Node<'_>, layout: &Definition) -> Result<()> {
     let fault = |node: Node<'_>, problem: &str, help: &str| {
-        Err(node.blame(Error::data(format!("{} {problem}", quoted(table.key))).with_help(help)))
+        Err(node.blame(Error::data(format!("{} {problem}", quoted(table.key))).with_hint(help)))
     };
     let is_archive = layout.table.is_none() && !layout.file.as_ref().is_some_and(|file| file.ends_with(".npy"));
     let has_poses = layout.arrays.iter().any(|array| array.role == ArrayRole::Poses);
@@ -200,7 +200,7 @@ fn array(node: Node<'_>) -> Result<ArraySpec> {
         node.get("file").filter(|_| !is_whole && !matches!(role, ArrayRole::Intrinsics | ArrayRole::Fractions))
     {
         let help = "only intrinsics, a size and frame numbers can; the layout's own `file` says where the poses are";
-        return Err(file.blame(Error::data(format!("{role} cannot have a `file` of their own")).with_help(help)));
+        return Err(file.blame(Error::data(format!("{role} cannot have a `file` of their own")).with_hint(help)));
     }
     Ok(ArraySpec {
         name: node.key.into(),

@@ -50,7 +50,7 @@ impl Registry {
             if !overrides && self.layouts.iter().any(is_named_so) {
                 let error = Error::data(format!("the layout `{layout}` is already defined"));
                 return Err(
-                    table.blame(error.with_help("choose another name, or add `overrides = true` to replace it"))
+                    table.blame(error.with_hint("choose another name, or add `overrides = true` to replace it"))
                 );
             } else if !overrides && BUILTIN_LAYOUTS.iter().any(is_named_so) {
                 self.shadowed.insert(layout.name().into());

@@ -13,7 +13,7 @@ use crate::{Convention, Error, Result, error::wording::quoted};
 const VERSION: f64 = 1.0;
 
 /// The longest chain of `extends`.
-const DEEPEST: usize = 64;
+const MAX_DEPTH: usize = 64;
 
 /// Adds every entry and returns them. Entries may extend each other in any order.
 pub(super) fn load(registry: &mut Registry, documents: &[Document<'_>]) -> Result<Vec<Convention>> {
@@ -38,16 +38,16 @@ pub(super) fn tables_of<'a>(root: Node<'a>, section: &'static str) -> Result<Vec
     if let Some(version) = root.get("version")
         && version.number()? != VERSION
     {
-        return Err(version.mismatch("1").with_help("a file of a later version needs a later reaxis"));
+        return Err(version.mismatch("1").with_hint("a file of a later version needs a later reaxis"));
     }
     const HELP: &str = "each entry starts with a line such as `[conventions.my-rig]` or `[layouts.my-log]`";
-    root.allow_only(&["conventions", "layouts", "version"]).map_err(|error| error.with_help(HELP))?;
+    root.allow_only(&["conventions", "layouts", "version"]).map_err(|error| error.with_hint(HELP))?;
     let members = |section| root.get(section).map_or(Ok(Vec::new()), Node::members);
     let tables = members(section)?;
     match tables.iter().find(|table| !table.is_table()) {
-        Some(stray) => Err(stray.mismatch("a table").with_help(HELP)),
+        Some(stray) => Err(stray.mismatch("a table").with_hint(HELP)),
         None if members("conventions")?.is_empty() && members("layouts")?.is_empty() => {
-            Err(root.blame(Error::data("the file defines no convention and no layout").with_help(HELP)))
+            Err(root.blame(Error::data("the file defines no convention and no layout").with_hint(HELP)))
         }
         None => Ok(tables),
     }
@@ -80,7 +80,7 @@ impl Loader<'_> {
     fn parent(&mut self, index: usize, extends: Node<'_>) -> Result<(Convention, usize)> {
         let spelled = extends.string()?;
         let name = spelled.split(':').next().unwrap_or_default().trim().to_lowercase();
-        let too_deep = || extends.blame(Error::data(format!("`extends` is nested more than {DEEPEST} deep")));
+        let too_deep = || extends.blame(Error::data(format!("`extends` is nested more than {MAX_DEPTH} deep")));
         let mut depth = 0;
         // An entry that extends its own name builds on the definition that it overrides.
         let own_name = |owner| owner == index && self.registry.names.contains_key(&name);
@@ -90,15 +90,15 @@ impl Loader<'_> {
                 let circle: Vec<_> =
                     self.chain[start..].iter().chain([&owner]).map(|&i| quoted(self.tables[i].key)).collect();
                 let error = Error::data(format!("`extends` runs in a cycle: {}", circle.join(" → ")));
-                return Err(extends.blame(error.with_help("give one of them `axes` in place of `extends`")));
+                return Err(extends.blame(error.with_hint("give one of them `axes` in place of `extends`")));
             }
-            if self.chain.len() > DEEPEST {
+            if self.chain.len() > MAX_DEPTH {
                 return Err(too_deep());
             }
             depth = self.define(owner)?.1;
             self.chain.pop();
         }
-        if depth >= DEEPEST {
+        if depth >= MAX_DEPTH {
             return Err(too_deep());
         }
         let parent = self.registry.get(spelled).map_err(|error| extends.blame(error.within("`extends`")))?;

@@ -21,11 +21,14 @@ pub(crate) use entry::check_name;
 use crate::{
     Axes, Convention, Error, Layout, Result,
     convention::{Answers, Entry, KnownAnswer},
-    error::wording::{nearest, quoted},
+    error::{
+        Setting, message,
+        wording::{nearest, quoted},
+    },
     text,
 };
 
-const LONGEST_FILE: u64 = 4 << 20;
+const MAX_FILE_BYTES: u64 = 4 << 20;
 
 /// The names of the first release. Any that was built in later gives way to a user's, which may be older.
 const FIRST_NAMES: &str = "airsim arcore arkit babylonjs bevy blender carla colmap dart direct3d dji ecef enu euroc gazebo gltf \
@@ -41,8 +44,8 @@ fn embedded(section: &str) -> impl Iterator<Item = (&'static Path, &'static str)
 }
 
 fn builtin(texts: &[(&Path, String)]) -> Registry {
-    let (conventions, names, layouts, yielding, shadowed) = Default::default();
-    let mut registry = Registry { conventions, names, layouts, yielding, shadowed };
+    let (conventions, names, layouts, yielding, shadowed, files) = Default::default();
+    let mut registry = Registry { conventions, names, layouts, yielding, shadowed, files };
     let documents: Result<Vec<_>> = texts.iter().map(|(file, text)| Document::parse(file, text)).collect();
     documents
         .and_then(|documents| load::load(&mut registry, &documents))
@@ -95,6 +98,8 @@ pub struct Registry {
     /// The built-in names that an entry may take without `overrides`.
     yielding: BTreeSet<String>,
     shadowed: BTreeSet<String>,
+    /// The files that were loaded.
+    files: Vec<PathBuf>,
 }
 
 impl Registry {
@@ -118,7 +123,14 @@ impl Registry {
             .iter()
             .map(|file| read(file).map_err(|error: Error| error.in_file(file)))
             .collect::<Result<Vec<_>>>()?;
-        self.load_all(files.iter().zip(&texts).map(|(file, text)| (file.as_path(), text.as_str())))
+        let added = self.load_all(files.iter().zip(&texts).map(|(file, text)| (file.as_path(), text.as_str())))?;
+        self.files.extend(files);
+        Ok(added)
+    }
+
+    /// The files that [`load`](Self::load) has read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(PathBuf::as_path)
     }
 
     /// Adds the entries of a TOML text, and returns the conventions.
@@ -194,10 +206,10 @@ impl Registry {
     }
 
     fn unknown(&self, name: &str) -> Error {
-        Error::usage(format!("unknown convention {}", quoted(name))).with_help(
+        Error::usage(format!("unknown convention {}", quoted(name))).with_hint(
             match nearest(name, self.names.keys().map(String::as_str)) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => "`reaxis list` shows the names; a bare triple such as `RDF` works too".into(),
+                Some(near) => message!("did you mean `{near}`?"),
+                None => message!(Setting::List, " shows the names; a bare triple such as `RDF` works too"),
             },
         )
     }
@@ -219,7 +231,7 @@ impl Registry {
                 let role =
                     if earlier.name == *name { String::new() } else { format!(", as an alias of `{}`", earlier.name) };
                 return Err(Error::data(format!("`{name}` is already defined{role}"))
-                    .with_help("choose another name, or add `overrides = true` to replace it"));
+                    .with_hint("choose another name, or add `overrides = true` to replace it"));
             }
             if earlier.name == entry.name {
                 earlier.aliases.retain(|alias| !entry.aliases.contains(alias));
@@ -227,7 +239,7 @@ impl Registry {
                 place = index;
             } else if earlier.name == *name {
                 return Err(Error::data(format!("the alias `{name}` is another entry's name"))
-                    .with_help(format!("to replace that entry, define `[conventions.{name}]` itself")));
+                    .with_hint(format!("to replace that entry, define `[conventions.{name}]` itself")));
             } else {
                 earlier.aliases.retain(|alias| alias != name);
                 self.conventions[index] = Convention::new(earlier);
@@ -250,7 +262,7 @@ fn bare_triple(name: &str) -> Option<Result<Axes>> {
 
 /// A minus sign pasted from a paper is taken as the one that TOML knows.
 fn read_text(source: impl std::io::Read + Send) -> Result<String> {
-    Ok(text::read_all(source, LONGEST_FILE)?.text.replace('\u{2212}', "-"))
+    Ok(text::read_all(source, MAX_FILE_BYTES)?.text.replace('\u{2212}', "-"))
 }
 
 fn toml_files(folder: &Path) -> Result<Vec<PathBuf>> {

@@ -40,7 +40,7 @@ impl Intrinsics {
             return Err(Error::data(format!(
                 "the intrinsics are {fx}, {fy}, {cx}, {cy}, expected finite numbers and positive focal lengths"
             ))
-            .with_help("a negative focal length stands for a flipped axis; say that in the convention instead"));
+            .with_hint("a negative focal length stands for a flipped axis; say that in the convention instead"));
         }
         Ok(Self {
             size,
@@ -55,7 +55,7 @@ impl Intrinsics {
     pub fn from_k(size: [u32; 2], k: &Matrix3<f64>, image: ImageConvention) -> Result<Self> {
         if [k.m12, k.m21, k.m31, k.m32, k.m33] != [0.0, 0.0, 0.0, 0.0, 1.0] {
             return Err(Error::data("K is not of the form (fx 0 cx, 0 fy cy, 0 0 1)")
-                .with_help("it may be transposed, or have a skew"));
+                .with_hint("it may be transposed, or have a skew"));
         }
         Self::new(size, [k.m11, k.m22, k.m13, k.m23], image)
     }
@@ -94,7 +94,7 @@ impl Intrinsics {
         let is_frustum = [p.m12, p.m14, p.m21, p.m24, p.m31, p.m32, p.m41, p.m42, p.m44] == [0.0; 9] && p.m43 == -1.0;
         if !(is_frustum && p.m33 <= -1.0 && 0.0 < near && near < far) {
             return Err(Error::data("the matrix is not an OpenGL perspective projection")
-                .with_help("it may be transposed, or have Direct3D's depth range"));
+                .with_hint("it may be transposed, or have Direct3D's depth range"));
         }
         Ok((
             Self::from_fractions(size, [p.m11 / 2.0, p.m22 / 2.0, (1.0 - p.m13) / 2.0, (1.0 + p.m23) / 2.0])?,

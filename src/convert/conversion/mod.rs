@@ -16,6 +16,7 @@ pub use written::WrittenPose;
 
 use crate::{
     Axes, Convention, Error, Pose, PoseDirection, Result, Rotation, SignedPermutation,
+    error::{Setting, message},
     geometry::{pose::Rigid, rotation::quaternion_of},
 };
 
@@ -74,7 +75,13 @@ impl Conversion {
             return Err(Error::usage(format!(
                 "no change of axes takes `{from}` to `{to}`: it depends on where on Earth the local world is"
             ))
-            .with_help("say where its origin is, with --origin LAT,LON,HEIGHT, or --origin auto for the centre of a file's cameras"));
+            .with_hint(message!(
+                "say where its origin is, with ",
+                Setting::Origin.like("LAT,LON,HEIGHT"),
+                ", or ",
+                Setting::Origin.to("auto"),
+                " for the centre of a file's cameras"
+            )));
         }
         Ok(Self::of(from, to))
     }
@@ -114,7 +121,7 @@ impl Conversion {
             return Err(Error::usage(format!(
                 "cannot keep the world: `{from}` is {first}-handed and `{to}` is {second}-handed, so each pose would be a reflection"
             ))
-            .with_help("leave out --keep-world, so that the world is mirrored with the camera"));
+            .with_hint(message!("leave out ", Setting::KeepWorld, ", so that the world is mirrored with the camera")));
         }
         (to.settings.world, to.settings.unit) = (from.world(), from.unit());
         Ok(Self::of(&from, &to))

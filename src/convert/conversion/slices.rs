@@ -180,7 +180,7 @@ impl<'a, const N: usize> MatrixPlan<'a, N> {
         let pose = self.conversion.pose(self.from.read_matrix(&matrix.map(Into::into))?);
         let mut numbers = self.conversion.to.settings.notation.write_matrix(&pose, N);
         let converted: [T; N] = array::from_fn(|_| convert(numbers.next().unwrap_or_default() + 0.0));
-        let too_large = |error: Error| error.with_help("the translation is too large for its type");
+        let too_large = |error: Error| error.with_hint("the translation is too large for its type");
         require_finite("the result", &converted.map(Into::into)).map_err(too_large).map(|()| converted)
     }
 }

@@ -1,9 +1,9 @@
-//! The two things that can happen to a scene: a change of convention, and a move of its world.
+//! The things that can happen to a scene's geometry: a change of convention, a move of its world, and a mount.
 
 use nalgebra::{Matrix3, Matrix6, Point3, Rotation3, SimilarityMatrix3, Vector3};
 
 use super::Conversion;
-use crate::{Pose, PoseDirection, Rotation, SignedPermutation, geometry::pose::Rigid};
+use crate::{CameraToWorld, Pose, PoseDirection, Rotation, SignedPermutation, geometry::pose::Rigid};
 
 /// One change to everything in a scene.
 #[derive(Clone, Debug)]
@@ -11,6 +11,8 @@ pub(crate) enum Step {
     Convert(Conversion),
     /// Turns, scales and shifts the world. Cameras keep their axes.
     Move(SimilarityMatrix3<f64>),
+    /// Replaces each body by the camera that has this pose on it. The world and its points stay.
+    Mount(Rigid),
 }
 
 /// How a vector that rides along with a pose changes.
@@ -50,6 +52,7 @@ impl Step {
                 conversion.world() == conversion.local() && self.turn() == Matrix3::identity() && self.scale() == 1.0
             }
             Self::Move(similarity) => *similarity == SimilarityMatrix3::identity(),
+            Self::Mount(_) => false,
         }
     }
 
@@ -57,13 +60,17 @@ impl Step {
     pub fn permutation(&self) -> Option<SignedPermutation> {
         match self {
             Self::Convert(conversion) => Some(conversion.world().permutation()),
-            Self::Move(_) => (self.turn() == Matrix3::identity()).then_some(SignedPermutation::IDENTITY),
+            Self::Move(_) | Self::Mount(_) => {
+                (self.turn() == Matrix3::identity()).then_some(SignedPermutation::IDENTITY)
+            }
         }
     }
 
     /// Whether it neither shifts the world nor turns it by an angle.
     pub fn only_permutes_and_scales(&self) -> bool {
-        self.permutation().is_some() && self.point(Point3::origin()) == Point3::origin()
+        !matches!(self, Self::Mount(_))
+            && self.permutation().is_some()
+            && self.point(Point3::origin()) == Point3::origin()
     }
 
     /// What the `steps` make of a length, rounded as a coordinate is.
@@ -72,6 +79,7 @@ impl Step {
         steps.iter().fold(length, |length, step| match step {
             Self::Convert(conversion) => conversion.world().scale.apply(length),
             Self::Move(similarity) => length * similarity.scaling(),
+            Self::Mount(_) => length,
         })
     }
 
@@ -80,6 +88,7 @@ impl Step {
         match self {
             Self::Convert(conversion) => conversion.world().permutation().to_matrix(),
             Self::Move(similarity) => *similarity.isometry.rotation.matrix(),
+            Self::Mount(_) => Matrix3::identity(),
         }
     }
 
@@ -88,6 +97,7 @@ impl Step {
         match self {
             Self::Convert(conversion) => conversion.world().scale(),
             Self::Move(similarity) => similarity.scaling(),
+            Self::Mount(_) => 1.0,
         }
     }
 
@@ -96,6 +106,7 @@ impl Step {
         match self {
             Self::Convert(conversion) => conversion.local().rigid(motion),
             Self::Move(similarity) => Rigid { translation: motion.translation * similarity.scaling(), ..*motion },
+            Self::Mount(camera_to_body) => camera_to_body.inverse().after(motion).after(camera_to_body),
         }
     }
 
@@ -104,6 +115,7 @@ impl Step {
         match self {
             Self::Convert(conversion) => conversion.point(point),
             Self::Move(similarity) => similarity * point,
+            Self::Mount(_) => point,
         }
     }
 
@@ -121,6 +133,9 @@ impl Step {
                 let turned = if kind.local { vector } else { similarity.isometry.rotation * vector };
                 if kind.quantity == Quantity::Length { turned * similarity.scaling() } else { turned }
             }
+            // This only changes the axes that a vector is written in. The camera's own velocity is another one.
+            Self::Mount(camera_to_body) if kind.local => camera_to_body.inverse().rotation.to_matrix() * vector,
+            Self::Mount(_) => vector,
         }
     }
 
@@ -143,8 +158,18 @@ impl Step {
         match self {
             Self::Convert(conversion) => conversion.pose(pose),
             Self::Move(similarity) => moved(similarity, pose),
+            Self::Mount(camera_to_body) => mounted(camera_to_body, pose),
         }
     }
+
+    /// What the `steps` make of a pose.
+    pub fn pose_after(steps: &[Self], pose: Pose) -> Pose {
+        steps.iter().fold(pose, |pose, step| step.pose(pose))
+    }
+}
+
+fn mounted(camera_to_body: &Rigid, body: Pose) -> Pose {
+    CameraToWorld(body.camera_to_world().0.after(camera_to_body)).into()
 }
 
 fn moved(similarity: &SimilarityMatrix3<f64>, Pose { direction, rigid }: Pose) -> Pose {

@@ -57,7 +57,7 @@ impl WrittenPose {
     pub fn with_translation(self, translation: [f64; 3]) -> Result<Self> {
         if self.numbers.len() > 9 {
             return Err(
-                Error::usage("the matrix holds a translation already").with_help("give 9 numbers, or no translation")
+                Error::usage("the matrix holds a translation already").with_hint("give 9 numbers, or no translation")
             );
         }
         Ok(Self { translation: Some(translation), ..self })
@@ -134,7 +134,7 @@ impl WrittenPose {
             }
         };
         require_finite("the result", translation.as_slice())
-            .map_err(|error| error.with_kind(ErrorKind::Data).with_help("the translation is too large for f64"))?;
+            .map_err(|error| error.with_kind(ErrorKind::Data).with_hint("the translation is too large for f64"))?;
         Ok(Self {
             kind,
             numbers: numbers.into_iter().map(|number| number + 0.0).collect(),

@@ -7,30 +7,36 @@ use crate::{
     convention::PartialNotation,
     formats::common::{frame_files, json::Node, reconstruction::Reconstruction},
     io::{
-        format::{Confidence, FormatDescriptor, ReadContext, Reader},
+        format::{Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader},
         syntax::folder::name_of,
     },
     scene::{Part, Scene, TimeUnit, Timestamp},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "polycam",
-    summary: "Polycam's raw data, as a folder",
-    convention: Some("arkit"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics],
-    is_recording: true,
-    readers: &[
-        Reader::Path {
-            probe: |path| Confidence::Likely.when(!files(path).is_empty()),
-            read: |path, context| read(path, context).map(Into::into),
-        },
-        Reader::Json {
-            probe: |root| Confidence::Certain.when(root.get("t_00").is_some()),
-            read: |root, context| frame_files::read_one(root, add, context),
-        },
-    ],
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "polycam",
+        summary: "Polycam's raw data, as a folder",
+        convention: Some("arkit"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Names, Part::Intrinsics],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Likely.when(!files(path).is_empty()),
+                read: |path, context| read(path, context).map(Into::into),
+            },
+            Reader::Json {
+                probe: |root| Confidence::Certain.when(root.get("t_00").is_some()),
+                read: |root, context| frame_files::read_one(root, add, context),
+            },
+        ],
+        is_recording: true,
+        ..ReadSupport::DEFAULT
+    }),
+    write: None,
 };
 
 /// The corrected cameras come first, since the others are ARKit's as they drifted.
@@ -63,7 +69,7 @@ fn read(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
 fn add(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &mut ReadContext<'_>) -> Result<()> {
     let number = |key: &str| node.require(key)?.number();
     let matrix = (0..12).map(|index| number(&format!("t_{}{}", index / 4, index % 4))).collect::<Result<Vec<_>>>()?;
-    if let Some(frame) = model.camera(name, Some(context.notation(&FORMAT).read_matrix(&matrix)), name, context)? {
+    if let Some(frame) = model.camera(name, Some(context.notation(&FORMAT.info).read_matrix(&matrix)), name, context)? {
         frame.time = node
             .get("timestamp")
             .and_then(|time| Timestamp::parse(&time.value.to_string(), TimeUnit::Microseconds, false));
@@ -73,5 +79,6 @@ fn add(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &mut Re
         |key: &str| key.starts_with("t_") || ["fx", "fy", "cx", "cy", "width", "height", "timestamp"].contains(&key);
     node.object()?.keys().filter(|key| !is_read(key)).for_each(|key| model.leave(key));
     let numbers = [number("fx")?, number("fy")?, number("cx")?, number("cy")?];
-    model.set_lens(|| Ok(Intrinsics::new(node.size(["width", "height"])?, numbers, context.image(&FORMAT))?.into()))
+    model
+        .set_lens(|| Ok(Intrinsics::new(node.size(["width", "height"])?, numbers, context.image(&FORMAT.info))?.into()))
 }

@@ -11,34 +11,41 @@ use crate::{
     },
     geometry::pose::Rigid,
     io::{
-        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source},
+        format::{Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source},
         syntax::npz::Archive,
     },
     scene::{Naming, Part, Scene, Sequence, Timestamp},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "record3d",
-    summary: "Record3D's .r3d, or its metadata",
-    convention: Some("arkit"),
-    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw).with_half_pixel(true),
-    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics],
-    is_recording: true,
-    readers: &[
-        Reader::Path {
-            probe: |path| Confidence::Likely.when(metadata_in(path).is_some()),
-            read: |path, context| read_folder(path, context).map(Into::into),
-        },
-        Reader::Bytes { probe: probe_zip, read: read_zip },
-        Reader::Json {
-            probe: |root| {
-                Confidence::Certain
-                    .when(root.value["poses"].is_array() && ["K", "w", "h"].iter().all(|key| root.get(key).is_some()))
+    info: FormatInfo {
+        name: "record3d",
+        summary: "Record3D's .r3d, or its metadata",
+        convention: Some("arkit"),
+        fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw).with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Names, Part::Intrinsics],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Likely.when(metadata_in(path).is_some()),
+                read: |path, context| read_folder(path, context).map(Into::into),
             },
-            read: |root, context| read(root, context.has_extension(&["json"]), context),
-        },
-    ],
-    ..FormatDescriptor::PLAIN
+            Reader::Bytes { probe: probe_zip, read: read_zip },
+            Reader::Json {
+                probe: |root| {
+                    Confidence::Certain.when(
+                        root.value["poses"].is_array() && ["K", "w", "h"].iter().all(|key| root.get(key).is_some()),
+                    )
+                },
+                read: |root, context| read(root, context.has_extension(&["json"]), context),
+            },
+        ],
+        is_recording: true,
+        ..ReadSupport::DEFAULT
+    }),
+    write: None,
 };
 
 fn metadata_in(folder: &Path) -> Option<PathBuf> {
@@ -74,7 +81,7 @@ fn read_zip(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
 /// An export keeps its images in another folder than an .r3d does.
 fn read(root: &Node<'_>, is_export: bool, context: &mut ReadContext<'_>) -> Result<Scene> {
     let (notation, image, size, k) =
-        (context.notation(&FORMAT), context.image(&FORMAT), root.size(["w", "h"])?, root.array::<9>("K")?);
+        (context.notation(&FORMAT.info), context.image(&FORMAT.info), root.size(["w", "h"])?, root.array::<9>("K")?);
     let (poses, fps) = (root.require("poses")?.items()?, root.optional("fps", Node::positive)?);
     let for_each_pose = |key| match root.list(key)? {
         list if list.is_empty() || list.len() == poses.len() => Ok(list),

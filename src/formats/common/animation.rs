@@ -5,8 +5,9 @@ use std::collections::HashSet;
 use super::reconstruction::center_of;
 use crate::{
     Convention, Error, Result,
+    error::{Setting, message},
     geometry::pose::Rigid,
-    io::format::{Pinhole, WriteContext},
+    io::format::{Pinhole, Stored, WriteContext},
     scene::{Part, Scene, Sequence, stem},
 };
 
@@ -42,25 +43,36 @@ pub(crate) struct Animation {
     /// When the last key is.
     pub seconds: f64,
     pub convention: Convention,
+    /// Still cameras have names and no times. An animated camera has times and no names.
+    pub stored: Stored,
 }
 
 impl Animation {
     pub fn of(scene: &Scene, holds: Pinhole, context: &mut WriteContext<'_>) -> Result<Self> {
-        let convention = context
-            .convention
-            .clone()
-            .ok_or_else(|| Error::usage("the cameras' axes are not known").with_help("name them with --from"))?;
+        let convention = context.convention.clone().ok_or_else(|| {
+            Error::usage("the cameras' axes are not known").with_hint(message!("name them with ", Setting::From))
+        })?;
         let mut shift = 0.0;
         let films = scene.frames.iter().map(|frame| {
             let ([fx, fy], principal) = match frame.lens {
                 Some(_) => context.fractions(scene, frame, holds, &mut shift)?,
                 None => {
-                    context.notes.warn("the input holds no intrinsics, so the camera is given a lens of 36 mm; --fov with --image-size gives the real one");
+                    context.notes.warn(message!(
+                        "the input holds no intrinsics, so the camera is given a lens of 36 mm; ",
+                        Setting::Fov,
+                        " with ",
+                        Setting::ImageSize,
+                        " gives the real one"
+                    ));
                     ([Some(frame.zoom), Some(frame.zoom * USUAL_ASPECT)], [0.5; 2])
                 }
             };
             if fx.and(fy).is_none() {
-                context.notes.note("the image is taken to be 16:9; --image-size gives its real shape");
+                context.notes.note(message!(
+                    "the image is taken to be 16:9; ",
+                    Setting::ImageSize,
+                    " gives its real shape"
+                ));
             }
             let fx = fx.or(fy.map(|fy| fy / USUAL_ASPECT)).unwrap_or(1.0);
             // Rounded, so that a zoom leaves the film as it is.
@@ -76,7 +88,7 @@ impl Animation {
         let times =
             scene.seconds_from_start().filter(|times| times.len() > 1 && scene.is_path_in_time()).or_else(|| {
                 let fps = is_path.then(|| context.default_fps())?;
-                Some(scene.places().0.into_iter().map(|place| place as f64 / fps).collect())
+                Some(scene.indices_in_file().0.into_iter().map(|place| place as f64 / fps).collect())
             });
         let direction = context.notation.direction;
         let key = |index: usize, seconds| Key {
@@ -85,18 +97,18 @@ impl Animation {
             film: films[index],
         };
         let Some(times) = times else {
-            context.stores.retain(|&part| part != Part::Timestamps);
+            let stored = context.promised.clone().without(Part::Timestamps);
             let name = |index: usize| scene.frames[index].name().map_or(format!("Camera{}", index + 1), String::from);
             let cameras = (0..films.len())
                 .map(|index| AnimatedCamera { name: name(index), keys: vec![key(index, 0.0)] })
                 .collect();
-            return Ok(Self { cameras, fps: 24.0, seconds: 0.0, convention });
+            return Ok(Self { cameras, fps: 24.0, seconds: 0.0, convention, stored });
         };
         if let Some(index) = times.windows(2).position(|pair| pair[1] - pair[0] < 1e-7) {
             return Err(Error::data(format!("the time does not advance from frame {index} to frame {}", index + 1))
-                .with_help("time them anew with --fps"));
+                .with_hint(message!("time them anew with ", Setting::Fps)));
         }
-        context.stores.retain(|&part| part != Part::Names);
+
         if scene.frames[0].seconds().is_some_and(|start| start != 0.0) {
             context.notes.note("the animation starts at time 0");
         }
@@ -107,6 +119,7 @@ impl Animation {
             fps: rate(&times),
             seconds: times[times.len() - 1],
             convention,
+            stored: context.promised.clone().without(Part::Names),
         })
     }
 

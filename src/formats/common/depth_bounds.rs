@@ -6,6 +6,7 @@ use nalgebra::Point3;
 
 use crate::{
     Camera, Error, Intrinsics, Result,
+    error::{Setting, message},
     io::format::WriteContext,
     scene::{Attachment, AttachmentKind, Lens, Part, Scene},
 };
@@ -45,7 +46,7 @@ pub(crate) fn of(scene: &Scene, context: &WriteContext<'_>) -> Result<Vec<[f64; 
                 "`{}` holds each image's near and far depth, and frame {index} sees no points to take them from",
                 context.format
             ))
-            .with_help("give them with --bounds NEAR,FAR")
+            .with_hint(message!("give them with ", Setting::Bounds.like("NEAR,FAR")))
         })
     });
     bounds.collect()

@@ -11,6 +11,7 @@ use crate::{
     error::notes::Notes,
     io::{
         format::ReadContext,
+        limits::MAX_PROBE_BYTES,
         syntax::{
             folder::{files_in, name_of},
             has_extension,
@@ -27,8 +28,9 @@ pub(crate) fn files(folder: &Path, start: &str, key: &str) -> Vec<PathBuf> {
     let files =
         files_in(folder, |file| has_extension(file, &["json"]) && name_of(file).starts_with(start)).unwrap_or_default();
     let is_own = |file: &PathBuf| {
-        let small =
-            std::fs::File::open(file).ok().filter(|file| file.metadata().is_ok_and(|found| found.len() < 1 << 20));
+        let small = std::fs::File::open(file)
+            .ok()
+            .filter(|file| file.metadata().is_ok_and(|found| found.len() < MAX_PROBE_BYTES));
         small.is_some_and(|file| json::parse(file, &mut Notes::default()).is_ok_and(|root| root.get(key).is_some()))
     };
     if files.iter().take(3).any(is_own) { files } else { Vec::new() }

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::heuristics;
-pub(crate) use crate::io::syntax::json::{LONGEST, Node, list, merged, parse, print};
+pub(crate) use crate::io::syntax::json::{Node, list, merged, parse, print};
 use crate::{
     ImageConvention, Pose, Result,
     convention::Notation,
@@ -46,10 +46,10 @@ pub(crate) fn attach(
     let mut number_guesses =
         heuristics::of_names(node.object()?.iter().filter(is_unknown_number).map(|(key, _)| key.as_str())).into_iter();
     let attachment = |(key, value): (&String, &Value)| {
-        let member = || Member(format.name, value.clone());
+        let member = || Member(format.info.name, value.clone());
         let attachment = match kind_of(key) {
-            Key::Read => Attachment::inert(Member(format.name, Value::Null)),
-            Key::List => Attachment::inert(Member(format.name, Value::Null)).tied_to(&[Aspect::Frames]),
+            Key::Read => Attachment::inert(Member(format.info.name, Value::Null)),
+            Key::List => Attachment::inert(Member(format.info.name, Value::Null)).tied_to(&[Aspect::Frames]),
             Key::Spells(aspects) => Attachment::inert(member()).tied_to(aspects),
             Key::Inert => Attachment::inert(member()),
             Key::Fixed(aspects) => Attachment::new(AttachmentKind::Fixed(aspects), member()).part(part),
@@ -68,7 +68,7 @@ pub(crate) fn attach(
 
 /// The members that a file of this format attached, as far as they still hold.
 pub(crate) fn members(attached: &Attached, format: &FormatDescriptor) -> Map<String, Value> {
-    let own = attached.all().filter(|(Member(owner, _), _)| *owner == format.name);
+    let own = attached.all().filter(|(Member(owner, _), _)| *owner == format.info.name);
     own.map(|(Member(_, value), attachment)| (attachment.label.to_string(), value.clone())).collect()
 }
 

@@ -5,25 +5,32 @@ use std::collections::BTreeMap;
 use crate::{
     Direction, Error, EulerConvention, Result,
     convention::PartialNotation,
+    error::{Setting, message},
     formats::common::animation::{AnimatedCamera, Animation, FILM_MM},
     geometry::rotation::continuous_degrees,
     io::{
-        format::{FormatDescriptor, Pinhole, WriteContext, Writer},
+        format::{FormatDescriptor, FormatInfo, Pinhole, Stored, WorldRule, WriteContext, WriteSupport, Writer},
         syntax::number::joined,
     },
     scene::{Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "fbx",
-    summary: "cameras in an ASCII FBX",
-    convention: Some("fbx"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    declares_world: true,
-    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
-    file_names: &["*.fbx"],
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "fbx",
+        summary: "cameras in an ASCII FBX",
+        convention: Some("fbx"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: None,
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["*.fbx"],
+        world: WorldRule::Declared,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 const TICKS_PER_SECOND: f64 = 46_186_158_000.0;
@@ -192,11 +199,11 @@ fn settings(animation: &Animation) -> String {
     ])
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (animation, mut document) = (Animation::of(scene, Pinhole::Centered, context)?, Document::default());
     if animation.seconds > 1e8 {
         return Err(Error::data(format!("the path lasts {} s, which FBX cannot count", animation.seconds))
-            .with_help("time it anew with --fps"));
+            .with_hint(message!("time it anew with ", Setting::Fps)));
     }
     if animation.cameras.iter().any(|camera| {
         camera.keys.iter().any(|key| (key.film.height_mm / camera.keys[0].film.height_mm - 1.0).abs() > 1e-3)
@@ -223,9 +230,10 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         counts.iter().map(|(kind, count)| format!("\tObjectType: \"{kind}\" {{\n\t\tCount: {count}\n\t}}\n")),
     );
     let (settings, count) = (settings(&animation), counts.values().sum::<usize>());
-    context.main(|out| {
+    context.write_bytes(|out| {
         writeln!(out, "; FBX 7.4.0 project file\nFBXHeaderExtension:  {{\n\tFBXHeaderVersion: 1003\n\tFBXVersion: 7400\n\tCreator: \"reaxis\"\n}}")?;
         writeln!(out, "GlobalSettings:  {{\n\tVersion: 1000\n{settings}}}\nDefinitions:  {{\n\tVersion: 100\n\tCount: {count}\n{types}}}")?;
         Ok(writeln!(out, "Objects:  {{\n{objects}}}\nConnections:  {{\n{connections}}}")?)
-    })
+    })?;
+    Ok(animation.stored)
 }

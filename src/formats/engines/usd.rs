@@ -5,24 +5,31 @@ use std::fmt::Write;
 use crate::{
     Direction, Result,
     convention::PartialNotation,
+    error::{Setting, message},
     formats::common::animation::{Animation, FILM_MM, Key},
     io::{
-        format::{FormatDescriptor, Pinhole, WriteContext, Writer},
+        format::{FormatDescriptor, FormatInfo, Pinhole, Stored, WorldRule, WriteContext, WriteSupport, Writer},
         syntax::number::joined,
     },
     scene::{Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "usd",
-    summary: "cameras in a .usda file",
-    convention: Some("usd"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    declares_world: true,
-    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
-    file_names: &["*.usda", "*.usd"],
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "usd",
+        summary: "cameras in a .usda file",
+        convention: Some("usd"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: None,
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["*.usda", "*.usd"],
+        world: WorldRule::Declared,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn quoted(text: &str) -> String {
@@ -47,12 +54,15 @@ fn attribute(declaration: &str, codes: &[f64], values: impl Iterator<Item = Vec<
     format!("        {declaration}.timeSamples = {{\n{}        }}\n", String::from_iter(samples))
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let animation = Animation::of(scene, Pinhole::Whole, context)?;
     let (per_meter, up) =
         (animation.convention.unit().per_meter(), animation.convention.world().unit_vector(Direction::Up));
     if up.y <= 0.0 && up.z <= 0.0 {
-        context.notes.warn("USD's up is y or z, and this world's is neither, so importers will show it tipped over; leave out --keep-world");
+        context.notes.warn(message!(
+            "USD's up is y or z, and this world's is neither, so importers will show it tipped over; leave out ",
+            Setting::KeepWorld
+        ));
     }
     let code = |seconds: f64| {
         let code = seconds * animation.fps;
@@ -92,5 +102,6 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
             attributes.concat()
         );
     }
-    context.main(|out| Ok(writeln!(out, "{text}}}")?))
+    context.write_bytes(|out| Ok(writeln!(out, "{text}}}")?))?;
+    Ok(animation.stored)
 }

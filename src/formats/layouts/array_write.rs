@@ -6,10 +6,10 @@ use super::{dataset_dir::DatasetDir, names};
 use crate::{
     AngleUnit, Error, Layout, Result,
     convention::layout::{ArrayRole, ArraySpec, Axis, Element},
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     formats::{Format, common::table::Codec, tables::npz},
     io::{
-        format::{Pinhole, WriteContext},
+        format::{Pinhole, Stored, WriteContext},
         syntax::{npy::write_array, npz::ArchiveWriter, number},
     },
     scene::{Columns, Lens, Role, Scene, columns::EMPTY_SLOTS, lens::no_lens},
@@ -68,7 +68,13 @@ pub(crate) fn poses_array(layout: &Layout, scene: &Scene, context: &mut WriteCon
     }
     let lost = numbers.iter().map(|&number| (f64::from(number as f32) - number).abs()).fold(0.0, f64::max);
     if spec.element == Element::F32 && lost > 1e-3 {
-        context.notes.warn(format!("`{layout}` has 32-bit numbers, which move a position by up to {lost:.3}; --origin auto or --rebase brings the path to the origin"));
+        context.notes.warn(message!(
+            "`{layout}` has 32-bit numbers, which move a position by up to {lost:.3}; ",
+            Setting::Origin.to("auto"),
+            " or ",
+            Setting::Rebase,
+            " brings the path to the origin"
+        ));
     }
     Ok((spec.member.replace('*', ""), NumberArray(shape, numbers).to_npy(spec.element)?))
 }
@@ -106,7 +112,7 @@ fn make(
             let lenses = context.pinholes(scene, Pinhole::Whole)?;
             if lenses.iter().any(|lens| lens.size() != lenses[0].size()) {
                 return Err(Error::data(format!("the images differ in size, and `{layout}` has one size"))
-                    .with_help("bring them to one with --resize"));
+                    .with_hint(message!("bring them to one with ", Setting::Resize)));
             }
             lenses.first().map(|lens| {
                 NumberArray(Vec::new(), vec![lens.size()[usize::from(spec.role == ArrayRole::Height)].into()])
@@ -114,7 +120,7 @@ fn make(
         }
         ArrayRole::FrameNumbers => {
             let shape = shape_of(spec, frames, &[]);
-            let rows = scene.places().0.into_iter().enumerate().map(|(row, place)| [row as f64, place as f64]);
+            let rows = scene.indices_in_file().0.into_iter().enumerate().map(|(row, place)| [row as f64, place as f64]);
             let numbers = rows.flat_map(|row| row.into_iter().skip(usize::from(shape.len() == 1))).collect();
             Some(NumberArray(shape, numbers))
         }
@@ -205,9 +211,10 @@ pub(crate) fn companions(
             _ if !is_wanted => continue,
             Some(path) => path,
             None => {
-                context.notes.warn(format!(
-                    "{} is left out, since it is a file of its own; name a file or a folder with -o",
-                    quoted(file)
+                context.notes.warn(message!(
+                    quoted(file),
+                    " is left out, since it is a file of its own; name a file or a folder with ",
+                    Setting::Output
                 ));
                 continue;
             }
@@ -215,7 +222,7 @@ pub(crate) fn companions(
         if Some(path.as_path()) == main || (path.exists() && !context.options.force && !main.is_some_and(Path::exists))
         {
             return Err(Error::usage(format!("`{layout}` would replace this file too"))
-                .with_help("choose another folder, or say --force")
+                .with_hint(message!("choose another folder, or say ", Setting::Force))
                 .in_file(path));
         }
         let mut bytes = Vec::new();
@@ -237,27 +244,27 @@ pub(crate) fn companions(
 }
 
 /// Writes a layout whose poses are an array in a file of its own.
-pub(super) fn write_single(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write_single(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (format, options) = (context.format, context.options);
-    let Some(layout) = &format.layout else { return Ok(()) };
+    let Some(layout) = &format.layout else { return Ok(Stored::default()) };
     let (_, bytes) = poses_array(layout, scene, context)?;
     companions(layout, options.path.as_deref(), scene, context)?;
-    context.main(|out| Ok(out.write_all(&bytes)?))
+    context.write_output(|out| Ok(out.write_all(&bytes)?))
 }
 
 /// Writes all of a layout's files where its owner has them.
-pub(super) fn write_folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write_folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     let Some((layout, file)) =
         context.format.layout.as_ref().and_then(|layout| Some((layout, layout.0.file.as_ref()?)))
     else {
-        return Ok(());
+        return Ok(Stored::default());
     };
     let stem =
         scene.files.first().and_then(|file| file.file_stem()).map_or("poses".into(), |stem| stem.to_string_lossy());
     let main = DatasetDir { folder: folder.into(), stem: stem.into() }.path(file);
     if main.exists() && !context.options.force {
         return Err(Error::usage("the folder holds such poses already")
-            .with_help("choose another folder, or say --force")
+            .with_hint(message!("choose another folder, or say ", Setting::Force))
             .in_file(main));
     }
     main.parent().iter().try_for_each(|folder| context.destination.make_folder(folder))?;

@@ -10,6 +10,7 @@ use crate::{
     formats::tables::npy,
     io::{
         format::ReadContext,
+        limits::{MAX_FRAME_NUMBER, MAX_TEXT_ARRAY_BYTES},
         syntax::{
             lines::is_comment,
             npy::Array,
@@ -20,9 +21,6 @@ use crate::{
     scene::{Lens, Rows, Scene},
     text,
 };
-
-/// The last frame of a video that a pose may be numbered for.
-const LAST_FRAME: f64 = 1e6;
 
 /// A small array.
 struct Numbers {
@@ -102,7 +100,7 @@ impl<'a> Arrays<'a, '_> {
         match Path::new(file).extension().and_then(|extension| extension.to_str()) {
             Some("npz") => member(&Archive::open(Box::new(std::fs::File::open(path)?))?),
             Some("npy") => Numbers::of(&read_bytes(source)?).map(Some),
-            _ => Numbers::of_text(&text::read_all(source, 64 << 20)?.text).map(Some),
+            _ => Numbers::of_text(&text::read_all(source, MAX_TEXT_ARRAY_BYTES)?.text).map(Some),
         }
     }
 
@@ -142,11 +140,11 @@ fn pinholes(Numbers { shape, values }: Numbers, rows: usize) -> Result<Vec<Optio
 fn frame_numbers(Numbers { shape, values }: Numbers, rows: usize) -> Result<Vec<usize>> {
     let width = shape.get(1).copied().unwrap_or(1).max(1);
     let numbers: Vec<f64> = values.chunks_exact(width).map(|row| row[width - 1]).collect();
-    let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..=LAST_FRAME).contains(number);
+    let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..=MAX_FRAME_NUMBER).contains(number);
     if numbers.len() == rows && numbers.iter().all(is_whole) && numbers.is_sorted_by(|a, b| a < b) {
         return Ok(numbers.into_iter().map(|number| number as usize).collect());
     }
-    Err(Error::data(format!("expected {rows} whole numbers that rise, up to {LAST_FRAME}")))
+    Err(Error::data(format!("expected {rows} whole numbers that rise, up to {MAX_FRAME_NUMBER}")))
 }
 
 /// Gives the frames their lenses and numbers. `kept` says for each of the file's rows whether it became a frame.
@@ -157,7 +155,7 @@ pub(in crate::formats) fn complete(
     archive: Option<&Archive>,
     context: &mut ReadContext<'_>,
 ) {
-    let (image, given_size) = (context.image(&npy::FORMAT), context.options.image_size);
+    let (image, given_size) = (context.image(&npy::FORMAT.info), context.options.image_size);
     let (mut arrays, rows) = (Arrays { layout, archive, context }, kept.len());
     let foreign = || Lens::Foreign("intrinsics that are no plain pinhole's".into());
     let lenses: Vec<Lens> = if let Some(pixels) = arrays.first(ArrayRole::Intrinsics, |numbers| pinholes(numbers, rows))

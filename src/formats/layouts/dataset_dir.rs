@@ -66,7 +66,7 @@ pub(crate) fn file_in_folder(folder: &Path, options: &ReadOptions) -> Result<Opt
     };
     match &found[..] {
         [first, _, ..] => Err(Error::usage(format!("the folder has {} files of poses", found.len()))
-            .with_help(format!("name one, such as {}", first.display()))
+            .with_hint(format!("name one, such as {}", first.display()))
             .in_file(folder)),
         _ => Ok(found.into_iter().next()),
     }

@@ -11,6 +11,7 @@ use super::{
 use crate::{
     Error, Layout, PoseDirection, Result,
     convention::layout::{ArrayRole, matched},
+    error::{Message, Setting, message},
     formats::{Format, common::table::Survey, tables::npy},
     io::{
         format::{ReadContext, ReadOptions},
@@ -45,9 +46,13 @@ fn best(
     ranked.retain(|&(rank, _)| Some(rank) == top);
     if ranked.len() > 1 {
         let ways: String = ranked.iter().map(|(_, layout)| format!("\n  {layout}: {}", layout.description())).collect();
-        let flags = if format == Format::Npz { "--in-format, or choose with --array" } else { "--in-format" };
+        let flags = if format == Format::Npz {
+            message!(Setting::InFormat, ", or choose with ", Setting::Array)
+        } else {
+            message!(Setting::InFormat)
+        };
         return Err(Error::usage(format!("the file has the names of several layouts:{ways}"))
-            .with_help(format!("say which with {flags}")));
+            .with_hint(message!("say which with ", flags)));
     }
     Ok(ranked.pop().map(|(_, layout)| layout.clone()))
 }
@@ -105,7 +110,7 @@ pub(crate) fn identify_array(shape: &[usize], context: &ReadContext<'_>) -> Resu
 
 /// Speaks up where an array is read without a layout, though its name or its company suggests one.
 pub(crate) fn hint_at_arrays(name: &str, shape: &[usize], archive: Option<&Archive>, context: &mut ReadContext<'_>) {
-    let read_as = context.notation(&npy::FORMAT).direction;
+    let read_as = context.notation(&npy::FORMAT.info).direction;
     let format = if archive.is_some() { Format::Npz } else { Format::Npy };
     let fits = |layout: &&Layout| {
         let is_there = |file: &str| context.is_file && DatasetDir::of(context.name, layout).path(file).is_file();
@@ -135,14 +140,18 @@ pub(crate) fn hint_at_arrays(name: &str, shape: &[usize], archive: Option<&Archi
         context.notes.warn(format!("{name} is read as {}, but such an array is usually {}; `:{usual}` or `:{read_as}` after the convention settles it", read_as.in_words(), usual.in_words()));
     }
     for layout in fitting {
-        context
-            .notes
-            .note(format!("if this is {}, --in-format {layout} reads its intrinsics too", layout.description()));
+        context.notes.note(message!(
+            "if this is ",
+            layout.description().to_string(),
+            ", ",
+            Setting::InFormat.to(layout).as_layout(),
+            " reads its intrinsics too"
+        ));
     }
 }
 
 /// A line for each layout that understands a table's header or, if there is none, has its width.
-pub(crate) fn fitting_tables(first: &Chunk, survey: Option<&Survey<'_>>, context: &ReadContext<'_>) -> String {
+pub(crate) fn fitting_tables(first: &Chunk, survey: Option<&Survey<'_>>, context: &ReadContext<'_>) -> Message {
     let headers = names::headers(first);
     let line = |layout: &Layout| {
         let table = layout.0.table.as_ref().filter(|table| table.stacked.is_none())?;
@@ -172,8 +181,15 @@ pub(crate) fn fitting_tables(first: &Chunk, survey: Option<&Survey<'_>>, context
         // Names alone would lose the direction, or the sequence of the angles.
         let is_enough = layout.pose_direction() != Some(PoseDirection::WorldToCamera) && names::euler(layout).is_none();
         let columns = by_width.as_ref().filter(|_| is_enough).map_or(String::new(), |names| format!(" ({names})"));
-        (by_header || by_width.is_some())
-            .then(|| format!("\n    --in-format {layout} for {}{columns}", layout.description()))
+        (by_header || by_width.is_some()).then(|| {
+            message!(
+                "\n    ",
+                Setting::InFormat.to(layout).as_layout(),
+                " for ",
+                layout.description().to_string(),
+                "{columns}"
+            )
+        })
     };
     known(context.options).filter_map(line).collect()
 }

@@ -19,7 +19,11 @@ use super::{Format, common::table::TableStyle, tables::npz};
 use crate::{
     Convention, Layout, PoseDirection, Result,
     convention::{PartialNotation, layout::ArrayRole},
-    io::format::{FormatDescriptor, OutputFormat, ReadContext, WriteContext, WriteOptions, Writer},
+    error::{Setting, message},
+    io::format::{
+        FormatDescriptor, FormatInfo, OutputFormat, OutputInfo, ReadContext, WriteContext, WriteOptions, WriteSupport,
+        Writer,
+    },
     scene::{Part, Role, Rows, Scene},
 };
 
@@ -33,8 +37,8 @@ impl Layout {
         }
     }
 
-    /// What it keeps of a scene from any format, in the words of [`Format::holds`].
-    pub fn holds(&self) -> impl Iterator<Item = &'static str> + use<> {
+    /// What it keeps of a scene from any format, in the words of [`Format::stores`].
+    pub fn stores(&self) -> impl Iterator<Item = &'static str> + use<> {
         let rows = names::columns(self).map_or(Rows::Poses, |columns| columns.rows());
         let rows = match rows {
             Rows::Poses => "poses",
@@ -42,6 +46,12 @@ impl Layout {
             Rows::Orientations => "orientations alone",
         };
         std::iter::once(rows).chain(self.parts(true).into_iter().map(Into::into))
+    }
+
+    /// The former name of [`stores`](Self::stores).
+    #[deprecated(note = "renamed to `stores`")]
+    pub fn holds(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.stores()
     }
 
     /// What its main file holds, and with `companions` the others too.
@@ -81,55 +91,56 @@ pub(crate) fn in_layout(layout: &Layout, scene: &Scene) -> Result<OutputFormat> 
     let base = layout.format().descriptor();
     let rows: &[Rows] =
         match (layout.0.table.as_ref().is_some_and(|table| table.header.is_some()), names::columns(layout)?.rows()) {
-            (true, Rows::Poses) => base.rows,
+            (true, Rows::Poses) => base.info.rows,
             (_, Rows::Poses) => &[Rows::Poses],
             (_, Rows::Points) => &[Rows::Points],
             (_, Rows::Orientations) => &[Rows::Orientations],
         };
-    let mut descriptor = FormatDescriptor {
-        fixed_notation: layout.fixed_notation()?,
-        rows,
-        stores: &[],
-        round_trips: if scene.layout() == Some(layout) { base.round_trips } else { &[] },
+    let info = FormatInfo { fixed_notation: layout.fixed_notation()?, rows, stores: &[], ..base.info };
+    let mut write = WriteSupport {
+        round_trips: if scene.layout() == Some(layout) { base.write_support().round_trips } else { &[] },
         numbers_frames: layout.parts(true).contains(&Part::Timestamps),
         folder_writer: layout.has_several_files().then_some(array_write::write_folder),
-        ..*base
+        ..*base.write_support()
     };
     match layout.format() {
-        Format::Csv => descriptor.writer = Some(Writer::Rows(table_write::write)),
-        Format::Npy => descriptor.writer = Some(Writer::Whole(array_write::write_single)),
+        Format::Csv => write.writer = Some(Writer::Rows(table_write::write)),
+        Format::Npy => write.writer = Some(Writer::Whole(array_write::write_single)),
         _ => {}
     }
-    Ok(OutputFormat { descriptor, layout: Some(layout.clone()), is_named: true, more: layout.parts(true) })
+    let output = OutputInfo { info, layout: Some(layout.clone()), is_named: true };
+    Ok(OutputFormat { output, write: Some(write), layout_parts: layout.parts(true) })
 }
 
 /// The output for a format. Within its format a scene keeps its layout's names, which must stay true.
 pub(crate) fn keeping_layout(format: &FormatDescriptor, scene: &Scene, options: &WriteOptions) -> OutputFormat {
-    let origin = scene.provenance.as_ref().filter(|origin| origin.format == format.name);
+    let origin = scene.provenance.as_ref().filter(|origin| origin.format == format.info.name);
     let Some((origin, layout)) = origin.and_then(|origin| Some((origin, origin.layout.as_ref()?))) else {
         return format.into();
     };
-    let mut chosen = OutputFormat { layout: Some(layout.clone()), more: layout.parts(false), ..format.into() };
+    let mut chosen = OutputFormat { layout_parts: layout.parts(false), ..format.into() };
+    chosen.output.layout = Some(layout.clone());
     let directed = PartialNotation { quaternion: None, ..origin.fixed_notation };
     match layout.format() {
         Format::Npz => {
-            chosen.descriptor.fixed_notation = directed;
-            chosen.more.extend(npz::has_point_map(scene).then_some(Part::Points));
+            chosen.output.info.fixed_notation = directed;
+            chosen.layout_parts.extend(npz::has_point_map(scene).then_some(Part::Points));
         }
         Format::Csv => {
-            let has_header = TableStyle::own(scene, format).is_some_and(|(own, _)| own.header.is_some())
+            let has_header = TableStyle::own(scene, &format.info).is_some_and(|(own, _)| own.header.is_some())
                 && stacked::of(layout).is_none();
             // Columns that are found by their names alone say nothing of the direction, as in any csv.
             let is_bound = origin.is_layout_given
                 || origin.fixed_notation.direction == Some(PoseDirection::WorldToCamera)
                 || stacked::of(layout).is_some();
-            let stays = has_header || !options.asks_for(format);
-            chosen.descriptor.fixed_notation = if stays && is_bound {
+            let stays = has_header || !format.write_support().is_asked_for(options);
+            chosen.output.info.fixed_notation = if stays && is_bound {
                 directed
             } else {
                 PartialNotation { half_pixel: directed.half_pixel, ..PartialNotation::NONE }
             };
-            chosen.descriptor.writer = Some(Writer::Rows(table_write::write));
+            chosen.write =
+                Some(WriteSupport { writer: Some(Writer::Rows(table_write::write)), ..*format.write_support() });
         }
         _ => return format.into(),
     }
@@ -152,10 +163,13 @@ pub(super) fn adopt(layout: &Layout, context: &mut ReadContext<'_>) -> Result<()
         ));
     }
     if let Some((given, owner)) = given.zip(owner).filter(|(given, owner)| given.axes() != owner.axes()) {
-        context.notes.warn(format!(
-            "--from says the camera axes {}, but those of `{layout}` are {}; leave it out, unless the file was converted",
-            given.axes(),
-            owner.axes()
+        context.notes.warn(message!(
+            Setting::From,
+            " says the camera axes ",
+            given.axes().to_string(),
+            ", but those of `{layout}` are ",
+            owner.axes().to_string(),
+            "; leave it out, unless the file was converted"
         ));
     }
     context.convention = given.or(owner).map(|convention| with_angles_of(layout, convention));
@@ -186,6 +200,9 @@ pub(super) fn note_kept_names(context: &mut WriteContext<'_>) {
         let modifier = direction
             .filter(|_| !written.is_direction_explicit())
             .map_or(String::new(), |direction| format!(":{direction}"));
-        context.notes.note(format!("the output keeps the names of `{layout}` but not its convention, so read it with --from {written}{modifier}"));
+        context.notes.note(message!(
+            "the output keeps the names of `{layout}` but not its convention, so read it with ",
+            Setting::From.to(format_args!("{written}{modifier}"))
+        ));
     }
 }

@@ -24,7 +24,7 @@ pub(super) fn columns(layout: &Layout) -> Result<Columns> {
     match layout.0.table.as_ref().and_then(own_labels) {
         Some(labels) if labels.len() != columns.roles.len() => {
             let problem = format!("`header` has {} labels, but `columns` names {}", labels.len(), columns.roles.len());
-            Err(blame(layout, Error::data(problem).with_help("name every column; `_` carries one along")))
+            Err(blame(layout, Error::data(problem).with_hint("name every column; `_` carries one along")))
         }
         _ => Ok(columns),
     }
@@ -72,10 +72,10 @@ pub(super) struct Header<'a> {
 
 /// Every way, from the last line up.
 pub(super) fn headers(first: &Chunk) -> Vec<Header<'_>> {
-    const MOST_LINES: usize = 50;
+    const MAX_LINES: usize = 50;
     let separators = [b';', b'\t', b','].map(Separator::Byte).into_iter().chain([Separator::Spaces]);
     let lines: Vec<(u64, &str)> = first.above_rows().collect();
-    let splits = lines.into_iter().rev().take(MOST_LINES).flat_map(|(line, text)| {
+    let splits = lines.into_iter().rev().take(MAX_LINES).flat_map(|(line, text)| {
         separators.clone().map(move |separator| Header {
             line,
             text: text.trim(),

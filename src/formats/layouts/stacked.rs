@@ -3,7 +3,10 @@
 use crate::{
     Error, Layout, LengthUnit, Result,
     convention::layout::Stacked,
-    error::wording::{quoted, unknown},
+    error::{
+        Setting, message,
+        wording::{quoted, unknown},
+    },
     io::{
         format::ReadContext,
         syntax::lines::{Chunk, Separator, Text, is_blank, push_text, text_of},
@@ -49,14 +52,18 @@ fn value_at(title: &[String], key: &str) -> Option<usize> {
 /// Leaves of the text one body's columns, under one line of labels.
 pub(super) fn flatten(text: &mut Text, spec: &Stacked, context: &mut ReadContext<'_>) -> Result<Take> {
     let no_title = || {
-        Error::data(format!("the file does not start with {}", quoted(&spec.title)))
-            .with_help("if its header was cut off, name the columns with --columns and leave out --in-format")
+        Error::data(format!("the file does not start with {}", quoted(&spec.title))).with_hint(message!(
+            "if its header was cut off, name the columns with ",
+            Setting::Columns,
+            " and leave out ",
+            Setting::InFormat
+        ))
     };
     let (title, separator) = title(&text.first, spec).ok_or_else(no_title)?;
     for (key, wanted) in &spec.expects {
         if let Some(found) = value_at(&title, key).map(|at| &title[at]).filter(|found| *found != wanted) {
             return Err(Error::data(format!("{} is {}, expected {}", quoted(key), quoted(found), quoted(wanted)))
-                .with_help("export it again with that setting")
+                .with_hint("export it again with that setting")
                 .at_line(text.first.first_line));
         }
     }
@@ -84,7 +91,7 @@ pub(super) fn flatten(text: &mut Text, spec: &Stacked, context: &mut ReadContext
         rows.take_while(|(_, cells)| text::number(&cells[0], true).is_none()).take(20).collect();
     let [(_, kinds), (_, names), .., (_, upper), (last_line, lower)] = &rows[..] else {
         return Err(Error::data(format!("found {} lines of header below the title, expected at least 4", rows.len()))
-            .with_help("export it again with its header"));
+            .with_hint("export it again with its header"));
     };
     let cell = |row: &'_ [String], column: usize| row.get(column).cloned().unwrap_or_default();
     let of_bodies = || (0..kinds.len()).filter(|&column| kinds[column] == spec.kind);
@@ -124,14 +131,14 @@ fn choose(bodies: &[String], kind: &str, context: &ReadContext<'_>) -> Result<St
     let names: Vec<&str> = bodies.iter().map(String::as_str).collect();
     match (&context.options.camera, bodies) {
         (_, []) => Err(Error::data(format!("no column is of the kind {}, so the file holds no pose", quoted(kind)))
-            .with_help("export it again with its rigid bodies")),
+            .with_hint("export it again with its rigid bodies")),
         (None, [only]) => Ok(only.clone()),
         (Some(wanted), _) if bodies.contains(wanted) => Ok(wanted.clone()),
         (Some(wanted), _) => Err(unknown("body", wanted, &names)),
         (None, _) => {
             let names: Vec<String> = bodies.iter().map(|name| quoted(name)).collect();
             Err(Error::usage(format!("the file has several bodies: {}", names.join(", ")))
-                .with_help("say which with --camera NAME"))
+                .with_hint(message!("say which with ", Setting::Camera.like("NAME"))))
         }
     }
 }

@@ -10,7 +10,10 @@ use super::{
 use crate::{
     Error, Layout, LengthUnit, Result,
     convention::layout::{ArrayRole, TableSpec},
-    error::wording::{quoted, unknown},
+    error::{
+        Setting, message,
+        wording::{quoted, unknown},
+    },
     formats::{
         common::table::{self, Shape, Survey, TableStyle},
         tables::csv,
@@ -138,9 +141,13 @@ fn prepare(text: &mut Text, table: &TableSpec, context: &mut ReadContext<'_>) ->
         (Some(wanted), _) => return Err(unknown("camera", &wanted, &names)),
         (None, _) if names.len() > 1 => {
             let names: Vec<String> = names.iter().take(20).map(|name| quoted(name)).collect();
-            context
-                .notes
-                .warn(format!("the rows of {} are read as one path; --camera NAME takes one's", names.join(", ")));
+            context.notes.warn(message!(
+                "the rows of ",
+                names.join(", "),
+                " are read as one path; ",
+                Setting::Camera.like("NAME"),
+                " takes one's"
+            ));
         }
         (None, _) => {}
     }
@@ -161,9 +168,12 @@ fn by_width(layout: &Layout, table: &TableSpec, width: usize) -> Result<Columns>
         let widths: Vec<String> = table.columns.iter().map(|names| names.len().to_string()).collect();
         let problem =
             format!("found {width} columns and no header that `{layout}` knows, expected {}", widths.join(" or "));
-        return Err(
-            Error::data(problem).with_help(format!("`reaxis show {layout}` has its columns; --columns names others"))
-        );
+        return Err(Error::data(problem).with_hint(message!(
+            Setting::Show.to(layout),
+            " has its columns; ",
+            Setting::Columns,
+            " names others"
+        )));
     };
     Columns::named(&names.join(",")).map_err(|error| names::blame(layout, error))
 }
@@ -172,9 +182,13 @@ fn by_width(layout: &Layout, table: &TableSpec, width: usize) -> Result<Columns>
 fn adopt_unit(unit: LengthUnit, context: &mut ReadContext<'_>) {
     let Some(convention) = context.convention.as_mut().filter(|convention| convention.unit() != unit) else { return };
     if context.options.convention.is_some() && convention.unit() != convention.entry().settings.unit {
-        context
-            .notes
-            .warn(format!("the lengths were read in {} as --from says, but the file says {unit}", convention.unit()));
+        context.notes.warn(message!(
+            "the lengths were read in ",
+            convention.unit().to_string(),
+            " as ",
+            Setting::From,
+            " says, but the file says {unit}"
+        ));
     } else {
         convention.settings.unit = unit;
         context.notes.note(format!("the lengths are in {unit}, so the file is read as `{convention}`"));
@@ -231,7 +245,7 @@ fn read_lenses(scene: &mut Scene, cells: [usize; 4], context: &ReadContext<'_>) 
     for index in 0..scene.frames.len() {
         let numbers = cells
             .map(|cell| scene.frames[index].cells.get(cell).and_then(|cell| number::parse(cell)).unwrap_or(f64::NAN));
-        scene.frames[index].lens = Some(scene.add_lens(Lens::pinhole(numbers, size, context.image(&csv::FORMAT))));
+        scene.frames[index].lens = Some(scene.add_lens(Lens::pinhole(numbers, size, context.image(&csv::FORMAT.info))));
     }
 }
 

@@ -5,28 +5,39 @@ use serde_json::{Value, json};
 use crate::{
     Intrinsics, Pose, Result,
     convention::{Notation, PartialNotation},
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     formats::common::json::{self, Key, LENSES},
     io::{
-        format::{Confidence, FormatDescriptor, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Pinhole, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport, Writer,
+        },
         syntax::json::Node,
     },
     scene::{Aspect, Attachment, AttachmentKind, Frame, Lens, Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "camera-path",
-    summary: "Nerfstudio's camera_path.json",
-    convention: Some("nerfstudio"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    stores: &[Part::Timestamps, Part::Intrinsics, Part::Zoom],
-    round_trips: &[Part::Keys, Part::FrameKeys],
-    requires: &[Part::Intrinsics],
-    readers: &[Reader::Json { probe: |root| Confidence::Certain.when(root.get("camera_path").is_some()), read }],
-    file_names: &["camera_path*.json"],
-    probe_output: |hint| hint.stays(&["json"]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "camera-path",
+        summary: "Nerfstudio's camera_path.json",
+        convention: Some("nerfstudio"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Json { probe: |root| Confidence::Certain.when(root.get("camera_path").is_some()), read }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["camera_path*.json"],
+        probe_output: |hint| hint.stays(&["json"]),
+        requires: &[Part::Intrinsics],
+        round_trips: &[Part::Keys, Part::FrameKeys],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 /// The viewer's keyframes, without their poses.
@@ -56,7 +67,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         |key: &str| if key == "crop" && root.get(key).is_some() { Key::Fixed(&[Aspect::World]) } else { kind_of(key) };
     let attached = json::attach(root, &FORMAT, Part::Keys, top_kind)?;
     let mut scene = Scene { attached, ..Scene::default() };
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     let size = [root.require("render_width")?.whole()?, root.require("render_height")?.whole()?];
     let kind = root.optional("camera_type", Node::string)?.unwrap_or("perspective");
     // `ns-render` spreads the frames over `seconds`, and never looks at `fps`.
@@ -120,7 +131,7 @@ fn keyframe(node: &Node<'_>, notation: Notation) -> Result<(Keyframe, Pose)> {
     Ok((Keyframe { members, is_old: matrix.value.is_string() }, pose))
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     let (mut top, notation) = (Value::from(json::members(&scene.attached, &FORMAT)), context.notation);
     let mut lenses = Vec::new();
@@ -141,9 +152,11 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
     }
     if !FORMAT.is_source_of(scene) {
         top = json::merged(top, json!({ "is_cycle": false, "smoothness_value": 0 }));
-        context.notes.note(
-            "Nerfstudio renders in the trained model's frame; --apply dataparser_transforms.json takes poses there",
-        );
+        context.notes.note(message!(
+            "Nerfstudio renders in the trained model's frame; ",
+            Setting::Apply.to("dataparser_transforms.json"),
+            " takes poses there"
+        ));
     }
     let keyframes = scene.attached.all().flat_map(|(Keyframes(keyframes), poses)| keyframes.iter().zip(poses.poses()));
     let keyframes = keyframes.map(|(Keyframe { members, is_old }, pose)| {
@@ -163,7 +176,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         }
         members
     });
-    context.main(|out| json::print(out, &top, Some((&["camera_path"], &mut frames))))
+    context.write_output(|out| json::print(out, &top, Some((&["camera_path"], &mut frames))))
 }
 
 /// The frames' mean rate. The format has no other record of time.
@@ -172,9 +185,11 @@ fn rate(scene: &Scene, context: &mut WriteContext<'_>) -> f64 {
     let Some(&span) = times.last().filter(|&&span| span > 1e-9) else { return context.default_fps() };
     let step = span / (times.len() - 1) as f64;
     if times.iter().enumerate().any(|(index, time)| (time - step * index as f64).abs() > step / 2.0) {
-        context
-            .notes
-            .warn("the frames are uneven in time, but will be played at an even rate; --resample spaces them evenly");
+        context.notes.warn(message!(
+            "the frames are uneven in time, but will be played at an even rate; ",
+            Setting::Resample,
+            " spaces them evenly"
+        ));
     }
     (1e9 / step).round().max(1.0) / 1e9
 }

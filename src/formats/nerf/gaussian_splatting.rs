@@ -8,35 +8,46 @@ use crate::{
     formats::common::json::{self, Key},
     geometry::pose::Rigid,
     io::{
-        format::{Confidence, FormatDescriptor, Names, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Names, Pinhole, ReadContext, ReadSupport, Reader, Stored,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::json::Node,
     },
     scene::{Frame, Naming, Part, Scene, Sequence},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "3dgs",
-    summary: "the cameras.json of 3D Gaussian Splatting",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
-    round_trips: &[Part::FrameKeys],
-    requires: &[Part::Names, Part::Intrinsics],
-    readers: &[Reader::Json {
-        probe: |root| {
-            Confidence::Usual.when(["position", "rotation"].iter().any(|key| root.value[0].get(key).is_some()))
-        },
-        read,
-    }],
-    file_names: &["cameras.json"],
-    probe_output: |hint| hint.stays(&["json"]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "3dgs",
+        summary: "the cameras.json of 3D Gaussian Splatting",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Json {
+            probe: |root| {
+                Confidence::Usual.when(["position", "rotation"].iter().any(|key| root.value[0].get(key).is_some()))
+            },
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["cameras.json"],
+        probe_output: |hint| hint.stays(&["json"]),
+        requires: &[Part::Names, Part::Intrinsics],
+        round_trips: &[Part::FrameKeys],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let mut scene = Scene { sequence: Sequence::Photos, naming: Naming::Stems("images/".into()), ..Scene::default() };
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     for node in root.items()? {
         let position = nalgebra::Vector3::from_row_slice(&node.require("position")?.numbers(&[3])?);
         let turned = notation.read_matrix(&node.require("rotation")?.numbers(&[9])?);
@@ -66,7 +77,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     Ok(scene)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (lenses, names, notation) =
         (context.pinholes(scene, Pinhole::Centered)?, context.image_names(scene, Names::Stems)?, context.notation);
     let mut cameras = scene.frames.iter().enumerate().map(|(index, frame)| {
@@ -84,5 +95,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         });
         json::merged(original, camera)
     });
-    context.main(|out| json::print(out, &Value::Null, Some((&[], &mut cameras))))
+    context.write_output(|out| json::print(out, &Value::Null, Some((&[], &mut cameras))))
 }

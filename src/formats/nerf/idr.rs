@@ -12,7 +12,10 @@ use crate::{
     },
     geometry::pose::homogeneous,
     io::{
-        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source, Stored,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::{
             npy::{Array, write_array},
             npz::{Archive, ArchiveWriter, Member},
@@ -22,19 +25,24 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "idr",
-    summary: "the cameras.npz of IDR and NeuS",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(false),
-    stores: &[Part::Intrinsics, Part::Zoom, Part::Sphere],
-    round_trips: &[Part::Arrays],
-    requires: &[Part::Intrinsics],
-    takes_full_lenses: true,
-    is_binary: true,
-    readers: &[Reader::Bytes { probe, read }],
-    probe_output: |hint| hint.stays(&[]).max(Confidence::Certain.when(hint.is_own && hint.extension == "npz")),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "idr",
+        summary: "the cameras.npz of IDR and NeuS",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(false),
+        stores: &[Part::Intrinsics, Part::Zoom, Part::Sphere],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport { readers: &[Reader::Bytes { probe, read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output: |hint| hint.stays(&[]).max(Confidence::Certain.when(hint.is_own && hint.extension == "npz")),
+        requires: &[Part::Intrinsics],
+        round_trips: &[Part::Arrays],
+        takes_full_lenses: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 /// The two attachments of the sphere.
@@ -96,7 +104,7 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     {
         return Err(Error::data(format!("the archive has no `world_mat_{missing}`")));
     }
-    let (image, notation) = (context.image(&FORMAT), context.notation(&FORMAT));
+    let (image, notation) = (context.image(&FORMAT.info), context.notation(&FORMAT.info));
     let mut model = Reconstruction::new(image);
     for (_, member) in cameras {
         let (k, pose) = match split(matrix(member)?) {
@@ -123,7 +131,9 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
                 .warn("the scale matrices are not all one scale and shift, so the sphere of the first stands for them");
         }
         let center = CameraToWorld::new(Rotation::IDENTITY, sphere.column(3).into())?;
-        scene.attached.push(Attachment::new(AttachmentKind::Poses(vec![center.into()]), Center).part(Part::Sphere));
+        scene
+            .attached
+            .push(Attachment::new(AttachmentKind::Points(vec![center.position()]), Center).part(Part::Sphere));
         scene.attached.push(Attachment::new(AttachmentKind::Lengths(vec![radius]), Radius));
     }
     for member in &archive.0 {
@@ -169,13 +179,11 @@ fn guess_sphere(scene: &Scene) -> (Point3<f64>, f64) {
     )
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (matrices, order, notation) =
         (reconstruction::matrices_k(scene, context)?, reconstruction::in_name_order(scene, context), context.notation);
     let own = scene.attached.find::<Center>().zip(scene.attached.find::<Radius>());
-    let own = own.and_then(|((_, center), (_, radius))| {
-        Some((center.poses().first()?.camera_to_world().position(), *radius.lengths().first()?))
-    });
+    let own = own.and_then(|((_, center), (_, radius))| Some((*center.points().first()?, *radius.lengths().first()?)));
     let guess = (own.is_none() && !FORMAT.is_source_of(scene)).then(|| {
         context
             .notes
@@ -186,7 +194,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
     let sphere = own.or(guess).map(|(center, radius)| {
         homogeneous(&(Matrix3::identity() * if radius > 0.0 { radius } else { 1.0 }), &center.coords)
     });
-    context.main(|out| {
+    context.write_output(|out| {
         let mut archive = ArchiveWriter::new(out);
         for (number, &index) in order.iter().enumerate() {
             let pose = Matrix4::from_row_iterator(notation.write_matrix(&scene.frames[index].pose, 16));

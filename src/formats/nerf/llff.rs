@@ -3,12 +3,16 @@
 use crate::{
     Error, Intrinsics, Result,
     convention::PartialNotation,
+    error::Setting,
     formats::{
         common::{depth_bounds, reconstruction},
         tables::npy,
     },
     io::{
-        format::{Flag, FormatDescriptor, Opened, Pinhole, ReadContext, Reader, Source, WriteContext, Writer},
+        format::{
+            FormatDescriptor, FormatInfo, Opened, Pinhole, ReadContext, ReadSupport, Reader, Source, Stored,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::{
             npy::{Array, write_array},
             read_bytes,
@@ -18,21 +22,29 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "llff",
-    summary: "LLFF's N×17 poses_bounds.npy",
-    convention: Some("llff"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    stores: &[Part::Intrinsics, Part::Zoom, Part::Bounds],
-    requires: &[Part::Intrinsics, Part::Bounds],
-    flags: &[Flag::Bounds],
-    is_binary: true,
-    readers: &[Reader::Bytes {
-        probe: |start, context| npy::probe_by_shape(start, context, |shape| matches!(shape, [_, 17])),
-        read,
-    }],
-    file_names: &["poses_bounds.npy"],
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "llff",
+        summary: "LLFF's N×17 poses_bounds.npy",
+        convention: Some("llff"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Intrinsics, Part::Zoom, Part::Bounds],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Bytes {
+            probe: |start, context| npy::probe_by_shape(start, context, |shape| matches!(shape, [_, 17])),
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["poses_bounds.npy"],
+        requires: &[Part::Intrinsics, Part::Bounds],
+        settings: &[Setting::Bounds],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
@@ -42,7 +54,7 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
         return Err(Error::data(format!("the array has the shape {}, expected N×17", array.shape_text())));
     }
     let mut scene = Scene { sequence: Sequence::SortedPhotos, ..Scene::default() };
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     for (index, row) in array.numbers()?.chunks_exact(17).enumerate() {
         let place = format!("index {index}");
         let Some(pose) =
@@ -62,7 +74,7 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(scene.into())
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let lenses = context.pinholes(scene, Pinhole::CenteredFx)?;
     if lenses.windows(2).any(|pair| pair[0] != pair[1]) {
         context.notes.warn("the cameras differ, and each row has its own; most LLFF loaders use only the first row's");
@@ -82,7 +94,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
                 .chain(bounds[index]),
         );
     }
-    context.main(|out| {
+    context.write_output(|out| {
         write_array::<f64, _>(out, "<f8", &[scene.frames.len(), 17], numbers.iter().map(|number| Ok(number + 0.0)))
     })
 }

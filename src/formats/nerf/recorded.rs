@@ -1,6 +1,6 @@
 //! `--apply` and `--undo`: a world transform that a file records.
 
-use std::{fs::File, path::Path};
+use std::path::Path;
 
 use nalgebra::{Matrix4, Rotation3, SimilarityMatrix3};
 
@@ -8,9 +8,13 @@ use super::{camera_path, transforms};
 use crate::{
     Convention, Error, ErrorKind, Result, Rotation,
     convert::conversion::Step,
-    error::notes::Notes,
+    error::{Setting, message, notes::Notes},
     formats::common::json,
-    io::syntax::{json::Node, lines::is_comment, npy::Array},
+    io::{
+        input::InputFiles,
+        limits::MAX_DOCUMENT_BYTES,
+        syntax::{json::Node, lines::is_comment, npy::Array},
+    },
     scene::{AppliedTransform, Scene},
     text,
 };
@@ -27,9 +31,9 @@ enum TransformKind {
 /// The move that a recorded transform asks for. It also sets the world of the scene's convention to
 /// the one that the move leads to.
 pub(crate) fn recorded_move(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Step> {
-    let (kind, matrix) =
-        read(file, &mut scene.notes).map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?;
-    scene.files.push(file.into());
+    let bytes = InputFiles(&mut scene.files).read_bytes(file);
+    let parsed = bytes.and_then(|bytes| parse(&bytes, &mut scene.notes));
+    let (kind, matrix) = parsed.map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?;
     let is_unrecorded = kind != TransformKind::Plain && scene.applied_transform.is_identity();
     if is_unrecorded && undo {
         // To undo a transform is to say that the scene has been through it.
@@ -70,7 +74,11 @@ pub(crate) fn recorded_move(file: &Path, undo: bool, scene: &mut Scene, target: 
         );
     }
     if !undo && camera_path::FORMAT.is_source_of(scene) {
-        scene.notes.warn("a camera path is in the trained model's frame already; --undo leads out of it");
+        scene.notes.warn(message!(
+            "a camera path is in the trained model's frame already; ",
+            Setting::Undo,
+            " leads out of it"
+        ));
     }
     // Toward COLMAP or Nerfstudio the transform takes the place of the change of world. Only
     // undoing a dataparser goes on, to meet the transforms.json that the model was trained on.
@@ -78,20 +86,23 @@ pub(crate) fn recorded_move(file: &Path, undo: bool, scene: &mut Scene, target: 
     let stays = [colmap, nerfstudio].contains(&target.world()) && !(undo && kind == TransformKind::Dataparser);
     let world = if stays { target.world() } else { reached };
     if world != target.world() {
-        scene.notes.note(format!("the transform leads to {owner} world, which is then converted to that of `{target}`; --keep-world leaves it"));
+        scene.notes.note(message!(
+            "the transform leads to {owner} world, which is then converted to that of `{target}`; ",
+            Setting::KeepWorld,
+            " leaves it"
+        ));
     }
     scene.convention.iter_mut().for_each(|convention| convention.settings.world = world);
     Ok(step)
 }
 
-fn read(file: &Path, notes: &mut Notes) -> Result<(TransformKind, Matrix4<f64>)> {
-    let bytes = std::fs::read(file)?;
+fn parse(bytes: &[u8], notes: &mut Notes) -> Result<(TransformKind, Matrix4<f64>)> {
     let numbers = if bytes.starts_with(Array::MAGIC) {
-        Array::parse(&bytes)?.numbers()?
+        Array::parse(bytes)?.numbers()?
     } else {
-        let text = text::read_all(File::open(file)?, 256 << 20)?.text;
+        let text = text::read_all(bytes, MAX_DOCUMENT_BYTES)?.text;
         if text.trim_start().starts_with('{') {
-            return read_json(&Node::root(&json::parse(&bytes[..], notes)?));
+            return read_json(&Node::root(&json::parse(bytes, notes)?));
         }
         text::parse_numbers(&text.lines().filter(|line| !is_comment(line)).collect::<Vec<_>>().join("\n"))?
     };
@@ -125,8 +136,12 @@ fn similarity(matrix: &Matrix4<f64>) -> Result<SimilarityMatrix3<f64>> {
         .ok()
         .filter(|_| scale.is_normal() && matrix.iter().all(|number| number.is_finite()));
     let rotation = rotation.ok_or_else(|| {
-        Error::data("the transform is not a rotation with one scale and a shift")
-            .with_help("a mirror is a change of convention: say it with --from and --to")
+        Error::data("the transform is not a rotation with one scale and a shift").with_hint(message!(
+            "a mirror is a change of convention: say it with ",
+            Setting::From,
+            " and ",
+            Setting::To
+        ))
     })?;
     Ok(SimilarityMatrix3::from_parts(
         matrix.fixed_view::<3, 1>(0, 3).into_owned().into(),

@@ -10,23 +10,29 @@ use crate::{
         tables::{csv, npy},
     },
     io::{
-        format::{FormatDescriptor, Opened, ReadContext, Reader, Source},
+        format::{FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source},
         syntax::{npy::Array, read_bytes},
     },
     scene::{Columns, Frame, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "dart",
-    summary: "DART's N×276 motion features",
-    convention: Some("dart"),
-    fixed_notation: PartialNotation::C2W,
-    is_binary: true,
-    readers: &[Reader::Bytes {
-        probe: |start, context| npy::probe_by_shape(start, context, |shape| shape.last() == Some(&FEATURES)),
-        read,
-    }],
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "dart",
+        summary: "DART's N×276 motion features",
+        convention: Some("dart"),
+        fixed_notation: PartialNotation::C2W,
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Bytes {
+            probe: |start, context| npy::probe_by_shape(start, context, |shape| shape.last() == Some(&FEATURES)),
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: None,
 };
 
 const FEATURES: usize = 276;

@@ -5,9 +5,14 @@ use std::{fs, path::Path};
 use crate::{
     Error, ImageConvention, ImageY, Result,
     convention::PartialNotation,
+    error::{Setting, message},
     formats::common::reconstruction::{self, Reconstruction},
     io::{
-        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport, Writer,
+        },
+        limits::MAX_DOCUMENT_BYTES,
         output::Destination,
         syntax::{
             lines::{Text, Tokens},
@@ -19,22 +24,30 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "bundler",
-    summary: "Bundler's .out, with its list of images",
-    convention: Some("bundler"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
-    requires: &[Part::Intrinsics],
-    takes_full_lenses: true,
-    readers: &[Reader::Lines {
-        probe: |text, _| {
-            Confidence::Certain.when(text.first.above_rows().any(|(_, line)| line.contains("Bundle file")))
-        },
-        read,
-    }],
-    probe_output: |hint| hint.stays(&["out"]).max(Confidence::Possible.when(hint.extension == "out")),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "bundler",
+        summary: "Bundler's .out, with its list of images",
+        convention: Some("bundler"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Lines {
+            probe: |text, _| {
+                Confidence::Certain.when(text.first.above_rows().any(|(_, line)| line.contains("Bundle file")))
+            },
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output: |hint| hint.stays(&["out"]).max(Confidence::Possible.when(hint.extension == "out")),
+        requires: &[Part::Intrinsics],
+        takes_full_lenses: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn image() -> ImageConvention {
@@ -61,10 +74,14 @@ fn names(count: usize, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
         .into_iter()
         .flat_map(|folder| lists(context.name).map(|list| folder.join(list)));
     let Some(path) = paths.find(|path| path.is_file()) else {
-        context.notes.note("no list.txt is beside the file, so the images have no names; --names gives them");
+        context.notes.note(message!(
+            "no list.txt is beside the file, so the images have no names; ",
+            Setting::Names,
+            " gives them"
+        ));
         return Ok(Vec::new());
     };
-    let list = text::read_all(context.open(&path)?, 256 << 20)?.text;
+    let list = text::read_all(context.open(&path)?, MAX_DOCUMENT_BYTES)?.text;
     let name = |line: &str| {
         let words: Vec<&str> = line.rsplitn(3, [' ', '\t']).collect();
         let path = if let [focal, "0", path] = words[..]
@@ -90,7 +107,7 @@ fn names(count: usize, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let (mut tokens, mut model, notation) =
-        (Tokens::new(text), Reconstruction::new(image()), context.notation(&FORMAT));
+        (Tokens::new(text), Reconstruction::new(image()), context.notation(&FORMAT.info));
     let (cameras, points) = (tokens.whole("the count of cameras")? as usize, tokens.whole("the count of points")?);
     let names = names(cameras, context)?;
     for camera in 0..cameras {
@@ -111,14 +128,15 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(model.finish(context)?.into())
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (lenses, notation) = (reconstruction::centered_lenses(scene, 2, Bend::Perspective, context)?, context.notation);
     let points = reconstruction::landmarks(scene, image())?;
-    match context.options.path.as_deref().filter(|path| scene.is_named() && Destination::has_room_beside(path)) {
-        Some(path) => write_list(scene, path, context)?,
-        None => context.stores.retain(|&part| part != Part::Names),
+    let beside_list =
+        context.options.path.as_deref().filter(|path| scene.is_named() && Destination::has_room_beside(path));
+    if let Some(path) = beside_list {
+        write_list(scene, path, context)?;
     }
-    context.main(|out| {
+    let stored = context.write_output(|out| {
         writeln!(out, "# Bundle file v0.3\n{} {}", scene.frames.len(), points.len())?;
         for frame in &scene.frames {
             let (lens, m) = (&lenses[frame.lens.unwrap_or(0)], Vec::from_iter(notation.write_matrix(&frame.pose, 12)));
@@ -132,7 +150,8 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
             rows.into_iter().try_for_each(|row| writeln!(out, "{}", joined(" ", row)))?;
         }
         Ok(points.into_iter().try_for_each(|point| writeln!(out, "{}", point.in_words("\n")))?)
-    })
+    })?;
+    Ok(stored.with(Part::Names, beside_list.is_some()))
 }
 
 /// It is list.txt beside a bundle.out. Beside any other it has that file's name, so that models can share a folder.
@@ -144,7 +163,7 @@ fn write_list(scene: &Scene, path: &Path, context: &mut WriteContext<'_>) -> Res
         (if path.ends_with("bundle.out") && !own.exists() { plain } else { own }, names.join("\n") + "\n");
     if !context.options.force && !path.exists() && fs::read(&list).is_ok_and(|old| old != text.as_bytes()) {
         return Err(Error::usage("another list of images is there already")
-            .with_help("choose another folder, or say --force")
+            .with_hint(message!("choose another folder, or say ", Setting::Force))
             .in_file(list));
     }
     context.destination.file(&list, |out| Ok(out.write_all(text.as_bytes())?))

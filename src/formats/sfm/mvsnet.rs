@@ -5,16 +5,20 @@ use std::path::{Path, PathBuf};
 use crate::{
     Error, Result,
     convention::PartialNotation,
-    error::wording::quoted,
+    error::{Setting, wording::quoted},
     formats::common::{
         depth_bounds,
         reconstruction::{self, Reconstruction},
     },
     io::{
-        format::{Confidence, Flag, FormatDescriptor, ReadContext, Reader, WriteContext},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport,
+        },
+        limits::MAX_LINE_BYTES,
         syntax::{
             folder::{files_in, name_of},
-            lines::{Chunks, Text, Tokens},
+            lines::{Text, Tokens},
             number::joined,
         },
     },
@@ -22,31 +26,39 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "mvsnet",
-    summary: "MVSNet's cameras, as a folder of *_cam.txt",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
-    stores: &[Part::Intrinsics, Part::Zoom, Part::Bounds],
-    requires: &[Part::Intrinsics, Part::Bounds],
-    takes_full_lenses: true,
-    flags: &[Flag::Bounds],
-    readers: &[
-        Reader::Path {
-            probe: |path| Confidence::Likely.when(files(path).first().is_some_and(|first| is_own(first))),
-            read: |path, context| read_folder(path, context).map(Into::into),
-        },
-        Reader::Lines {
-            probe: |text, _| Confidence::Certain.when(has_both_matrices(text)),
-            read: |text, context| {
-                let mut model = Reconstruction::new(context.image(&FORMAT));
-                read_camera(text, context.name, &mut model, context)?;
-                Ok(model.finish(context)?.into())
+    info: FormatInfo {
+        name: "mvsnet",
+        summary: "MVSNet's cameras, as a folder of *_cam.txt",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+        stores: &[Part::Intrinsics, Part::Zoom, Part::Bounds],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Likely.when(files(path).first().is_some_and(|first| is_own(first))),
+                read: |path, context| read_folder(path, context).map(Into::into),
             },
-        },
-    ],
-    probe_output: |hint| Confidence::Usual.when(hint.is_own && hint.path.is_some() && hint.extension.is_empty()),
-    folder_writer: Some(write),
-    ..FormatDescriptor::PLAIN
+            Reader::Lines {
+                probe: |text, _| Confidence::Certain.when(has_both_matrices(text)),
+                read: |text, context| {
+                    let mut model = Reconstruction::new(context.image(&FORMAT.info));
+                    read_camera(text, context.name, &mut model, context)?;
+                    Ok(model.finish(context)?.into())
+                },
+            },
+        ],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        folder_writer: Some(write),
+        probe_output: |hint| Confidence::Usual.when(hint.is_own && hint.path.is_some() && hint.extension.is_empty()),
+        requires: &[Part::Intrinsics, Part::Bounds],
+        takes_full_lenses: true,
+        settings: &[Setting::Bounds],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 const ENDING: &str = "_cam.txt";
@@ -64,7 +76,7 @@ fn has_both_matrices(text: &Text) -> bool {
 
 fn is_own(file: &Path) -> bool {
     std::fs::File::open(file)
-        .is_ok_and(|file| Text::open(file, Chunks::LONGEST_LINE).is_ok_and(|text| has_both_matrices(&text)))
+        .is_ok_and(|file| Text::open(file, MAX_LINE_BYTES).is_ok_and(|text| has_both_matrices(&text)))
 }
 
 fn stem_of(file: &Path) -> Option<String> {
@@ -87,12 +99,12 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (mut model, files) = (Reconstruction::new(context.image(&FORMAT)), files(folder));
+    let (mut model, files) = (Reconstruction::new(context.image(&FORMAT.info)), files(folder));
     if files.is_empty() {
         return Err(Error::data(format!("the folder holds no file that ends in {ENDING}")));
     }
     for file in files {
-        let text = Text::open(context.open(&file)?, Chunks::LONGEST_LINE);
+        let text = Text::open(context.open(&file)?, MAX_LINE_BYTES);
         text.and_then(|text| read_camera(text, &file, &mut model, context)).map_err(|error| error.in_file(&file))?;
     }
     model.finish(context)
@@ -113,10 +125,13 @@ fn read_camera(text: Text, file: &Path, model: &mut Reconstruction, context: &mu
         depths.extend(tokens.numbers::<1>("a depth")?);
     }
     tokens.finish(&mut context.notes)?;
-    let (name, image) = (stem_of(file).map_or(String::new(), |stem| stem + ".jpg"), context.image(&FORMAT));
-    if let Some(frame) =
-        model.camera(&name, Some(context.notation(&FORMAT).read_matrix(&extrinsic)), quoted(&name_of(file)), context)?
-    {
+    let (name, image) = (stem_of(file).map_or(String::new(), |stem| stem + ".jpg"), context.image(&FORMAT.info));
+    if let Some(frame) = model.camera(
+        &name,
+        Some(context.notation(&FORMAT.info).read_matrix(&extrinsic)),
+        quoted(&name_of(file)),
+        context,
+    )? {
         // PatchmatchNet's second number is the greatest depth, and MVSNet's a step.
         let range = match depths[..] {
             [near, _, _, far] => [near, far],
@@ -132,7 +147,7 @@ fn read_camera(text: Text, file: &Path, model: &mut Reconstruction, context: &mu
     model.set_lens(|| reconstruction::lens_of_k(&k, None, image))
 }
 
-fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     let matrices = reconstruction::matrices_k(scene, context)?;
     let own = scene.frames.iter().map(|frame| {
         let (DepthLine(count), depths) = frame.attached.find().filter(|_| context.options.bounds.is_none())?;
@@ -152,9 +167,7 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
         .iter()
         .map(|frame| frame.name()?.strip_suffix(".jpg").filter(is_number).filter(|stem| stem.len() == 8));
     let numbers = numbers.collect::<Option<Vec<_>>>().filter(|numbers| numbers.is_sorted_by(|a, b| a < b));
-    if numbers.is_some() {
-        context.stores.push(Part::Names);
-    } else {
+    if numbers.is_none() {
         context.notes.note(
             "MVSNet also needs a pair.txt, and the images as 00000000.jpg and so on, in the order of their names",
         );
@@ -174,5 +187,5 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
         let stem = numbers.as_ref().map_or(format!("{number:08}"), |numbers| numbers[index].into());
         context.destination.file(&folder.join(stem + ENDING), |out| Ok(out.write_all(text.as_bytes())?))?;
     }
-    Ok(())
+    Ok(context.promised.clone().with(Part::Names, numbers.is_some()))
 }

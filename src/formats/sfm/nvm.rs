@@ -3,11 +3,14 @@
 use crate::{
     Error, ImageConvention, Pose, QuaternionOrder, Result, Rotation,
     convention::PartialNotation,
-    error::wording::quoted,
+    error::{Setting, wording::quoted},
     formats::common::reconstruction::{self, Reconstruction},
     geometry::pose::Rigid,
     io::{
-        format::{Confidence, Flag, FormatDescriptor, Opened, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport, Writer,
+        },
         syntax::{
             lines::{Text, Tokens},
             number::joined,
@@ -18,25 +21,33 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "nvm",
-    summary: "VisualSFM's .nvm",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::W2C.with_quaternion(QuaternionOrder::Wxyz).with_half_pixel(true),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
-    requires: &[Part::Names, Part::Intrinsics],
-    takes_full_lenses: true,
-    flags: &[Flag::Model],
-    readers: &[Reader::Lines {
-        probe: |text, _| {
-            Confidence::Certain
-                .when(text.first.records().take(9).any(|(_, line)| line.trim_start().starts_with("NVM_V3")))
-        },
-        read,
-    }],
-    file_names: &["*.nvm"],
-    probe_output: |hint| hint.stays(&[]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "nvm",
+        summary: "VisualSFM's .nvm",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::W2C.with_quaternion(QuaternionOrder::Wxyz).with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Lines {
+            probe: |text, _| {
+                Confidence::Certain
+                    .when(text.first.records().take(9).any(|(_, line)| line.trim_start().starts_with("NVM_V3")))
+            },
+            read,
+        }],
+        settings: &[Setting::Model],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["*.nvm"],
+        probe_output: |hint| hint.stays(&[]),
+        requires: &[Part::Names, Part::Intrinsics],
+        takes_full_lenses: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
@@ -80,7 +91,7 @@ fn read_model(
     context: &mut ReadContext<'_>,
 ) -> Result<Reconstruction> {
     let (mut model, notation, mut lenses) =
-        (Reconstruction::new(ImageConvention::CENTERED), context.notation(&FORMAT), Vec::new());
+        (Reconstruction::new(ImageConvention::CENTERED), context.notation(&FORMAT.info), Vec::new());
     for camera in 0..count {
         let before_tab = tokens
             .peek_line()?
@@ -148,7 +159,7 @@ fn read_model(
     Ok(model)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (names, lenses) =
         (reconstruction::labels(scene, context)?, reconstruction::centered_lenses(scene, 1, Bend::Undoing, context)?);
     reconstruction::require_one_word(&names, context)?;
@@ -164,7 +175,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
     lenses.iter().filter(|_| !is_as_read).for_each(|lens| dropped.add(*lens, undoing(lens)));
     context.warn_of_dropped(&dropped);
     let (points, notation) = (reconstruction::landmarks(scene, image)?, context.notation);
-    context.main(|out| {
+    context.write_output(|out| {
         writeln!(out, "NVM_V3\n\n{}", scene.frames.len())?;
         for (frame, name) in scene.frames.iter().zip(names) {
             let lens = undoing(&lenses[frame.lens.unwrap_or(0)]);

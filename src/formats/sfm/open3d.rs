@@ -8,24 +8,32 @@ use crate::{
     convention::PartialNotation,
     formats::common::json::{self, Key, LENSES, LensKeys},
     io::{
-        format::{Confidence, FormatDescriptor, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Pinhole, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport, Writer,
+        },
         syntax::json::Node,
     },
     scene::{Attachment, Frame, Lens, Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "open3d",
-    summary: "Open3D's camera JSON",
-    convention: Some("open3d"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(false),
-    stores: &[Part::Intrinsics, Part::Zoom],
-    round_trips: &[Part::Keys, Part::FrameKeys],
-    requires: &[Part::Intrinsics],
-    readers: &[Reader::Json { probe, read }],
-    probe_output: |hint| hint.stays(&["json"]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "open3d",
+        summary: "Open3D's camera JSON",
+        convention: Some("open3d"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(false),
+        stores: &[Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport { readers: &[Reader::Json { probe, read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output: |hint| hint.stays(&["json"]),
+        requires: &[Part::Intrinsics],
+        round_trips: &[Part::Keys, Part::FrameKeys],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe(root: &Node<'_>) -> Confidence {
@@ -57,8 +65,8 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         (None, Some(list)) => list.items()?.map(|extrinsic| (extrinsic, root.clone())).collect(),
         (None, None) => vec![(root.require("extrinsic")?, root.clone())],
     };
-    scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT))).tied_to(LENSES));
-    let notation = context.notation(&FORMAT).transposed();
+    scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT.info))).tied_to(LENSES));
+    let notation = context.notation(&FORMAT.info).transposed();
     for (extrinsic, node) in cameras {
         let Some(pose) = context.accept(notation.read_matrix(&extrinsic.numbers(&[16])?), &node)? else {
             continue;
@@ -69,7 +77,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
             let size = [intrinsic.require("width")?.whole()?, intrinsic.require("height")?.whole()?];
             let k = Matrix3::from_column_slice(&intrinsic.require("intrinsic_matrix")?.numbers(&[9])?);
             let lens = match k.m12 {
-                0.0 => Intrinsics::from_k(size, &k, context.image(&FORMAT))
+                0.0 => Intrinsics::from_k(size, &k, context.image(&FORMAT.info))
                     .map_err(|error| error.within(&intrinsic))?
                     .into(),
                 _ => Lens::Foreign("a pinhole with a skew".into()),
@@ -83,7 +91,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     Ok(scene)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let keeps_lenses = FORMAT.is_source_of(scene) && scene.attached.payload() == Some(&LensKeys(context.image));
     let lenses = if keeps_lenses { Vec::new() } else { context.pinholes(scene, Pinhole::Whole)? };
     let notation = context.notation.transposed();
@@ -101,11 +109,11 @@ let camera = json!({ "class_name": "PinholeCameraParameters",
         json::merged(original, camera)
     });
     if FORMAT.is_source_of(scene) && json::members(&scene.attached, &FORMAT).is_empty() && scene.frames.len() == 1 {
-        return context.main(|out| json::print(out, &cameras.next().unwrap_or_default(), None));
+        return context.write_output(|out| json::print(out, &cameras.next().unwrap_or_default(), None));
     }
     let top =
         json!({ "class_name": "PinholeCameraTrajectory", "parameters": null, "version_major": 1, "version_minor": 0 });
-    context.main(|out| {
+    context.write_output(|out| {
         json::print(
             out,
             &json::merged(json::members(&scene.attached, &FORMAT), top),

@@ -5,28 +5,40 @@ use std::io::Write;
 use crate::{
     Error, Result,
     convention::PartialNotation,
+    error::{Setting, message},
     formats::common::table,
     io::{
-        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport, Writer,
+        },
         syntax::{lines::Text, number},
     },
     scene::{Attachment, Frame, Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "open3d-log",
-    summary: "three integers above each 4×4 matrix",
-    convention: Some("open3d"),
-    fixed_notation: PartialNotation::C2W,
-    round_trips: &[Part::Comments],
-    readers: &[Reader::Lines {
-        probe: |text, context| Confidence::Certain.when(table::widths(text, context) == [3, 4, 4, 4, 4]),
-        read,
-    }],
-    file_names: &["*.log"],
-    probe_output: |hint| hint.stays(table::EXTENSIONS),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "open3d-log",
+        summary: "three integers above each 4×4 matrix",
+        convention: Some("open3d"),
+        fixed_notation: PartialNotation::C2W,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Lines {
+            probe: |text, context| Confidence::Certain.when(table::widths(text, context) == [3, 4, 4, 4, 4]),
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["*.log"],
+        probe_output: |hint| hint.stays(table::EXTENSIONS),
+        round_trips: &[Part::Comments],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 /// The integers above a matrix.
@@ -35,7 +47,7 @@ struct Heading([i64; 3]);
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut scene = Scene::default();
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     let (mut entry, mut numbers, mut counts) = (None, Vec::new(), Vec::new());
     let margins = text.for_each_row(&mut context.notes, |row| {
         let Some((line, integers)) = entry else {
@@ -61,7 +73,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     })?;
     if let Some((line, _)) = entry {
         return Err(Error::data(format!("the last matrix has {} rows, expected 4", numbers.len() / 4))
-            .with_help("the file may be cut short")
+            .with_hint("the file may be cut short")
             .at_line(line));
     }
     scene.last_comments = margins.into_comments(&mut context.notes);
@@ -70,7 +82,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
         && counts.iter().all(|&[first, second, total]| first < second && second < total && total == counts[0][2]);
     if is_pairwise && !context.options.is_format_given {
         return Err(Error::data("the file holds transforms between pairs of fragments, not a trajectory")
-            .with_help("if they are camera poses after all, say --in-format open3d-log"));
+            .with_hint(message!("if they are camera poses after all, say ", Setting::InFormat.to("open3d-log"))));
     } else if is_pairwise {
         context
             .notes
@@ -79,7 +91,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(scene.into())
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let mut text = Vec::from(if FORMAT.is_source_of(scene) { &scene.last_comments } else { "" });
     for (index, frame) in (0..).zip(&scene.frames) {
         let [a, b, c] = frame.attached.payload().map_or([index, index, index + 1], |&Heading(integers)| integers);
@@ -87,5 +99,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         let numbers: Vec<f64> = context.notation.write_matrix(&frame.pose, 16).collect();
         numbers.chunks(4).for_each(|row| number::push_line(&mut text, b' ', row.iter().copied()));
     }
-    context.main(|out| Ok(out.write_all(&text)?))
+    context.write_output(|out| Ok(out.write_all(&text)?))
 }

@@ -9,18 +9,27 @@ use crate::{
         json::Node,
         reconstruction::{self, Reconstruction},
     },
-    io::format::{Confidence, FormatDescriptor, ReadContext, Reader},
+    io::format::{Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader},
     scene::{Bend, FullLens, Lens, Measure, Part, Scene, padded},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "openmvg",
-    summary: "OpenMVG's sfm_data.json",
-    convention: Some("openmvg"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(false),
-    stores: &[Part::Names, Part::Intrinsics, Part::Points, Part::Keypoints],
-    readers: &[Reader::Json { probe: |root| Confidence::Certain.when(root.get("sfm_data_version").is_some()), read }],
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "openmvg",
+        summary: "OpenMVG's sfm_data.json",
+        convention: Some("openmvg"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(false),
+        stores: &[Part::Names, Part::Intrinsics, Part::Points, Part::Keypoints],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Json {
+            probe: |root| Confidence::Certain.when(root.get("sfm_data_version").is_some()),
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: None,
 };
 
 /// The keys and values of a list, without the wrappers of pointers.
@@ -56,7 +65,7 @@ fn lens(node: &Node<'_>, image: ImageConvention) -> Result<Lens> {
 }
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (image, notation) = (context.image(&FORMAT), context.notation(&FORMAT));
+    let (image, notation) = (context.image(&FORMAT.info), context.notation(&FORMAT.info));
     let lenses: HashMap<_, _> = entries(root, "intrinsics")?.into_iter().collect();
     let poses: HashMap<_, _> = entries(root, "extrinsics")?.into_iter().collect();
     let (mut model, mut cameras) = (Reconstruction::new(image), HashMap::new());

@@ -10,33 +10,44 @@ use serde_json::{Map, Value, json};
 use crate::{
     Error, ImageConvention, Pose, Result, Rotation,
     convention::PartialNotation,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     formats::common::{
         json::{self, Key, Node},
         reconstruction::{self, Reconstruction},
     },
     geometry::pose::Rigid,
     io::{
-        format::{Confidence, Flag, FormatDescriptor, OutputHint, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, OutputHint, ReadContext, ReadSupport, Reader, Stored,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::number,
     },
     scene::{Aspect, Attachment, Bend, FullLens, Lens, Measure, Part, Scene, Timestamp, lens::no_size},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "opensfm",
-    summary: "OpenSfM's and OpenDroneMap's reconstruction.json",
-    convention: Some("opensfm"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
-    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom, Part::Points],
-    round_trips: &[Part::Keys, Part::FrameKeys],
-    requires: &[Part::Names, Part::Intrinsics],
-    takes_full_lenses: true,
-    flags: &[Flag::Model],
-    readers: &[Reader::Json { probe: |root| Confidence::Certain.when(root.value[0]["shots"].is_object()), read }],
-    probe_output,
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "opensfm",
+        summary: "OpenSfM's and OpenDroneMap's reconstruction.json",
+        convention: Some("opensfm"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom, Part::Points],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Json { probe: |root| Confidence::Certain.when(root.value[0]["shots"].is_object()), read }],
+        settings: &[Setting::Model],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output,
+        requires: &[Part::Names, Part::Intrinsics],
+        round_trips: &[Part::Keys, Part::FrameKeys],
+        takes_full_lenses: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 /// Any JSON format stays itself under this name.
@@ -52,7 +63,8 @@ struct CameraNames(Vec<String>);
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let models = root.items()?.map(|node| Ok((String::new(), node.require("shots")?.object()?.len(), node)));
     let node = reconstruction::choose(models.collect::<Result<_>>()?, context)?;
-    let (mut model, direction) = (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT).direction);
+    let (mut model, direction) =
+        (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT.info).direction);
     let cameras = node.members("cameras")?;
     model.scene.lenses = cameras.iter().map(|(_, camera)| lens(camera)).collect::<Result<_>>()?;
     let places: HashMap<&str, usize> = cameras.iter().map(|(name, _)| *name).zip(0..).collect();
@@ -169,7 +181,7 @@ fn camera(lens: &FullLens) -> Result<Value> {
     Ok(json::merged(json!({ "projection_type": kind, "width": width, "height": height }), terms))
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let held = |lens: FullLens| FullLens { rational: [0.0; 3], ..lens.in_opencv() };
     let (labels, lenses) =
         (reconstruction::labels(scene, context)?, context.full_lenses(scene, Measure::LongerSides, held)?);
@@ -194,7 +206,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         frame.seconds().inspect(|&seconds| shot["capture_time"] = seconds.into());
         if shots.insert(label.clone(), json::merged(shot, own(&frame.attached).into())).is_some() {
             return Err(Error::data(format!("two images are called {}", quoted(&label)))
-                .with_help("give other names with --names"));
+                .with_hint(message!("give other names with ", Setting::Names)));
         }
     }
     let point = |(id, point): (usize, reconstruction::Landmark)| {
@@ -206,5 +218,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         .collect();
     let document =
         json::merged(json!({ "cameras": cameras, "shots": shots, "points": points }), own(&scene.attached).into());
-    context.main(|out| json::print(out, &Value::Null, Some((&[], &mut std::iter::once(document)))))
+    context.write_output(|out| json::print(out, &Value::Null, Some((&[], &mut std::iter::once(document)))))
 }

@@ -3,14 +3,15 @@
 use super::matrix;
 use crate::{
     Error, QuaternionOrder, Result,
+    error::{Message, Setting, message},
     formats::{
         common::table::{self, Head, Shape, Survey, TableStyle, TableWriter},
         layouts,
     },
     io::{
         format::{
-            Confidence, Flag, FormatDescriptor, Opened, OutputHint, ReadContext, Reader, RowWriter, WriteContext,
-            Writer,
+            Confidence, FormatDescriptor, FormatInfo, Opened, OutputHint, ReadContext, ReadSupport, Reader, RowOutput,
+            WriteContext, WriteSupport, Writer,
         },
         syntax::lines::{Separator, Text},
     },
@@ -18,22 +19,31 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "csv",
-    summary: "a table with named columns",
-    rows: &[Rows::Poses, Rows::Points, Rows::Orientations],
-    stores: &[Part::Timestamps, Part::Names, Part::ImuState, Part::Covariances, Part::Columns, Part::Vectors],
-    round_trips: &[Part::Comments],
-    flags: &[Flag::Columns],
-    readers: &[Reader::Lines { probe, read }],
-    file_names: &["*.csv", "*.tsv"],
-    probe_output,
-    writer: Some(Writer::Rows(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "csv",
+        summary: "a table with named columns",
+        rows: &[Rows::Poses, Rows::Points, Rows::Orientations],
+        stores: &[Part::Timestamps, Part::Names, Part::ImuState, Part::Covariances, Part::Columns, Part::Vectors],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Lines { probe, read }],
+        settings: &[Setting::Columns],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Rows(write)),
+        file_names: &["*.csv", "*.tsv"],
+        probe_output,
+        round_trips: &[Part::Comments],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     let lacks_poses = hint.scene.rows != Rows::Poses || hint.scene.frames.is_empty();
-    let own = OutputHint { is_own: TableStyle::own(hint.scene, &FORMAT).is_some(), ..*hint }.stays(table::EXTENSIONS);
+    let own =
+        OutputHint { is_own: TableStyle::own(hint.scene, &FORMAT.info).is_some(), ..*hint }.stays(table::EXTENSIONS);
     own.max(Confidence::Possible.when(lacks_poses && table::is_last_resort(hint)))
 }
 
@@ -61,39 +71,39 @@ fn unnamed(head: &Head, context: &ReadContext<'_>) -> Result<Columns> {
     let (width, is_given) = (head.width, context.options.is_format_given);
     let matrix_names =
         |count| Columns::matrix(count).labels.into_iter().map(|label| label.text).collect::<Vec<_>>().join(",");
-    let two_readings = |readings: &str| {
-        Error::usage(format!("{width} bare numbers to a line can be read in more than one way:{readings}"))
+    let two_readings = |readings: Message| {
+        Error::usage(message!("{width} bare numbers to a line can be read in more than one way:", readings))
     };
     Err(match width {
         3 if is_given || !matrix::are_rotations(head, context) => return Columns::named("x,y,z"),
-        3 => two_readings("\n  points\n  the rows of rotation matrices").with_help(
-            "for points say --columns x,y,z; for 4×3 poses with row vectors, --in-format matrix; a lone rotation goes in --matrix",
+        3 => two_readings("\n  points\n  the rows of rotation matrices".into()).with_hint(
+            message!("for points say ", Setting::Columns.to("x,y,z"), "; for 4×3 poses with row vectors, ", Setting::InFormat.to("matrix"), "; a lone rotation goes in ", Setting::Matrix),
         ),
         7 => two_readings(
-            "\n  --columns tx,ty,tz,qx,qy,qz,qw\n  --columns tx,ty,tz,qw,qx,qy,qz\
-             \n  --columns qx,qy,qz,qw,tx,ty,tz (Record3D, ARCore)\n  --columns qw,qx,qy,qz,tx,ty,tz (COLMAP's order)",
+            message!("\n  ", Setting::Columns.to("tx,ty,tz,qx,qy,qz,qw"), "\n  ", Setting::Columns.to("tx,ty,tz,qw,qx,qy,qz"), "\n  ", Setting::Columns.to("qx,qy,qz,qw,tx,ty,tz"), " (Record3D, ARCore)\n  ", Setting::Columns.to("qw,qx,qy,qz,tx,ty,tz"), " (COLMAP's order)"),
         )
-        .with_help("say which with --columns"),
-        17 if !is_given => two_readings("\n  euroc: time, position, quaternion, velocity, biases\n  a time or an index, then a 4×4 matrix")
-            .with_help(format!("say --in-format euroc, or --columns timestamp,{}", matrix_names(16))),
-        13 => Error::data("found 13 columns, and no header that names them").with_help("name the columns with --columns"),
+        .with_hint(message!("say which with ", Setting::Columns)),
+        17 if !is_given => two_readings("\n  euroc: time, position, quaternion, velocity, biases\n  a time or an index, then a 4×4 matrix".into())
+            .with_hint(message!("say ", Setting::InFormat.to("euroc"), ", or ", Setting::Columns.to(format_args!("timestamp,{}", matrix_names(16))))),
+        13 => Error::data("found 13 columns, and no header that names them").with_hint(message!("name the columns with ", Setting::Columns)),
 _ => Error::data(format!( "found {width} columns, expected 8 (tum), 12 (kitti), 17 (euroc), 4 or 16 (matrix), 3 (points), or a header that names them"
         ))
-        .with_help("name the columns with --columns, as in --columns name,tx,ty,tz,qx,qy,qz,qw"),
+        .with_hint(message!("name the columns with ", Setting::Columns, ", as in ", Setting::Columns.to("name,tx,ty,tz,qx,qy,qz,qw"))),
     })
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Box<dyn RowWriter>> {
-    let columns = match TableStyle::own(scene, &FORMAT) {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
+    let columns = match TableStyle::own(scene, &FORMAT.info) {
         Some((_, own)) => table::with_supplied(own.clone(), scene, context),
         None => columns_for(scene, context.notation.quaternion)?,
     };
-    Ok(Box::new(writer(columns, scene, context)?))
+    let writer = writer(columns, scene, context)?;
+    Ok(context.row_output(writer))
 }
 
 /// Writes these columns, under a header unless the input had none and the output's name does not ask for one.
 pub(crate) fn writer(columns: Columns, scene: &Scene, context: &mut WriteContext<'_>) -> Result<TableWriter> {
-    let bare = TableStyle::own(scene, &FORMAT)
+    let bare = TableStyle::own(scene, &FORMAT.info)
         .filter(|(own, _)| own.header.is_none() && !context.has_extension(&["csv", "tsv"]));
     let separator = match bare {
         _ if context.has_extension(&["tsv"]) => Separator::Byte(b'\t'),

@@ -3,29 +3,41 @@
 use crate::{
     QuaternionOrder, Result,
     convention::PartialNotation,
+    error::Setting,
     formats::common::table::{self, Shape, Survey, TableStyle, TableWriter, Time},
     io::{
-        format::{Confidence, Flag, FormatDescriptor, Opened, ReadContext, Reader, RowWriter, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, RowOutput,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::lines::{Separator, Text},
     },
     scene::{Columns, Label, Part, Role, Scene, TimeUnit, columns::VECTORS},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "euroc",
-    summary: "time, position, qw qx qy qz, velocity, biases",
-    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Wxyz),
-    stores: &[Part::Timestamps, Part::ImuState],
-    round_trips: &[Part::Comments, Part::Covariances, Part::Columns, Part::Vectors],
-    numbers_frames: true,
-    flags: &[Flag::Columns],
-    readers: &[Reader::Lines { probe, read }],
-    file_names: &["*.euroc"],
-    probe_output: |hint| {
-        hint.stays(table::EXTENSIONS).max(Confidence::Certain.when(hint.is_own && hint.extension == "csv"))
+    info: FormatInfo {
+        name: "euroc",
+        summary: "time, position, qw qx qy qz, velocity, biases",
+        fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Wxyz),
+        stores: &[Part::Timestamps, Part::ImuState],
+        ..FormatInfo::DEFAULT
     },
-    writer: Some(Writer::Rows(write)),
-    ..FormatDescriptor::PLAIN
+    read: Some(ReadSupport {
+        readers: &[Reader::Lines { probe, read }],
+        settings: &[Setting::Columns],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Rows(write)),
+        file_names: &["*.euroc"],
+        probe_output: |hint| {
+            hint.stays(table::EXTENSIONS).max(Confidence::Certain.when(hint.is_own && hint.extension == "csv"))
+        },
+        round_trips: &[Part::Comments, Part::Covariances, Part::Columns, Part::Vectors],
+        numbers_frames: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn columns(with_imu_state: bool) -> Result<Columns> {
@@ -76,8 +88,8 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     table::open(text, &FORMAT, shape, context)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Box<dyn RowWriter>> {
-    let mut columns = match TableStyle::own(scene, &FORMAT) {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
+    let mut columns = match TableStyle::own(scene, &FORMAT.info) {
         Some((_, own)) => table::with_supplied(own.clone(), scene, context),
         None => columns_for(scene, context)?,
     };
@@ -89,7 +101,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Box<dyn RowWri
         }
     }
     let writer = TableWriter::new(columns, Separator::Byte(b','), scene, context)?.with_time(Time::WholeNanoseconds);
-    Ok(Box::new(writer.with_labels("#")))
+    Ok(context.row_output(writer.with_labels("#")))
 }
 
 /// EuRoC's columns, with a velocity and biases only if the scene has them.

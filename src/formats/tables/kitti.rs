@@ -3,25 +3,37 @@
 use crate::{
     Result,
     convention::PartialNotation,
+    error::Setting,
     formats::common::table::{self, Survey, TableWriter},
     io::{
-        format::{Confidence, Flag, FormatDescriptor, Opened, ReadContext, Reader, RowWriter, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, RowOutput,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::lines::{Separator, Text},
     },
     scene::{Columns, Part, Role, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "kitti",
-    summary: "a 3×4 matrix on each line",
-    fixed_notation: PartialNotation::C2W,
-    round_trips: &[Part::Comments],
-    flags: &[Flag::Columns],
-    readers: &[Reader::Lines { probe, read }],
-    file_names: &["*.kitti"],
-    probe_output: |hint| hint.stays(table::EXTENSIONS),
-    writer: Some(Writer::Rows(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "kitti",
+        summary: "a 3×4 matrix on each line",
+        fixed_notation: PartialNotation::C2W,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Lines { probe, read }],
+        settings: &[Setting::Columns],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Rows(write)),
+        file_names: &["*.kitti"],
+        probe_output: |hint| hint.stays(table::EXTENSIONS),
+        round_trips: &[Part::Comments],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 /// Whether a header names the matrix's entries, or a rotation's with a position among them.
@@ -43,6 +55,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     table::open(text, &FORMAT, |survey, _| Ok(columns(survey).unwrap_or(Columns::matrix(12)).into()), context)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Box<dyn RowWriter>> {
-    Ok(Box::new(TableWriter::new(Columns::matrix(12), Separator::Spaces, scene, context)?))
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
+    let writer = TableWriter::new(Columns::matrix(12), Separator::Spaces, scene, context)?;
+    Ok(context.row_output(writer))
 }

@@ -3,11 +3,12 @@
 use crate::{
     QuaternionOrder, Result,
     convention::PartialNotation,
+    error::{Setting, message},
     formats::common::table::{self, Shape, Survey, TableStyle, TableWriter, Time},
     io::{
         format::{
-            Confidence, Flag, FormatDescriptor, Opened, OutputHint, ReadContext, Reader, RowWriter, WriteContext,
-            Writer,
+            Confidence, FormatDescriptor, FormatInfo, Opened, OutputHint, ReadContext, ReadSupport, Reader, RowOutput,
+            WriteContext, WriteSupport, Writer,
         },
         syntax::lines::{Separator, Text},
     },
@@ -15,23 +16,31 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "tum",
-    summary: "time, position, qx qy qz qw",
-    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
-    stores: &[Part::Timestamps, Part::Comments],
-    numbers_frames: true,
-    flags: &[Flag::Columns],
-    readers: &[Reader::Lines { probe, read }],
-    file_names: &["*.tum"],
-    probe_output,
-    writer: Some(Writer::Rows(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "tum",
+        summary: "time, position, qx qy qz qw",
+        fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
+        stores: &[Part::Timestamps, Part::Comments],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Lines { probe, read }],
+        settings: &[Setting::Columns],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Rows(write)),
+        file_names: &["*.tum"],
+        probe_output,
+        numbers_frames: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 const COLUMNS: &str = "timestamp,tx,ty,tz,qx,qy,qz,qw";
 
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
-    let is_recorded = hint.source.is_some_and(|source| source.is_recording) && hint.scene.is_timed();
+    let is_recorded = hint.source.is_some_and(|source| source.is_recording()) && hint.scene.is_timed();
     hint.stays(table::EXTENSIONS).max(Confidence::Usual.when(is_recorded && table::is_last_resort(hint)))
 }
 
@@ -53,15 +62,19 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
 }
 
 /// A file has a header if its input had one, or if its quaternion would be misread without.
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Box<dyn RowWriter>> {
-    let own = TableStyle::own(scene, &FORMAT);
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
+    let own = TableStyle::own(scene, &FORMAT.info);
 
     let writer =
         TableWriter::new(Columns::named(COLUMNS)?, Separator::Spaces, scene, context)?.with_time(Time::Seconds);
-    if own.is_some_and(|(own, _)| own.separator != Separator::Spaces) && !context.is_asked_for() {
-        context.notes.note("the input's separator is kept; evo reads only spaces, which --out-format tum writes");
+    if own.is_some_and(|(own, _)| own.separator != Separator::Spaces) && !context.is_asked_for {
+        context.notes.note(message!(
+            "the input's separator is kept; evo reads only spaces, which ",
+            Setting::OutFormat.to("tum"),
+            " writes"
+        ));
     }
-    Ok(Box::new(match own.and_then(|(own, columns)| Some((own.header.as_deref()?, columns))) {
+    Ok(context.row_output(match own.and_then(|(own, columns)| Some((own.header.as_deref()?, columns))) {
         Some((line, old))
             if line.starts_with('#') && old.roles == writer.columns().roles && !line.contains(['[', '(', '_']) =>
         {

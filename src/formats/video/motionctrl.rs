@@ -7,25 +7,33 @@ use serde_json::Value;
 use crate::{
     Result,
     convention::PartialNotation,
-    error::notes::Notes,
+    error::{Setting, message, notes::Notes},
     formats::common::json::{self, Node},
     io::{
-        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source, Stored,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::folder::name_of,
     },
     scene::{Frame, Scene, Sequence},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "motionctrl",
-    summary: "MotionCtrl's JSON list of 16 matrices",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::W2C,
-    readers: &[Reader::Bytes { probe, read }],
-    file_names: &["test_camera*.json"],
-    probe_output: |hint| hint.stays(&["json"]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "motionctrl",
+        summary: "MotionCtrl's JSON list of 16 matrices",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::W2C,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport { readers: &[Reader::Bytes { probe, read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["test_camera*.json"],
+        probe_output: |hint| hint.stays(&["json"]),
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 const FRAMES: usize = 16;
@@ -56,9 +64,13 @@ fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
 
 fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     if !context.options.is_format_given && !has_owners_name(context) {
-        context.notes.warn("16 lists of 12 numbers were taken as MotionCtrl's, which are world-to-camera; --in-format says `motionctrl` or `kitti`");
+        context.notes.warn(message!(
+            "16 lists of 12 numbers were taken as MotionCtrl's, which are world-to-camera; ",
+            Setting::InFormat,
+            " says `motionctrl` or `kitti`"
+        ));
     }
-    let (document, notation) = (json::parse(source, &mut context.notes)?, context.notation(&FORMAT));
+    let (document, notation) = (json::parse(source, &mut context.notes)?, context.notation(&FORMAT.info));
     let mut scene = Scene { sequence: Sequence::Clip, ..Scene::default() };
     for node in Node::root(&document).items()? {
         scene.frames.extend(context.accept(notation.read_matrix(&node.numbers(&[12])?), &node)?.map(Frame::new));
@@ -66,11 +78,11 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(scene.into())
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
     context.warn_of_frame_count(scene, FRAMES, None);
     let document: Value =
         scene.frames.iter().map(|frame| json::list(context.notation.write_matrix(&frame.pose, 12))).collect();
-    context.main(|out| json::print(out, &document, None))
+    context.write_output(|out| json::print(out, &document, None))
 }

@@ -5,25 +5,34 @@ use std::io::Write;
 use crate::{
     Error, Intrinsics, Result,
     convention::PartialNotation,
+    error::{Setting, message},
     formats::common::table,
     io::{
-        format::{Confidence, FormatDescriptor, Opened, Pinhole, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, Pinhole, ReadContext, ReadSupport, Reader, Stored,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::{lines::Text, number},
     },
     scene::{Aspect, Attachment, Frame, Lens, Part, Scene, Sequence, TimeUnit, Timestamp, lens::no_size},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "re10k",
-    summary: "RealEstate10K's and CameraCtrl's 19 numbers to a line",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
-    stores: &[Part::Timestamps, Part::Intrinsics, Part::Zoom],
-    requires: &[Part::Intrinsics],
-    readers: &[Reader::Lines { probe, read }],
-    probe_output: |hint| hint.stays(table::EXTENSIONS),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "re10k",
+        summary: "RealEstate10K's and CameraCtrl's 19 numbers to a line",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport { readers: &[Reader::Lines { probe, read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output: |hint| hint.stays(table::EXTENSIONS),
+        requires: &[Part::Intrinsics],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
@@ -44,7 +53,7 @@ struct Unused([f64; 2]);
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut scene = Scene::default();
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     let mut margins = text.for_each_row(&mut context.notes, |row| {
         let time = Timestamp::parse(row.word("a time")?, TimeUnit::Microseconds, true)
             .ok_or_else(|| Error::data("expected a time in microseconds"))?;
@@ -85,16 +94,18 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(scene.into())
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     // CameraCtrl takes 16 frames. A capture may be meant for a data set, where any count will do.
     if scene.sequence == Sequence::Clip && scene.frames.len() != 16 {
         context.warn_of_frame_count(scene, 5, Some(4));
     }
     if !FORMAT.is_source_of(scene) {
-        context
-            .notes
-            .note("Wan-Fun takes 4n + 1 poses and CameraCtrl 16, for an image of 16:9; --resample sets their count");
+        context.notes.note(message!(
+            "Wan-Fun takes 4n + 1 poses and CameraCtrl 16, for an image of 16:9; ",
+            Setting::Resample,
+            " sets their count"
+        ));
     }
     // Readers skip the first line whatever it holds.
     let (mut text, mut shift) =
@@ -121,5 +132,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         );
     }
     context.warn_of_shift(Pinhole::Whole, shift);
-    context.main(|out| Ok(out.write_all(&text)?))
+    context.write_output(|out| Ok(out.write_all(&text)?))
 }

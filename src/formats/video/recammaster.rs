@@ -6,10 +6,16 @@ use serde_json::{Value, json};
 use crate::{
     Axes, Error, Pose, Result, SignedPermutation, VectorLayout,
     convention::{Notation, PartialNotation},
-    error::wording::{quoted, unknown},
+    error::{
+        Setting, message,
+        wording::{quoted, unknown},
+    },
     formats::common::json::{self, Node},
     io::{
-        format::{Confidence, Flag, FormatDescriptor, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader, Stored, WorldRule,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::number::joined,
     },
     scene::{Attachment, Frame, Scene, Sequence},
@@ -17,25 +23,34 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "recammaster",
-    summary: "ReCamMaster's camera_extrinsics.json",
-    convention: Some("unreal"),
-    fixed_notation: PartialNotation { vectors: Some(VectorLayout::Row), ..PartialNotation::C2W },
-    fixed_world: Some("z up and centimetres"),
-    flags: &[Flag::Camera],
-    readers: &[Reader::Json {
-        probe: |root| {
-            Confidence::Certain
-                .when(root.value["frame0"].as_object().is_some_and(|cameras| cameras.values().any(Value::is_string)))
-        },
-        read,
-    }],
-    probe_output: |hint| {
-        hint.stays(&["json"])
-            .max(Confidence::Possible.when(hint.path.is_some_and(|path| path.ends_with("camera_extrinsics.json"))))
+    info: FormatInfo {
+        name: "recammaster",
+        summary: "ReCamMaster's camera_extrinsics.json",
+        convention: Some("unreal"),
+        fixed_notation: PartialNotation { vectors: Some(VectorLayout::Row), ..PartialNotation::C2W },
+        ..FormatInfo::DEFAULT
     },
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    read: Some(ReadSupport {
+        readers: &[Reader::Json {
+            probe: |root| {
+                Confidence::Certain.when(
+                    root.value["frame0"].as_object().is_some_and(|cameras| cameras.values().any(Value::is_string)),
+                )
+            },
+            read,
+        }],
+        settings: &[Setting::Camera],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output: |hint| {
+            hint.stays(&["json"])
+                .max(Confidence::Possible.when(hint.path.is_some_and(|path| path.ends_with("camera_extrinsics.json"))))
+        },
+        world: WorldRule::Fixed("z up and centimetres"),
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 #[derive(Debug)]
@@ -57,12 +72,18 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         (None, [first, others @ ..]) => {
             if !others.is_empty() {
                 let others = others.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
-                context.notes.warn(format!("only {} was read; --camera chooses it, or one of {others}", quoted(first)));
+                context.notes.warn(message!(
+                    "only ",
+                    quoted(first),
+                    " was read; ",
+                    Setting::Camera,
+                    " chooses it, or one of {others}"
+                ));
             }
             first
         }
     };
-    let (notation, mut is_mirrored) = (context.notation(&FORMAT), None);
+    let (notation, mut is_mirrored) = (context.notation(&FORMAT.info), None);
     let mut scene = Scene {
         sequence: Sequence::Clip,
         attached: [Attachment::inert(CameraName(name.into()))].into(),
@@ -81,12 +102,16 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
             .extend(context.accept(if is_mirrored == Some(true) { mirrored } else { plain }, &node)?.map(Frame::new));
     }
     if is_mirrored == Some(true) {
-        context.notes.note("the file's world is right-handed, as InfCam's is, so its y was negated; with --rebase the poses are the model's own");
+        context.notes.note(message!(
+            "the file's world is right-handed, as InfCam's is, so its y was negated; with ",
+            Setting::Rebase,
+            " the poses are the model's own"
+        ));
     }
     Ok(scene)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
     context.warn_of_frame_count(scene, 81, None);
@@ -100,5 +125,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         )
     };
     let document: Value = scene.frames.iter().enumerate().map(frame).collect();
-    context.main(|out| json::print(out, &document, None))
+    context.write_output(|out| json::print(out, &document, None))
 }

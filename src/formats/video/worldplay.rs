@@ -5,28 +5,42 @@ use serde_json::{Value, json};
 use crate::{
     ImageConvention, Intrinsics, Result,
     convention::PartialNotation,
+    error::{Setting, message},
     formats::common::{
         json::{self, Key, Node},
         reconstruction::lens_of_k,
     },
-    io::format::{Confidence, FormatDescriptor, ReadContext, Reader, WriteContext, Writer},
+    io::format::{
+        Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader, Stored, WriteContext, WriteSupport,
+        Writer,
+    },
     scene::{Frame, Lens, Part, Scene, Sequence},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "worldplay",
-    summary: "HY-WorldPlay's JSON, with a pose for each latent",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    stores: &[Part::Intrinsics, Part::Zoom],
-    round_trips: &[Part::FrameKeys],
-    readers: &[Reader::Json {
-        probe: |root| Confidence::Certain.when(["extrinsic", "K"].iter().all(|key| root.value["0"].get(key).is_some())),
-        read,
-    }],
-    probe_output: |hint| hint.stays(&["json"]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "worldplay",
+        summary: "HY-WorldPlay's JSON, with a pose for each latent",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Json {
+            probe: |root| {
+                Confidence::Certain.when(["extrinsic", "K"].iter().all(|key| root.value["0"].get(key).is_some()))
+            },
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output: |hint| hint.stays(&["json"]),
+        round_trips: &[Part::FrameKeys],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 /// The camera of the model's own moves.
@@ -45,8 +59,11 @@ fn lens(k: [f64; 9], image: ImageConvention) -> Result<Lens> {
 }
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (mut scene, notation, image) =
-        (Scene { sequence: Sequence::Clip, ..Scene::default() }, context.notation(&FORMAT), context.image(&FORMAT));
+    let (mut scene, notation, image) = (
+        Scene { sequence: Sequence::Clip, ..Scene::default() },
+        context.notation(&FORMAT.info),
+        context.image(&FORMAT.info),
+    );
     if !root.object()?.keys().map(|key| key.parse::<u64>().ok()).is_sorted() {
         context.notes.warn("the keys are not in the order of their numbers, and the entries were taken in the file's order, as the model takes them");
     }
@@ -66,9 +83,11 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
 
 fn lenses(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>> {
     if scene.lenses.is_empty() {
-        context
-            .notes
-            .note("the input holds no intrinsics, so the camera is that of the model's own moves; --fov gives another");
+        context.notes.note(message!(
+            "the input holds no intrinsics, so the camera is that of the model's own moves; ",
+            Setting::Fov,
+            " gives another"
+        ));
         let [cx, cy] = SIZE.map(|side| f64::from(side) / 2.0);
         return Ok(scene.frames.iter().map(|frame| [FOCAL * frame.zoom, FOCAL * frame.zoom, cx, cy]).collect());
     }
@@ -76,7 +95,11 @@ fn lenses(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>
         lens.intrinsics().is_ok_and(|lens| lens.to_fractions()[2..].iter().any(|middle| (middle - 0.5).abs() > 0.01))
     };
     if scene.lenses.iter().any(is_off_center) {
-        context.notes.warn("the model takes the principal point for the image's middle, and the input's is more than 1% off; --fov gives a centred lens");
+        context.notes.warn(message!(
+            "the model takes the principal point for the image's middle, and the input's is more than 1% off; ",
+            Setting::Fov,
+            " gives a centred lens"
+        ));
     }
     let lenses = scene
         .lenses
@@ -85,7 +108,7 @@ fn lenses(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>
     context.pixels(&Scene { lenses: lenses.collect::<Result<_>>()?, frames: scene.frames.clone(), ..Scene::default() })
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
     context.warn_of_frame_count(scene, 4, Some(4));
@@ -100,5 +123,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         (index.to_string(), json::merged(json::members(&frame.attached, &FORMAT), own))
     };
     let document: Value = scene.frames.iter().zip(lenses).enumerate().map(entry).collect();
-    context.main(|out| json::print(out, &document, None))
+    context.write_output(|out| json::print(out, &document, None))
 }

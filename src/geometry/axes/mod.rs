@@ -110,7 +110,7 @@ impl Axes {
         for ((a, first), (b, second)) in [(0, 1), (0, 2), (1, 2)].map(|(i, j)| (named[i], named[j])) {
             if first.line() == second.line() {
                 return Err(Error::usage(format!("{a} points {first} and {b} points {second}, along the same line"))
-                    .with_help("use one of right/left, one of up/down and one of forward/backward"));
+                    .with_hint("use one of right/left, one of up/down and one of forward/backward"));
             }
         }
         Ok(Self([x, y, z]))
@@ -132,13 +132,13 @@ impl Axes {
     /// ```
     pub fn complete(xyz: [Option<Direction>; 3], handedness: Handedness) -> Result<Self> {
         if xyz.iter().flatten().count() < 2 {
-            return Err(Error::usage("fewer than two axes are given").with_help("give two of x, y and z, or all three"));
+            return Err(Error::usage("fewer than two axes are given").with_hint("give two of x, y and z, or all three"));
         }
         let fits = |axes: &Self| axes.0.iter().zip(xyz).all(|(&has, wants)| wants.is_none_or(|wants| wants == has));
         Self::all().filter(fits).find(|axes| axes.handedness() == handedness).ok_or_else(|| {
             let [x, y, z] = xyz.map(|direction| direction.map_or("?".into(), |known| known.to_string()));
             Error::usage(format!("no {handedness}-handed axes have x {x}, y {y}, z {z}"))
-                .with_help("each axis needs a line of its own, and reversing one axis changes the handedness")
+                .with_hint("each axis needs a line of its own, and reversing one axis changes the handedness")
         })
     }
 
@@ -212,7 +212,7 @@ impl FromStr for Axes {
         match directions.as_deref() {
             Some(&[x, y, z]) => Self::new(x, y, z).map_err(|error| error.within(quoted(text))),
             _ => Err(Error::usage(format!("found {}, expected three letters for x, y and z", quoted(text)))
-                .with_help("use one of R/L, one of U/D and one of F/B; OpenCV is `RDF`")),
+                .with_hint("use one of R/L, one of U/D and one of F/B; OpenCV is `RDF`")),
         }
     }
 }

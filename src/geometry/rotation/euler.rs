@@ -161,7 +161,7 @@ impl FromStr for EulerConvention {
     fn from_str(text: &str) -> Result<Self> {
         let wanted = text.trim().to_lowercase().replace(['-', '_', ' '], "");
         Self::all().find(|euler| euler.to_string().replace('-', "") == wanted).ok_or_else(|| {
-            Error::usage(format!("found {}, expected an Euler sequence with its kind", quoted(text))).with_help(
+            Error::usage(format!("found {}, expected an Euler sequence with its kind", quoted(text))).with_hint(
                 "write `intrinsic-` or `extrinsic-` and three axes, as in `intrinsic-zyx`; \
                  bare letters mean different things in different frameworks",
             )

@@ -35,7 +35,7 @@ pub(super) fn check(m: &Matrix3<f64>) -> Result<()> {
             "the numbers may be transposed or in another order, or the matrix may include intrinsics",
         )
     };
-    Err(Error::invalid_pose(format!("expected a rotation, but the matrix {found}")).with_help(help))
+    Err(Error::invalid_pose(format!("expected a rotation, but the matrix {found}")).with_hint(help))
 }
 
 /// Whether the matrix is orthogonal but for rounding.

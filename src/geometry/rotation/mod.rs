@@ -110,10 +110,10 @@ impl Rotation {
         require_finite("the quaternion", &numbers)?;
         Err(if squared == 0.0 {
             Error::invalid_pose("the quaternion is zero, expected length 1")
-                .with_help("trackers write zeros for a frame that they lost")
+                .with_hint("trackers write zeros for a frame that they lost")
         } else {
             Error::invalid_pose(format!("the quaternion has length {:.4}, expected 1", squared.sqrt()))
-                .with_help("check which four numbers are the quaternion; if they are right, it carries a scale")
+                .with_hint("check which four numbers are the quaternion; if they are right, it carries a scale")
         })
     }
 
@@ -313,6 +313,6 @@ pub(crate) fn require_finite(what: &str, numbers: &[f64]) -> Result<()> {
     match numbers.iter().find(|number| !number.is_finite()) {
         None => Ok(()),
         Some(found) => Err(Error::invalid_pose(format!("{what} holds {found}, expected finite numbers"))
-            .with_help("this is how trackers mark a lost frame")),
+            .with_hint("this is how trackers mark a lost frame")),
     }
 }

@@ -122,13 +122,13 @@ fn mismatch(convention: &Convention, question: &Question<'_>, fitting_all: &[Str
             answer.kind,
             list(&sight.point)
         );
-        return Err(Error::data(problem).with_help(help));
+        return Err(Error::data(problem).with_hint(help));
     }
     Err(Error::data(format!(
         "the {} {given} becomes {found} in `{}`, but the example says {expected}",
         answer.kind, answer.other
     ))
-    .with_help(help))
+    .with_hint(help))
 }
 
 fn check_laws(convention: &Convention) -> Result<()> {

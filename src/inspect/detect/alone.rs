@@ -103,7 +103,7 @@ pub(super) fn detect(readings: &[Reading]) -> Result<Detection> {
             let score = kinds.iter().zip(&evidence).map(|(kind, (_, value))| kind.weight * value).sum();
             let prior = prior(&in_use, axes, reading);
             candidates.push((
-                Candidate { convention, score, prior, written: reading.written, is_open: false, evidence },
+                Candidate { convention, score, prior, written: reading.written, is_plausible: false, evidence },
                 reading.oddness,
             ));
         }
@@ -113,7 +113,7 @@ pub(super) fn detect(readings: &[Reading]) -> Result<Detection> {
     };
     let (best_score, best_belief) = (best(|candidate| candidate.score), best(Candidate::belief));
     for (candidate, _) in &mut candidates {
-        candidate.is_open = candidate.score >= best_score - MARGIN || candidate.belief() >= best_belief - LEAD;
+        candidate.is_plausible = candidate.score >= best_score - MARGIN || candidate.belief() >= best_belief - LEAD;
     }
     let mut detection = Detection::ranked(candidates, 1e-9, readings);
     if detection.candidates[0].belief() - detection.candidates[1].belief() >= LEAD {
@@ -129,7 +129,7 @@ pub(super) fn detect(readings: &[Reading]) -> Result<Detection> {
         detection
             .doubt("the camera hardly turns, and a straight line could be travelled forward, backward or sideways");
     }
-    detection.doubt("without keypoints, a path cannot be told from its mirror image or from itself upside down; --like REFERENCE can");
+    detection.doubt("without keypoints, a path cannot be told from its mirror image or from itself upside down; a reference of the same motion can");
     Ok(detection)
 }
 

@@ -98,10 +98,10 @@ impl Detection {
             .map(|it| if convention.is_some() { it.score } else { it.belief() })
             .fold(f64::NEG_INFINITY, f64::max);
         let lead = others.iter().map(|it| it.belief()).fold(f64::NEG_INFINITY, f64::max) - own;
-        let is_open = |candidates: &[&Candidate]| candidates.iter().any(|candidate| candidate.is_open);
+        let is_plausible = |candidates: &[&Candidate]| candidates.iter().any(|candidate| candidate.is_plausible);
         let (is_supported, is_contradicted) = match self.reference {
             None => (lead <= -LEAD, lead >= LEAD),
-            Some(Reference::Fits) => (!is_open(&others), !is_open(&claimed)),
+            Some(Reference::Fits) => (!is_plausible(&others), !is_plausible(&claimed)),
             Some(Reference::Useless) => (false, false),
             Some(Reference::FitsInverted) => {
                 let mistake = Some("each rotation is inverted, while its position is not".into());
@@ -109,7 +109,7 @@ impl Detection {
             }
         };
         let is_near_best = |it: &&Candidate| {
-            it.is_open
+            it.is_plausible
                 && (self.reference.is_some()
                     || (it.belief() > own + lead - LEAD && it.belief() >= own + LEAD)
                     || own.is_infinite())

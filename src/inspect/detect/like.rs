@@ -90,9 +90,9 @@ pub(super) fn detect(readings: &[Reading], reference: &Scene, like: &Convention)
     Ok(detection)
 }
 
-fn candidate(fit: &Confidence, reading: &Reading, like: &Convention, is_open: bool) -> Result<Candidate> {
+fn candidate(fit: &Confidence, reading: &Reading, like: &Convention, is_plausible: bool) -> Result<Candidate> {
     let nearness = |world: Axes| SignedPermutation::between(world, like.world()).to_matrix::<f64>().dot(&fit.world_map);
-    let worlds = Axes::all().filter(|world| is_open && world.handedness() == fit.axes.handedness());
+    let worlds = Axes::all().filter(|world| is_plausible && world.handedness() == fit.axes.handedness());
     let world = worlds
         .map(|world| (nearness(world), world))
         .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -111,5 +111,5 @@ fn candidate(fit: &Confidence, reading: &Reading, like: &Convention, is_open: bo
         ("scale", fit.scale),
         ("world_turn_degrees", ((nearness(world) - 1.0) / 2.0).clamp(-1.0, 1.0).acos().to_degrees()),
     ];
-    Ok(Candidate { convention, score: -fit.cost(), prior: 0.0, written: reading.written, is_open, evidence })
+    Ok(Candidate { convention, score: -fit.cost(), prior: 0.0, written: reading.written, is_plausible, evidence })
 }

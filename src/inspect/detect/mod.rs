@@ -13,6 +13,7 @@ use readings::{Reading, Written};
 use crate::{
     Axes, Convention, Direction, Error, Format, Input, Note, QuaternionOrder, Registry, Result, Scene, VectorLayout,
     convention::PartialNotation,
+    error::{Setting, message},
 };
 
 /// The lead, in the logarithm of the odds, that makes a candidate likely and speaks against another.
@@ -20,7 +21,7 @@ const LEAD: f64 = 1.1;
 
 /// The axes of the built-in conventions. That of a format which is only written says nothing of an input.
 fn axes_in_use(known: &Registry) -> Vec<Axes> {
-    let unread: Vec<_> = Format::all().filter(|format| !format.is_read()).filter_map(Format::convention).collect();
+    let unread: Vec<_> = Format::all().filter(|format| !format.can_read()).filter_map(Format::convention).collect();
     known.iter().filter(|entry| unread.iter().all(|own| own.name() != entry.name())).map(|entry| entry.axes()).collect()
 }
 
@@ -52,7 +53,7 @@ fn prior(in_use: &[Axes], axes: Axes, reading: &Reading) -> f64 {
 /// // Three poses cannot prove their own convention.
 /// let detection = Detection::alone(Input::path("examples/walk.tum"))?;
 /// assert!(!detection.is_decisive());
-/// assert!(detection.candidates().iter().filter(|candidate| candidate.is_open()).count() > 1);
+/// assert!(detection.candidates().iter().filter(|candidate| candidate.is_plausible()).count() > 1);
 /// # Ok::<(), reaxis::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -75,7 +76,7 @@ pub struct Candidate {
     score: f64,
     prior: f64,
     written: Written,
-    is_open: bool,
+    is_plausible: bool,
     evidence: Vec<(&'static str, f64)>,
 }
 
@@ -90,8 +91,14 @@ impl Candidate {
     }
 
     /// Whether the evidence leaves it possible.
+    pub fn is_plausible(&self) -> bool {
+        self.is_plausible
+    }
+
+    /// The former name of [`is_plausible`](Self::is_plausible).
+    #[deprecated(note = "renamed to `is_plausible`")]
     pub fn is_open(&self) -> bool {
-        self.is_open
+        self.is_plausible()
     }
 
     /// What was measured for it, by name. Evidence that does not apply to the file is left out.
@@ -121,7 +128,7 @@ impl Detection {
     pub fn like(input: Input, reference: &Scene) -> Result<Self> {
         let no_convention = || {
             Error::usage("the reference does not say what its axes are")
-                .with_help("name its convention with --like-convention")
+                .with_hint(message!("name its convention with ", Setting::LikeConvention))
         };
         like::detect(&readings::all(input)?, reference, reference.convention().ok_or_else(no_convention)?)
     }
@@ -146,18 +153,18 @@ impl Detection {
                 std::cmp::Reverse(users),
             )
         };
-        candidates.sort_by(|a, b| b.0.is_open.cmp(&a.0.is_open).then(b.0.belief().total_cmp(&a.0.belief())));
+        candidates.sort_by(|a, b| b.0.is_plausible.cmp(&a.0.is_plausible).then(b.0.belief().total_cmp(&a.0.belief())));
         let best = candidates.first().map_or(0.0, |(candidate, _)| candidate.belief());
         let tied = candidates
             .iter()
-            .take_while(|(candidate, _)| candidate.is_open && candidate.belief() >= best - tie)
+            .take_while(|(candidate, _)| candidate.is_plausible && candidate.belief() >= best - tie)
             .count();
         candidates[..tied].sort_by_cached_key(rarity);
         let candidates: Vec<Candidate> = candidates.into_iter().map(|(candidate, _)| candidate).collect();
-        let decisive = candidates.iter().filter(|candidate| candidate.is_open).count() == 1;
+        let decisive = candidates.iter().filter(|candidate| candidate.is_plausible).count() == 1;
         // What the modifiers of a trial reading drew is no news about the file.
         let is_about_trial =
-            |note: &Note| ["`:xyzw`", "--from says"].iter().any(|mark| note.to_string().contains(mark));
+            |note: &Note| note.to_string().contains("`:xyzw`") || note.message().refers_to(Setting::From);
         let notes = scene.notes().iter().filter(|note| !is_about_trial(note)).cloned().collect();
         let fixed_notation = scene.provenance.as_ref().map(|origin| origin.fixed_notation).unwrap_or_default();
         Self {
@@ -210,7 +217,8 @@ impl Detection {
                 format!("its {vertical} is vertical"),
             ]
         };
-        let open: Vec<[String; 3]> = self.candidates.iter().filter(|candidate| candidate.is_open).map(facts).collect();
+        let open: Vec<[String; 3]> =
+            self.candidates.iter().filter(|candidate| candidate.is_plausible).map(facts).collect();
         open.first()
             .into_iter()
             .flatten()

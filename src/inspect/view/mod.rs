@@ -6,13 +6,14 @@ use nalgebra::{Point3, Vector3};
 use serde_json::{Value, json};
 
 use crate::{
-    Axes, Convention, Conversion, Direction, Error, Frame, Note, Result, Scene, error::notes::Notes,
+    Axes, Convention, Conversion, Direction, Error, Frame, Note, Result, Scene,
+    error::{Setting, message, notes::Notes},
     io::output::Destination,
 };
 
 /// The most poses and points of one file that the page holds, so that it stays smooth.
-const MOST_POSES: usize = 4000;
-const MOST_POINTS: usize = 20_000;
+const MAX_POSES: usize = 4000;
+const MAX_POINTS: usize = 20_000;
 
 /// A page that overlays scenes, each in its own convention. This is `reaxis view`.
 ///
@@ -62,21 +63,21 @@ impl View {
     pub fn add(&mut self, name: &str, scene: &Scene) -> Result<()> {
         let no_convention = || {
             Error::usage("the file does not say what its axes are")
-                .with_help("name its convention with --from")
+                .with_hint(message!("name its convention with ", Setting::From))
                 .in_file(name)
         };
         let own = scene.convention().ok_or_else(no_convention)?;
         if own.is_earth_fixed() != self.labelled.is_earth_fixed() {
             return Err(Error::usage("Earth-fixed and local poses cannot be overlaid")
-                .with_help("convert one with --origin first")
+                .with_hint(message!("convert one with ", Setting::Origin, " first"))
                 .in_file(name));
         }
         let conversion = Conversion::of(own, &self.page);
-        let (frames, point_count) = (thinned(scene.frames(), MOST_POSES), scene.points().count());
+        let (frames, point_count) = (thinned(scene.frames(), MAX_POSES), scene.points().count());
         let points = scene
             .points()
-            .step_by(point_count.div_ceil(MOST_POINTS).max(1))
-            .zip((0..).step_by(point_count.div_ceil(MOST_POINTS).max(1)));
+            .step_by(point_count.div_ceil(MAX_POINTS).max(1))
+            .zip((0..).step_by(point_count.div_ceil(MAX_POINTS).max(1)));
         let points: Vec<_> = points
             .map(|(point, index)| (conversion.point(point), index))
             .filter(|(point, _)| point.coords.norm().is_finite())
@@ -165,7 +166,7 @@ impl View {
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut destination = Destination::new(false, &self.files);
         let written = destination.file(path.as_ref(), |out| Ok(out.write_all(self.to_html().as_bytes())?));
-        written.map_err(|error| if error.is_io() { error } else { error.with_help("choose another name") })?;
+        written.map_err(|error| if error.is_io() { error } else { error.with_hint("choose another name") })?;
         destination.commit()
     }
 }

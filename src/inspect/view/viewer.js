@@ -16,7 +16,7 @@ const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 
 const AXIS_COLORS = ["#ff5a5a", "#4fd36b", "#5a9bff"];
 const TRACK_COLORS = ["#ffc857", "#d68cff", "#5ee6dc", "#ff9ec4", "#c9d1dd"];
-const MOST_FRUSTA = 48;
+const MAX_FRUSTA = 48;
 
 /** @type {(a: Vector, b: Vector, times: number) => Vector} */
 const along = (a, b, times) => [a[0] + b[0] * times, a[1] + b[1] * times, a[2] + b[2] * times];
@@ -151,7 +151,7 @@ function draw() {
   data.tracks.forEach((track, index) => {
     const [color, current] = [TRACK_COLORS[index % TRACK_COLORS.length], currentPose(track)];
     if (hidden.has(track) || !current) return;
-    const every = Math.ceil(track.poses.length / MOST_FRUSTA);
+    const every = Math.ceil(track.poses.length / MAX_FRUSTA);
     stroke([track.poses.map((pose) => pose.numbers)], color + "66", 1);
     drawCameras(track, track.poses.filter((_, place) => place % every === 0), radius / 14, color + "aa", 1);
     drawCameras(track, [current], radius / 6, color, 2.2);
@@ -174,7 +174,7 @@ byId("world").textContent = data.world;
 data.tracks.forEach((track, index) => {
   const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: true });
   const label = byId("tracks").appendChild(document.createElement("label"));
-  const every = Math.ceil(track.poses.length / MOST_FRUSTA);
+  const every = Math.ceil(track.poses.length / MAX_FRUSTA);
   const about = [track.about, track.thinning, every > 1 && `1 in ${every} drawn as a camera`].filter(Boolean).join("; ");
   label.append(box, ` ${track.name}`, Object.assign(document.createElement("small"), { textContent: about }));
   label.style.color = TRACK_COLORS[index % TRACK_COLORS.length];

@@ -185,8 +185,8 @@ impl Form {
             ..
         } = self;
         let origin = |format: Format| Provenance {
-            format: format.descriptor().name,
-            fixed_notation: format.descriptor().fixed_notation,
+            format: format.descriptor().info.name,
+            fixed_notation: format.descriptor().info.fixed_notation,
             layout: None,
             is_layout_given: false,
         };

@@ -2,60 +2,76 @@
 
 use std::{io::Read, path::Path};
 
-use strum::Display;
-
-use super::{Opened, ReadContext, RowWriter, WriteContext};
+use super::{FormatInfo, Opened, ReadContext, RowOutput, Stored, WriteContext, WriteOptions};
 use crate::{
-    Axes, Convention, Direction, Result,
-    convention::PartialNotation,
-    io::syntax::{json::Node, lines::Text},
-    scene::{Part, Rows, Scene},
+    Convention, Result,
+    error::Setting,
+    io::syntax::{has_extension, json::Node, lines::Text},
+    scene::{Part, Scene},
 };
 
+/// Everything that the pipeline knows about a format.
+///
+/// A format sets the fields that concern it, and takes the rest from the `DEFAULT` of each part.
 #[derive(Clone, Copy)]
 pub(crate) struct FormatDescriptor {
-    /// Its name on the command line.
-    pub name: &'static str,
-    /// What a file looks like, in a few words.
-    pub summary: &'static str,
-    /// The convention of its owner, if it has one owner.
-    pub convention: Option<&'static str>,
-    /// The parts of the notation that it settles.
-    pub fixed_notation: PartialNotation,
-    /// The up and the unit of its convention in words, if its readers insist on them.
-    pub fixed_world: Option<&'static str>,
-    /// What its rows can be.
-    pub rows: &'static [Rows],
-    /// What it keeps of any scene, besides the rows.
-    pub stores: &'static [Part],
-    /// What more it keeps of a scene that was read from this same format.
-    pub round_trips: &'static [Part],
-    /// What it cannot be written without.
-    pub requires: &'static [Part],
-    /// Its writer asks for [`WriteContext::full_lenses`], and so is not handed the nearest of OpenCV's.
-    pub takes_full_lenses: bool,
-    /// A file can say that its world is `ecef`, and then stays so in its own format.
-    pub may_be_earth_fixed: bool,
-    /// Its files declare their up and unit, and every importer converts from them. So of `--to` only those count.
-    pub declares_world: bool,
-    /// A frame without a time gets its number for one.
-    pub numbers_frames: bool,
-    /// Which of the flags that only some formats have apply to it.
-    pub flags: &'static [Flag],
-    /// It is not written to a terminal.
-    pub is_binary: bool,
-    /// It is a device's record of a run, so its poses keep their times where any text will do.
-    pub is_recording: bool,
-    pub readers: &'static [Reader],
-    /// The output names that ask for it, each with at most one `*`.
-    pub file_names: &'static [&'static str],
-    /// How well it suits an output, apart from those names.
-    pub probe_output: fn(&OutputHint<'_>) -> Confidence,
-    pub writer: Option<Writer>,
-    pub folder_writer: Option<FolderWriter>,
+    pub info: FormatInfo,
+    /// `None` if the format cannot be read.
+    pub read: Option<ReadSupport>,
+    /// `None` if the format cannot be written.
+    pub write: Option<WriteSupport>,
 }
 
-type FolderWriter = fn(&Scene, &Path, &mut WriteContext<'_>) -> Result<()>;
+/// How a format is recognised and read.
+#[derive(Clone, Copy)]
+pub(crate) struct ReadSupport {
+    /// One reader for each way in which the format is stored, such as a folder and a single file.
+    pub readers: &'static [Reader],
+    /// The settings that the readers use, among those that only some formats have. Any other one is refused.
+    pub settings: &'static [Setting],
+    /// The file is a device's record of a run. When it goes to unspecified text, a format with timestamps is chosen.
+    pub is_recording: bool,
+}
+
+/// How a format is chosen for an output, and how it is written.
+#[derive(Clone, Copy)]
+pub(crate) struct WriteSupport {
+    /// Writes a single file, or standard output.
+    pub writer: Option<Writer>,
+    /// Writes a folder of files.
+    pub folder_writer: Option<FolderWriter>,
+    /// The output names that select the format, each with at most one `*`.
+    pub file_names: &'static [&'static str],
+    /// How well the format suits an output whose name is none of those.
+    pub probe_output: fn(&OutputHint<'_>) -> Confidence,
+    /// The parts that the format cannot be written without. The manual lists them; the writer itself asks for them.
+    pub requires: &'static [Part],
+    /// What else the format writes back if the scene was read from this same format, such as unknown JSON keys.
+    pub round_trips: &'static [Part],
+    pub world: WorldRule,
+    /// The settings that the writer uses, among those that only some formats have.
+    pub settings: &'static [Setting],
+    /// The writer takes lenses with all their terms. Any other writer gets the nearest of OpenCV's models.
+    pub takes_full_lenses: bool,
+    /// A frame without a time is written with its index as its time.
+    pub numbers_frames: bool,
+}
+
+/// Which worlds the programs that read a format can accept.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum WorldRule {
+    /// Any local world.
+    Any,
+    /// Only the up axis and the unit of the format's own convention, which the text names for a warning.
+    Fixed(&'static str),
+    /// A file declares its up axis and its unit, and importers convert from them. So only those two are taken from the
+    /// convention that the user asks for.
+    Declared,
+    /// A file can say that its world is fixed to the Earth, and then stays so unless the user asks for a local world.
+    LocalOrEarthFixed,
+}
+
+type FolderWriter = fn(&Scene, &Path, &mut WriteContext<'_>) -> Result<Stored>;
 
 /// How well a format fits an input or an output. The best fit wins, and a tie is an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,24 +94,6 @@ impl Confidence {
     pub fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::No }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
-pub(crate) enum Flag {
-    #[strum(serialize = "--columns")]
-    Columns,
-    #[strum(serialize = "--array")]
-    Array,
-    #[strum(serialize = "--bounds")]
-    Bounds,
-    #[strum(serialize = "--model")]
-    Model,
-    #[strum(serialize = "--topic")]
-    Topic,
-    #[strum(serialize = "--frames")]
-    Frames,
-    #[strum(serialize = "--camera")]
-    Camera,
 }
 
 /// The bytes of a file or a pipe.
@@ -126,9 +124,9 @@ pub(crate) enum Reader {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Writer {
-    Whole(fn(&Scene, &mut WriteContext<'_>) -> Result<()>),
+    Whole(fn(&Scene, &mut WriteContext<'_>) -> Result<Stored>),
     /// It can take a stream, so the scene that it is shown may hold only the first frames.
-    Rows(fn(&Scene, &mut WriteContext<'_>) -> Result<Box<dyn RowWriter>>),
+    Rows(fn(&Scene, &mut WriteContext<'_>) -> Result<RowOutput>),
 }
 
 /// An output whose format is not given.
@@ -154,60 +152,53 @@ impl OutputHint<'_> {
     }
 }
 
-impl FormatDescriptor {
-    /// Poses, and nothing else said.
-    pub const PLAIN: Self = Self {
-        name: "",
-        summary: "",
-        convention: None,
-        fixed_notation: PartialNotation::NONE,
-        fixed_world: None,
-        rows: &[Rows::Poses],
-        stores: &[],
-        round_trips: &[],
-        requires: &[],
-        takes_full_lenses: false,
-        may_be_earth_fixed: false,
-        declares_world: false,
-        numbers_frames: false,
-        flags: &[],
-        is_binary: false,
-        is_recording: false,
-        readers: &[],
-        file_names: &[],
-        probe_output: |_| Confidence::No,
+impl ReadSupport {
+    pub const DEFAULT: Self = Self { readers: &[], settings: &[], is_recording: false };
+}
+
+impl WriteSupport {
+    pub const DEFAULT: Self = Self {
         writer: None,
         folder_writer: None,
+        file_names: &[],
+        probe_output: |_| Confidence::No,
+        requires: &[],
+        round_trips: &[],
+        world: WorldRule::Any,
+        settings: &[],
+        takes_full_lenses: false,
+        numbers_frames: false,
     };
 
-    pub fn owners_convention(&self) -> Option<Convention> {
-        self.convention?.parse().ok()
+    /// Whether an output asks for this format, by naming it or by its extension, and does not just follow the input.
+    pub fn is_asked_for(&self, options: &WriteOptions) -> bool {
+        let extensions: Vec<&str> = self.file_names.iter().filter_map(|name| name.strip_prefix("*.")).collect();
+        options.is_format_given || options.path.as_deref().is_some_and(|path| has_extension(path, &extensions))
+    }
+}
+
+impl FormatDescriptor {
+    /// How the format is read. A format that cannot be read has no readers.
+    pub fn read_support(&self) -> &ReadSupport {
+        self.read.as_ref().unwrap_or(&ReadSupport::DEFAULT)
     }
 
-    /// What is written when `wanted` is asked for.
-    pub fn written_for(&self, wanted: &Convention) -> Convention {
-        let Some(mut own) = self.owners_convention().filter(|_| self.declares_world && !wanted.is_earth_fixed()) else {
-            return wanted.clone();
-        };
-        let is_z_up = wanted.world().unit_vector(Direction::Up).z > 0.0;
-        let is_upright = is_z_up || wanted.world().unit_vector(Direction::Up).y > 0.0;
-        let z_up = Axes::from_letters("RFU").filter(|_| is_z_up);
-        own.settings.world = if is_upright && wanted.handedness() == own.handedness() {
-            wanted.world()
-        } else {
-            z_up.unwrap_or(own.world())
-        };
-        own.settings.unit = wanted.unit();
-        own
+    /// How the format is written. A format that cannot be written has no writers.
+    pub fn write_support(&self) -> &WriteSupport {
+        self.write.as_ref().unwrap_or(&WriteSupport::DEFAULT)
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.read_support().is_recording
     }
 
     pub fn is_source_of(&self, scene: &Scene) -> bool {
-        scene.provenance.as_ref().is_some_and(|origin| origin.format == self.name)
+        self.info.is_source_of(scene)
     }
 }
 
 impl std::fmt::Display for FormatDescriptor {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.name)
+        f.write_str(self.info.name)
     }
 }

@@ -1,46 +1,67 @@
-//! The format of an output, with the layout that it follows.
+//! The format that has been chosen for an output, with any layout that it follows.
 
 use std::{fmt, ops::Deref};
 
-use super::FormatDescriptor;
-use crate::{Convention, Layout, scene::Part};
+use super::{FormatDescriptor, OutputInfo, Stored, WorldRule, WriteSupport};
+use crate::{Axes, Convention, Direction, Scene, scene::Part};
 
+/// Unlike a descriptor, this is made at run time, since a layout changes what a format stores and how it is written.
 pub(crate) struct OutputFormat {
-    /// The format's, amended by the layout.
-    pub descriptor: FormatDescriptor,
-    pub layout: Option<Layout>,
-    /// The layout was asked for. Otherwise it is the input's, and only its names are kept.
-    pub is_named: bool,
-    /// What the layout holds beyond the description.
-    pub more: Vec<Part>,
+    pub output: OutputInfo,
+    /// `None` if the format cannot be written.
+    pub write: Option<WriteSupport>,
+    /// What the layout stores beyond what the format does.
+    pub layout_parts: Vec<Part>,
 }
 
 impl OutputFormat {
-    pub fn named_layout(&self) -> Option<&Layout> {
-        self.layout.as_ref().filter(|_| self.is_named)
+    pub fn write_support(&self) -> &WriteSupport {
+        self.write.as_ref().unwrap_or(&WriteSupport::DEFAULT)
     }
 
-    pub fn owners_convention(&self) -> Option<Convention> {
-        self.named_layout().map_or_else(|| self.descriptor.owners_convention(), |layout| layout.convention().cloned())
+    /// What this output stores of the scene, unless its writer says otherwise.
+    pub fn promised(&self, scene: &Scene) -> Stored {
+        let round_trips = if self.is_source_of(scene) { self.write_support().round_trips } else { &[] };
+        self.info.stores.iter().chain(&self.layout_parts).chain(round_trips).copied().collect()
+    }
+
+    /// The convention that is written when the user asks for `wanted`. The two differ only under [`WorldRule::Declared`].
+    pub fn written_for(&self, wanted: &Convention) -> Convention {
+        let is_declared = self.write_support().world == WorldRule::Declared && !wanted.is_earth_fixed();
+        let (true, Some(mut own)) = (is_declared, self.owners_convention()) else { return wanted.clone() };
+        let up = wanted.world().unit_vector(Direction::Up);
+        if (up.y > 0.0 || up.z > 0.0) && wanted.handedness() == own.handedness() {
+            own.settings.world = wanted.world();
+        } else if up.z > 0.0
+            && let Some(z_up) = Axes::from_letters("RFU")
+        {
+            own.settings.world = z_up;
+        }
+        own.settings.unit = wanted.unit();
+        own
     }
 }
 
 impl From<&FormatDescriptor> for OutputFormat {
     fn from(descriptor: &FormatDescriptor) -> Self {
-        Self { descriptor: *descriptor, layout: None, is_named: false, more: Vec::new() }
+        Self {
+            output: OutputInfo { info: descriptor.info, layout: None, is_named: false },
+            write: descriptor.write,
+            layout_parts: Vec::new(),
+        }
     }
 }
 
 impl Deref for OutputFormat {
-    type Target = FormatDescriptor;
+    type Target = OutputInfo;
 
-    fn deref(&self) -> &FormatDescriptor {
-        &self.descriptor
+    fn deref(&self) -> &OutputInfo {
+        &self.output
     }
 }
 
 impl fmt::Display for OutputFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.named_layout().map_or(self.name, Layout::name))
+        self.output.fmt(f)
     }
 }

@@ -8,12 +8,16 @@ use std::{
     sync::Arc,
 };
 
-use super::FormatDescriptor;
+use super::FormatInfo;
 use crate::{
     AngleUnit, Convention, Error, ErrorKind, ImageConvention, Layout, Result,
     convention::{Notation, PartialNotation},
-    error::notes::Notes,
-    io::syntax::{has_extension, npz::Seekable},
+    error::{Message, Setting, message, notes::Notes},
+    io::{
+        input::InputFiles,
+        limits::MAX_SPOOLED_BYTES,
+        syntax::{has_extension, npz::Seekable},
+    },
     scene::Provenance,
 };
 
@@ -73,11 +77,11 @@ impl<'a> ReadContext<'a> {
         }
     }
 
-    fn fixed_notation(&self, format: &FormatDescriptor) -> PartialNotation {
+    fn fixed_notation(&self, format: &FormatInfo) -> PartialNotation {
         self.layout.as_ref().map_or(format.fixed_notation, |&(_, fixed_notation)| fixed_notation)
     }
 
-    pub fn provenance(&self, format: &FormatDescriptor) -> Provenance {
+    pub fn provenance(&self, format: &FormatInfo) -> Provenance {
         let layout = self.layout.as_ref().map(|(layout, _)| layout.clone());
         Provenance {
             format: format.name,
@@ -87,11 +91,11 @@ impl<'a> ReadContext<'a> {
         }
     }
 
-    pub fn notation(&self, format: &FormatDescriptor) -> Notation {
+    pub fn notation(&self, format: &FormatInfo) -> Notation {
         self.fixed_notation(format).notation(self.convention.as_ref())
     }
 
-    pub fn image(&self, format: &FormatDescriptor) -> ImageConvention {
+    pub fn image(&self, format: &FormatInfo) -> ImageConvention {
         self.fixed_notation(format).image(self.explicit_notation())
     }
 
@@ -107,8 +111,7 @@ impl<'a> ReadContext<'a> {
 
     /// Opens one of the input's files.
     pub fn open(&mut self, path: &Path) -> Result<impl Read + Send + use<>> {
-        let file = File::open(path).map_err(|error| Error::from(error).in_file(path))?;
-        self.files.push(path.to_owned());
+        let file = InputFiles(&mut self.files).open(path)?;
         Ok(self.counted(file))
     }
 
@@ -117,7 +120,7 @@ impl<'a> ReadContext<'a> {
         if self.is_file {
             return Ok(Box::new(File::open(self.name)?));
         }
-        let mut aside = tempfile::spooled_tempfile(16 << 20);
+        let mut aside = tempfile::spooled_tempfile(MAX_SPOOLED_BYTES);
         io::copy(&mut source, &mut aside)?;
         Ok(Box::new(aside))
     }
@@ -138,7 +141,8 @@ impl<'a> ReadContext<'a> {
 
     /// Takes over what was gathered while reading `file`.
     pub fn absorb(&mut self, mut inner: ReadContext<'_>, file: &Path) {
-        inner.skipped.first = inner.skipped.first.map(|(line, first)| (line, format!("{}: {first}", file.display())));
+        inner.skipped.first =
+            inner.skipped.first.map(|(line, first)| (line, message!(format!("{}: ", file.display()), first)));
         self.skipped.add(inner.skipped);
         for note in inner.notes.0 {
             self.notes.add(note);
@@ -167,7 +171,7 @@ pub(crate) struct Skipped {
     gaps: Vec<usize>,
     seen: usize,
     /// The earliest, by line.
-    first: Option<(Option<u64>, String)>,
+    first: Option<(Option<u64>, Message)>,
 }
 
 impl Skipped {
@@ -182,12 +186,12 @@ impl Skipped {
             return Err(error);
         }
         if !self.allowed {
-            let help = error.help().map_or(String::new(), |help| format!("{help}; "));
-            return Err(error.with_help(help + "--skip-invalid drops such poses"));
+            let hint = error.hint().map_or_else(Message::default, |hint| message!(hint, "; "));
+            return Err(error.with_hint(message!(hint, Setting::SkipInvalid, " drops such poses")));
         }
         self.gaps.push(self.seen);
         self.seen += 1;
-        self.first.get_or_insert_with(|| (error.line(), error.to_string().lines().next().unwrap_or_default().into()));
+        self.first.get_or_insert_with(|| (error.line(), error.summary()));
         Ok(())
     }
 
@@ -222,14 +226,16 @@ impl Skipped {
         let count = self.gaps.len();
         match &self.first {
             Some((_, first)) if anything_left => {
-                notes.warn(format!(
-                    "skipped {count} invalid pose{}; the first: {first}",
-                    if count == 1 { "" } else { "s" }
+                notes.warn(message!(
+                    "skipped {count} invalid ",
+                    if count == 1 { "pose" } else { "poses" },
+                    "; the first: ",
+                    first
                 ));
                 Ok(())
             }
             Some((_, first)) => {
-                Err(Error::data(format!("every one of the {count} poses is invalid; the first: {first}")))
+                Err(Error::data(message!("every one of the {count} poses is invalid; the first: ", first)))
             }
             None if anything_left => Ok(()),
             None => Err(Error::data("found no poses or points")),

@@ -3,6 +3,7 @@
 use super::WriteContext;
 use crate::{
     Distortion, Error, Intrinsics, Result,
+    error::{Setting, message},
     scene::{
         Bend, Dropped, Frame, FullLens, Lens, Measure, Naming, Scene,
         lens::{largest_shift, other_model},
@@ -37,7 +38,13 @@ impl WriteContext<'_> {
     /// Warns if the frames' order has no meaning, in a format that plays them.
     pub fn warn_of_order(&mut self, scene: &Scene) {
         if scene.is_shuffled() {
-            self.notes.warn("the path follows the input's order, which is not that of the images' names; --fps or --resample sorts them");
+            self.notes.warn(message!(
+                "the path follows the input's order, which is not that of the images' names; ",
+                Setting::Fps,
+                " or ",
+                Setting::Resample,
+                " sorts them"
+            ));
         }
     }
 
@@ -51,10 +58,12 @@ impl WriteContext<'_> {
         };
         let step = times[times.len() - 1] / (times.len() - 1) as f64;
         if times.iter().enumerate().any(|(index, time)| (time - index as f64 * step).abs() > step.abs() / 2.0) {
-            self.notes.warn(format!(
-                "`{}` plays its frames evenly, and the input's times are uneven; --resample {} spaces them",
-                self.format,
-                times.len()
+            self.notes.warn(message!(
+                "`",
+                self.format.to_string(),
+                "` plays its frames evenly, and the input's times are uneven; ",
+                Setting::Resample.to(times.len()),
+                " spaces them"
             ));
         }
     }
@@ -66,9 +75,12 @@ impl WriteContext<'_> {
         if nearest != count {
             let takes =
                 step.map_or(first.to_string(), |step| format!("{first}, {}, {}, …", first + step, first + 2 * step));
-            self.notes.warn(format!(
-                "the model of `{}` takes {takes} poses, and there are {count}; --resample {nearest} makes them fit",
-                self.format
+            self.notes.warn(message!(
+                "the model of `",
+                self.format.to_string(),
+                "` takes {takes} poses, and there are {count}; ",
+                Setting::Resample.to(nearest),
+                " makes them fit"
             ));
         }
     }
@@ -80,7 +92,13 @@ impl WriteContext<'_> {
             .first()
             .is_some_and(|first| (first.camera_to_world().to_matrix() - nalgebra::Matrix4::identity()).amax() > 1e-5)
         {
-            self.notes.warn(format!("the model of `{}` takes the poses as they are, and the first is not the identity; --rebase makes it so", self.format));
+            self.notes.warn(message!(
+                "the model of `",
+                self.format.to_string(),
+                "` takes the poses as they are, and the first is not the identity; ",
+                Setting::Rebase,
+                " makes it so"
+            ));
         }
     }
 
@@ -91,13 +109,21 @@ impl WriteContext<'_> {
             .iter()
             .map(|frame| frame.name().filter(|name| !name.is_empty() && scene.naming != Naming::PoseFiles));
         let names: Vec<&str> = names.collect::<Option<_>>().ok_or_else(|| {
-            Error::usage(format!("`{}` names an image for each pose, and the input does not", self.format)).with_help(
-                "give --names a pattern such as frame_%05d.png, the folder of images, or a file that lists them",
+            Error::usage(format!("`{}` names an image for each pose, and the input does not", self.format)).with_hint(
+                message!(
+                    "give ",
+                    Setting::Names,
+                    " a pattern such as frame_%05d.png, the folder of images, or a file that lists them"
+                ),
             )
         })?;
         let is_stems = matches!(scene.naming, Naming::Stems(_));
         if is_stems && wanted != Names::Stems && names.iter().any(|name| without_extension(name) == *name) {
-            self.notes.warn("the input's image names have no extension; --names gives the whole names");
+            self.notes.warn(message!(
+                "the input's image names have no extension; ",
+                Setting::Names,
+                " gives the whole names"
+            ));
         }
         let stems_differ =
             names.iter().map(|name| stem(name)).collect::<std::collections::HashSet<_>>().len() == names.len();
@@ -199,7 +225,13 @@ impl WriteContext<'_> {
         let per_meter = self.convention.as_ref().map_or(1.0, |convention| convention.unit().per_meter());
         let meters = f64::from(largest.next_up() - largest) / 2.0 / per_meter;
         if meters > 1e-3 {
-            self.notes.warn(format!("{whose} 32-bit numbers, which move positions this far out by up to {meters:.3} m; --origin auto or --rebase brings them near the origin"));
+            self.notes.warn(message!(
+                "{whose} 32-bit numbers, which move positions this far out by up to {meters:.3} m; ",
+                Setting::Origin.to("auto"),
+                " or ",
+                Setting::Rebase,
+                " brings them near the origin"
+            ));
         }
     }
 

@@ -1,6 +1,6 @@
 //! How a format offers to be converted piece by piece, in memory that does not grow with the file.
 
-use super::{CellSource, ConvertedProbeRow, ProbeRow, ReadContext, RowSyntax, WriteContext};
+use super::{ProbeRow, ReadContext, Stored, WriteContext};
 use crate::{
     Result,
     convert::conversion::Step,
@@ -75,31 +75,9 @@ pub(crate) struct Taken {
     pub bytes: usize,
 }
 
-/// Writes frames one at a time.
-pub(crate) trait RowWriter: Send {
-    /// What stands above `count` rows.
-    fn start(&self, count: usize) -> Result<Vec<u8>>;
-
-    /// Whether [`start`](Self::start) uses the count, so that a stream's rows must wait for it.
-    fn needs_count(&self) -> bool {
-        false
-    }
-
-    /// Learns where its cells come from. It gives them, and how it stores them, if its rows are nothing more.
-    fn follow(&mut self, trace: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)>;
-
-    /// Appends a row. A number that it has [followed](Self::follow) keeps its `digits`.
-    fn push(&mut self, out: &mut Vec<u8>, frame: &Frame, digits: &Digits);
-
-    fn push_comments(&self, _out: &mut Vec<u8>, _comments: &str) {}
-
-    /// Another writer, if a row can be written without knowing how many came before.
-    fn fork(&self) -> Option<Box<dyn RowWriter>>;
-}
-
 /// Records that pass from a file to one of the same format, converted on the way.
 pub(crate) trait Transcoder {
-    fn convert(self: Box<Self>, steps: &[Step], context: &mut WriteContext<'_>) -> Result<()>;
+    fn convert(self: Box<Self>, steps: &[Step], context: &mut WriteContext<'_>) -> Result<Stored>;
 
     fn load(self: Box<Self>, scene: &mut Scene) -> Result<()>;
 }

@@ -6,16 +6,16 @@ use std::{
     path::PathBuf,
 };
 
-use super::{FormatDescriptor, OutputFormat, RowWriter};
+use super::{OutputInfo, RowOutput, RowWriter, Stored};
 use crate::{
     Convention, Error, ImageConvention, LengthUnit, Result,
     convention::{Notation, PartialNotation},
-    error::notes::Notes,
+    error::{Setting, message, notes::Notes},
     io::{
         output::Destination,
         syntax::{has_extension, lines::Digits},
     },
-    scene::{Part, Scene},
+    scene::Scene,
 };
 
 /// What the user says of an output.
@@ -29,19 +29,13 @@ pub(crate) struct WriteOptions {
     pub bounds: Option<[f64; 2]>,
 }
 
-impl WriteOptions {
-    /// Whether the output asks for its format, by a flag or by its name, and does not just follow the input.
-    pub fn asks_for(&self, format: &FormatDescriptor) -> bool {
-        let extensions: Vec<&str> = format.file_names.iter().filter_map(|name| name.strip_prefix("*.")).collect();
-        self.is_format_given || self.path.as_deref().is_some_and(|path| has_extension(path, &extensions))
-    }
-}
-
 pub(crate) struct WriteContext<'a> {
     pub options: &'a WriteOptions,
-    pub format: &'a OutputFormat,
-    /// What the output keeps of the scene. A writer that knows better than its description amends it.
-    pub stores: Vec<Part>,
+    pub format: &'a OutputInfo,
+    /// The output asks for this format, and does not just follow the input. Then the input's own style is not kept.
+    pub is_asked_for: bool,
+    /// What the format's descriptor promises to store of this scene.
+    pub promised: &'a Stored,
     /// What the numbers mean.
     pub convention: Option<Convention>,
     pub notation: Notation,
@@ -59,49 +53,59 @@ impl WriteContext<'_> {
         self.options.path.as_deref().is_some_and(|path| has_extension(path, extensions))
     }
 
-    pub fn is_asked_for(&self) -> bool {
-        self.options.asks_for(self.format)
-    }
-
     /// Writes on as if the user had said `options`.
     pub fn with_options(
         &mut self,
         options: &WriteOptions,
-        write: impl FnOnce(&mut WriteContext<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let (stores, destination, notes) = (take(&mut self.stores), take(&mut self.destination), take(&mut self.notes));
-        let mut inner =
-            WriteContext { options, stores, destination, notes, convention: self.convention.clone(), ..*self };
+        write: impl FnOnce(&mut WriteContext<'_>) -> Result<Stored>,
+    ) -> Result<Stored> {
+        let (destination, notes) = (take(&mut self.destination), take(&mut self.notes));
+        let mut inner = WriteContext { options, destination, notes, convention: self.convention.clone(), ..*self };
         let written = write(&mut inner);
-        (self.stores, self.destination, self.notes) = (inner.stores, inner.destination, inner.notes);
+        (self.destination, self.notes) = (inner.destination, inner.notes);
         written
     }
 
     /// The rate for frames that have no times, in a format that plays them.
     pub fn default_fps(&mut self) -> f64 {
-        self.notes.note("the input has no timestamps, so it runs at 24 frames a second; --fps sets another rate");
+        self.notes.note(message!(
+            "the input has no timestamps, so it runs at 24 frames a second; ",
+            Setting::Fps,
+            " sets another rate"
+        ));
         24.0
     }
 
+    /// Writes the output's one file, or standard output, and returns what the descriptor promises that it stores.
+    pub fn write_output(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<Stored> {
+        self.write_bytes(write)?;
+        Ok(self.promised.clone())
+    }
+
     /// Writes the output's one file, or standard output.
-    pub fn main(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
+    pub fn write_bytes(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
         if let Some(path) = &self.options.path {
             return self.destination.file(path, write);
         }
-        if self.format.is_binary
+        if self.format.info.is_binary
             && !self.destination.is_dry_run
             && self.destination.diverted.is_none()
             && io::stdout().is_terminal()
         {
             return Err(Error::usage(format!("`{}` may be binary, and standard output is a terminal", self.format))
-                .with_help("name a file with -o"));
+                .with_hint(message!("name a file with ", Setting::Output)));
         }
         self.destination.standard_output(write)
     }
 
+    /// The result of a writer of rows that stores just what its descriptor promises.
+    pub fn row_output(&self, writer: impl RowWriter + 'static) -> RowOutput {
+        (Box::new(writer), self.promised.clone())
+    }
+
     /// Writes a scene that is all in memory, row by row.
     pub fn rows(&mut self, scene: &Scene, writer: &mut dyn RowWriter) -> Result<()> {
-        self.main(|out| {
+        self.write_bytes(|out| {
             let mut bytes = writer.start(scene.frames.len())?;
             for frames in scene.frames.chunks(1024) {
                 frames.iter().for_each(|frame| writer.push(&mut bytes, frame, Digits::NONE));

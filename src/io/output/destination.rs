@@ -14,7 +14,10 @@ use std::{
 use tempfile::SpooledTempFile;
 
 use super::target::{Identity, OutputTarget, identity};
-use crate::{Error, Result};
+use crate::{
+    Error, Result,
+    error::{Setting, message},
+};
 
 /// Temporary files and new folders of every conversion under way. `None` once they are abandoned.
 static UNFINISHED: Mutex<Option<BTreeSet<PathBuf>>> = Mutex::new(Some(BTreeSet::new()));
@@ -108,13 +111,13 @@ impl Destination {
                     .open(path)
                     .is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied)
             };
-            let help = "choose another name, or say --force";
+            let help = message!("choose another name, or say ", Setting::Force);
             if self.is_input(path) {
-                return Err(Error::usage("the output would overwrite the input").with_help(help));
+                return Err(Error::usage("the output would overwrite the input").with_hint(help));
             } else if matches!(place, OutputTarget::Name(_) | OutputTarget::Shared)
                 && (existing.permissions().readonly() || is_refused())
             {
-                return Err(Error::usage("the file is write-protected").with_help(help));
+                return Err(Error::usage("the file is write-protected").with_hint(help));
             }
         }
         match place {
@@ -154,7 +157,9 @@ impl Destination {
         if let Some(file) = present.first().filter(|_| !self.force) {
             let name = file.file_name().unwrap_or_default().display();
             let error = Error::usage(format!("the folder holds a model already ({name})"));
-            return Err(error.with_help("choose another folder, or say --force to replace it").in_file(folder));
+            return Err(error
+                .with_hint(message!("choose another folder, or say ", Setting::Force, " to replace it"))
+                .in_file(folder));
         }
         self.stale.extend(present);
         self.make_folder(folder)

@@ -20,7 +20,7 @@ pub(super) enum OutputTarget {
 
 impl OutputTarget {
     pub fn of(path: &Path) -> Result<Self> {
-        const MOST_LINKS: usize = 40;
+        const MAX_LINKS: usize = 40;
         let existing = fs::metadata(path).ok();
         match &existing {
             Some(file) if is_standard_output(file) => return Ok(Self::StandardOutput),
@@ -28,14 +28,14 @@ impl OutputTarget {
             _ => {}
         }
         let mut path = path.to_owned();
-        for _ in 0..MOST_LINKS {
+        for _ in 0..MAX_LINKS {
             let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             if !folder.is_dir() {
                 let error = Error::new(
                     ErrorKind::Io(std::io::ErrorKind::NotFound),
                     format!("the folder {} does not exist", folder.display()),
                 );
-                return Err(error.with_help("create it first"));
+                return Err(error.with_hint("create it first"));
             }
             let folder = folder.canonicalize()?;
             if folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd")) {
@@ -47,7 +47,7 @@ impl OutputTarget {
                 Err(_) => return Ok(Self::Name(folder.join(path.file_name().unwrap_or_default()))),
             }
         }
-        Err(Error::usage("the link leads in a circle").with_help("choose another name"))
+        Err(Error::usage("the link leads in a circle").with_hint("choose another name"))
     }
 }
 

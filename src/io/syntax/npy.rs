@@ -4,9 +4,7 @@ use std::io::{self, Read, Write};
 
 use npyz::{DType, NpyFile, NpyHeader, Order, TypeChar, WriterBuilder};
 
-use crate::{Error, Result};
-
-const LONGEST_HEADER: usize = 4096;
+use crate::{Error, Result, io::limits::MAX_NPY_HEADER_BYTES};
 
 /// An array whose header has been read.
 pub(crate) struct Array<'a> {
@@ -32,7 +30,7 @@ impl<'a> Array<'a> {
         let mut start = Vec::new();
         source.take(12).read_to_end(&mut start)?;
         let rest = split_header(&start).map_or(0, |(length, rest)| length.saturating_sub(rest.len()));
-        source.take(rest.min(2 * LONGEST_HEADER) as u64).read_to_end(&mut start)?;
+        source.take(rest.min(2 * MAX_NPY_HEADER_BYTES) as u64).read_to_end(&mut start)?;
         Ok(start)
     }
 
@@ -84,7 +82,7 @@ impl<'a> Array<'a> {
         let help =
             if found < wanted { "the file is cut short" } else { "several arrays may have been saved to one file" };
         Err(Error::data(format!("found {found} bytes of data, expected {wanted} for the shape {shape}"))
-            .with_help(help))
+            .with_hint(help))
     }
 
     /// The same header, with no data.
@@ -113,7 +111,7 @@ impl<'a> Array<'a> {
                     "the array holds {}, expected float32 or float64",
                     self.header.dtype().descr()
                 ))
-                .with_help("save it with .astype(np.float64)"));
+                .with_hint("save it with .astype(np.float64)"));
             }
         };
         if self.header.order() == Order::C {
@@ -178,7 +176,7 @@ impl Scalar {
         }
         if number.is_finite() && self.get(bytes, place).is_infinite() {
             return Err(Error::data(format!("a number becomes {number}, which its type cannot hold"))
-                .with_help("save the array as float32 or float64"));
+                .with_hint("save the array as float32 or float64"));
         }
         Ok(())
     }
@@ -203,16 +201,16 @@ fn check_header(bytes: &[u8]) -> Result<()> {
         split_header(bytes).ok_or_else(|| Error::data("the data does not start as a NumPy array does"))?;
     let header = rest
         .get(..length)
-        .ok_or_else(|| Error::data("the file ends inside the NumPy header").with_help("it is cut short"))?;
+        .ok_or_else(|| Error::data("the file ends inside the NumPy header").with_hint("it is cut short"))?;
     let header = String::from_utf8_lossy(header);
     if header.contains("'|O") {
         return Err(Error::data("the array holds pickled Python objects, which are never opened")
-            .with_help("load it with allow_pickle=True, and save the poses alone as an array of numbers"));
+            .with_hint("load it with allow_pickle=True, and save the poses alone as an array of numbers"));
     }
     let plain = header.chars().all(|c| c.is_ascii_alphanumeric() || "{}()'\"<>|=:,_ \n".contains(c));
-    if !plain || header.len() > LONGEST_HEADER || header.matches(['(', '{']).count() > 2 {
+    if !plain || header.len() > MAX_NPY_HEADER_BYTES || header.matches(['(', '{']).count() > 2 {
         return Err(Error::data("the NumPy header does not describe a plain array of numbers")
-            .with_help("records with named fields are not read"));
+            .with_hint("records with named fields are not read"));
     }
     let mut numbers = header
         .split(|c: char| !c.is_ascii_alphanumeric())

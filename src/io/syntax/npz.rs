@@ -15,10 +15,8 @@ use super::npy::Array;
 use crate::{
     Error, Result,
     error::wording::{quoted, unknown},
+    io::limits::MAX_UNPACKED_MEMBER_BYTES,
 };
-
-/// The most that is unpacked into memory of one array.
-const LARGEST: u64 = 512 << 20;
 
 pub(crate) trait Seekable: Read + Seek + Send {}
 
@@ -100,9 +98,13 @@ impl Member {
 
     /// The same, of a file that is no array.
     pub fn bytes(&self) -> Result<Vec<u8>> {
-        if self.size > LARGEST {
-            let problem = format!("{} unpacks to more than the limit of {} MiB", quoted(self.name()), LARGEST >> 20);
-            return Err(Error::data(problem).with_help("save it in parts"));
+        if self.size > MAX_UNPACKED_MEMBER_BYTES {
+            let problem = format!(
+                "{} unpacks to more than the limit of {} MiB",
+                quoted(self.name()),
+                MAX_UNPACKED_MEMBER_BYTES >> 20
+            );
+            return Err(Error::data(problem).with_hint("save it in parts"));
         }
         let mut bytes = Vec::new();
         self.with_reader(|reader| reader.take(self.size + 1).read_to_end(&mut bytes).map_err(damaged))?;

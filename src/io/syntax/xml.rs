@@ -7,23 +7,20 @@ use roxmltree::{Document, ParsingOptions};
 use super::number;
 use crate::{
     Error, Result,
-    error::{notes::Notes, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
+    io::limits::{MAX_DEPTH, MAX_DOCUMENT_BYTES, MAX_DOCUMENT_NODES, MAX_PROBE_BYTES},
     text,
 };
 
-const LONGEST: u64 = 256 << 20;
-const DEEPEST: usize = 64;
-const MOST_NODES: u32 = 8_000_000;
-
 /// Whether the start of a file is XML that has one of these `marks`.
 pub(crate) fn has_mark(start: &[u8], marks: &[&str]) -> bool {
-    text::read_all(start, 1 << 20).is_ok_and(|start| {
+    text::read_all(start, MAX_PROBE_BYTES).is_ok_and(|start| {
         start.text.trim_start().starts_with('<') && marks.iter().any(|mark| start.text.contains(mark))
     })
 }
 
 pub(crate) fn read(source: impl Read + Send, notes: &mut Notes) -> Result<String> {
-    let decoded = text::read_all(source, LONGEST)?;
+    let decoded = text::read_all(source, MAX_DOCUMENT_BYTES)?;
     notes.code_page(!decoded.legacy_lines.is_empty());
     Ok(decoded.text)
 }
@@ -32,15 +29,16 @@ pub(crate) fn read(source: impl Read + Send, notes: &mut Notes) -> Result<String
 pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
     let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\x1a' || c == '\0');
     if is_too_deep(text) {
-        return Err(Error::data(format!("the XML is nested deeper than the limit of {DEEPEST}")));
+        return Err(Error::data(format!("the XML is nested deeper than the limit of {MAX_DEPTH}")));
     }
-    let options = ParsingOptions { allow_dtd: false, nodes_limit: MOST_NODES, ..ParsingOptions::default() };
+    let options =
+        ParsingOptions { allow_dtd: false, nodes_limit: MAX_DOCUMENT_NODES as u32, ..ParsingOptions::default() };
     Document::parse_with_options(text, options).map_err(|error| match error {
         roxmltree::Error::DtdDetected => {
-            Error::data("the XML has a DOCTYPE, which is never read").with_help("remove it")
+            Error::data("the XML has a DOCTYPE, which is never read").with_hint("remove it")
         }
         roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
-            Error::data("the XML ends inside an element").with_help("the file may be cut short")
+            Error::data("the XML ends inside an element").with_hint("the file may be cut short")
         }
         error => Error::data(format!("not valid XML: {error}")).at_line(error.pos().row.into()),
     })
@@ -68,7 +66,7 @@ fn is_too_deep(mut rest: &str) -> bool {
         } else {
             depth + usize::from(!tag[..end].ends_with('/'))
         };
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             return true;
         }
         rest = &tag[end..];
@@ -145,7 +143,7 @@ pub(crate) fn escaped(text: &str) -> Result<String> {
         '\t' | '\n' | '\r' => Ok(format!("&#{};", u32::from(c))),
         ..' ' | '\u{fffe}' | '\u{ffff}' => {
             Err(Error::data(format!("{} has a character that XML cannot hold", quoted(text)))
-                .with_help("give other names with --names"))
+                .with_hint(message!("give other names with ", Setting::Names)))
         }
         c => Ok(c.to_string()),
     };

@@ -3,10 +3,7 @@
 use saphyr_parser::{Event, Parser};
 use serde_json::{Map, Value};
 
-use crate::{Error, Result};
-
-pub(crate) const LONGEST: u64 = 16 << 20;
-const DEEPEST: usize = 64;
+use crate::{Error, Result, io::limits::MAX_DEPTH};
 
 /// It reads the first document, with OpenCV's `%YAML:1.0` and with tabs. Tags are passed over, and aliases refused.
 pub(crate) fn parse(text: &str) -> Result<Value> {
@@ -20,8 +17,8 @@ pub(crate) fn parse(text: &str) -> Result<Value> {
         })?;
         let refuse = |problem: String| Err(Error::data(problem).at_line(span.start.line() as u64));
         let value = match event {
-            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() == DEEPEST => {
-                return refuse(format!("the YAML is nested deeper than the limit of {DEEPEST}"));
+            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() == MAX_DEPTH => {
+                return refuse(format!("the YAML is nested deeper than the limit of {MAX_DEPTH}"));
             }
             Event::SequenceStart(..) | Event::MappingStart(..) => {
                 open.push((

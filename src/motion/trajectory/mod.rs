@@ -40,10 +40,14 @@ enum Key {
 
 impl CameraPath {
     /// The most frames that a path, or a resampled file, may have.
-    pub const MOST_FRAMES: usize = 1_000_000;
+    pub const MAX_FRAMES: usize = 1_000_000;
+
+    /// The former name of [`MAX_FRAMES`](Self::MAX_FRAMES).
+    #[deprecated(note = "renamed to `MAX_FRAMES`")]
+    pub const MOST_FRAMES: usize = Self::MAX_FRAMES;
 
     /// The most moves that one keyframe may have.
-    const MOST_MOVES: usize = 1000;
+    const MAX_MOVES: usize = 1000;
 
     /// A path with no keyframe yet. Unless one is given for frame 0, it starts at the origin.
     pub fn new() -> Self {
@@ -87,7 +91,7 @@ impl CameraPath {
     /// # Errors
     ///
     /// If the keyframes do not ascend, the path has fewer than two frames or more than
-    /// [`MOST_FRAMES`](Self::MOST_FRAMES), or an amount is not finite.
+    /// [`MAX_FRAMES`](Self::MAX_FRAMES), or an amount is not finite.
     pub fn poses(&self, convention: &Convention) -> Result<Vec<CameraToWorld>> {
         let conversion = Conversion::new(&"opencv".parse()?, convention)?;
         let (mut poses, mut before) = (Vec::with_capacity(self.frame_count()?), (0.0, Rigid::IDENTITY));
@@ -97,7 +101,7 @@ impl CameraPath {
                 let error = Error::data(format!(
                     "keyframe {frame} comes after keyframe {start_frame}, expected ascending frames"
                 ));
-                return Err(error.with_help("put the moves of one frame in one list"));
+                return Err(error.with_hint("put the moves of one frame in one list"));
             }
             let end = key.reached(&start, 1.0).map_err(|error| error.within(format!("keyframe {frame}")))?;
             while (poses.len() as f64) <= *frame {
@@ -123,13 +127,10 @@ impl CameraPath {
 
 /// Refuses a count of frames that is no path, or is past the limit.
 pub(crate) fn require_frame_count(count: f64) -> Result<usize> {
-    if (2.0..=CameraPath::MOST_FRAMES as f64).contains(&count) {
+    if (2.0..=CameraPath::MAX_FRAMES as f64).contains(&count) {
         return Ok(count as usize);
     }
-    Err(Error::usage(format!(
-        "the frame count is {count}, expected from 2 to the limit of {}",
-        CameraPath::MOST_FRAMES
-    )))
+    Err(Error::usage(format!("the frame count is {count}, expected from 2 to the limit of {}", CameraPath::MAX_FRAMES)))
 }
 
 impl Key {
@@ -143,8 +144,8 @@ impl Key {
     fn reached(&self, start: &Rigid, fraction: f64) -> Result<Rigid> {
         match self {
             Self::Pose(pose) => Ok(*pose),
-            Self::Moves(moves) if moves.len() > CameraPath::MOST_MOVES => {
-                Err(Error::data(format!("found {} moves, expected at most {}", moves.len(), CameraPath::MOST_MOVES)))
+            Self::Moves(moves) if moves.len() > CameraPath::MAX_MOVES => {
+                Err(Error::data(format!("found {} moves, expected at most {}", moves.len(), CameraPath::MAX_MOVES)))
             }
             Self::Moves(moves) => moves.iter().try_fold(*start, |pose, step| {
                 let pose = pose.after(&step.part(fraction));

@@ -12,7 +12,7 @@ pub(crate) use write::{
 
 use crate::{
     CameraToWorld, Error, ImageConvention, Pose, Result,
-    error::wording::quoted,
+    error::{Message, Setting, message, wording::quoted},
     geometry::pose::Rigid,
     io::{
         format::ReadContext,
@@ -126,7 +126,7 @@ impl Reconstruction {
         let (unposed, count) = (self.unposed.len(), self.places.len());
         if unposed == count && count > 0 {
             return Err(Error::data(format!("none of the {count} cameras has a pose"))
-                .with_help("align them first, and export the result"));
+                .with_hint("align them first, and export the result"));
         } else if unposed > 0 {
             let (first, more) = (self.unposed[..unposed.min(5)].join(", "), if unposed > 5 { ", …" } else { "" });
             context
@@ -168,12 +168,12 @@ pub(crate) fn choose<T>(mut models: Vec<(String, usize, T)>, context: &ReadConte
         _ if models.is_empty() => return Err(Error::data("the file holds no model with cameras")),
         Some(wanted) => (
             only(&|(name, ..)| name == wanted).or(wanted.parse().ok().filter(|&place| place < models.len())),
-            format!("--model is {}, expected one of these:", quoted(wanted)),
+            message!(Setting::Model, " is ", quoted(wanted), ", expected one of these:"),
         ),
-        None if models.iter().all(|(_, posed, _)| *posed == 0) => (Some(0), String::new()),
+        None if models.iter().all(|(_, posed, _)| *posed == 0) => (Some(0), Message::default()),
         None => (
             only(&|(_, posed, _)| *posed > 0),
-            format!("the file holds {} models, each in a world of its own:", models.len()),
+            format!("the file holds {} models, each in a world of its own:", models.len()).into(),
         ),
     };
     if let Some(place) = chosen {
@@ -185,8 +185,8 @@ pub(crate) fn choose<T>(mut models: Vec<(String, usize, T)>, context: &ReadConte
             if name.is_empty() { String::new() } else { format!("{}, ", quoted(name)) }
         )
     };
-    Err(Error::usage(problem + &models.iter().enumerate().take(100).map(line).collect::<String>())
-        .with_help("choose one with --model, as in --model 0"))
+    Err(Error::usage(message!(problem, models.iter().enumerate().take(100).map(line).collect::<String>()))
+        .with_hint(message!("choose one with ", Setting::Model, ", as in ", Setting::Model.to(0))))
 }
 
 /// The pose of a camera that stands at `center`, and is `turned` as a pose of either direction says.

@@ -7,7 +7,7 @@ use nalgebra::{Point2, Point3};
 use super::Features;
 use crate::{
     Error, ImageConvention, ImageOrigin, Result,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     io::{
         format::{Names, WriteContext},
         syntax::{lines::is_comment, number::joined},
@@ -122,7 +122,7 @@ pub(crate) fn centered_lenses(
 pub(crate) fn require_one_word(names: &[String], context: &WriteContext<'_>) -> Result<()> {
     match names.iter().find(|name| name.contains(char::is_whitespace) || is_comment(name)) {
         Some(name) => Err(Error::data(format!("`{}` cannot hold the name {}", context.format, quoted(name)))
-            .with_help("rename the images to one word each, and give them with --names")),
+            .with_hint(message!("rename the images to one word each, and give them with ", Setting::Names))),
         None => Ok(()),
     }
 }

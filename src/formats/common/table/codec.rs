@@ -5,6 +5,7 @@ use nalgebra::{Matrix6, Vector3};
 use crate::{
     AngleUnit, Convention, Direction, EulerConvention, Pose, Result, Rotation, RotationKind,
     convention::Notation,
+    error::{Setting, message},
     geometry::{pose::Rigid, rotation::require_finite},
     scene::{
         Columns, Frame, Label,
@@ -43,7 +44,7 @@ impl Codec {
             }
             (Some(RotationKind::Euler), None) => {
                 return Err(crate::Error::usage("Euler angles mean nothing without a convention")
-                    .with_help("name one with --from"));
+                    .with_hint(message!("name one with ", Setting::From)));
             }
             _ => None,
         };
@@ -147,7 +148,7 @@ fn angle_places(columns: &Columns, convention: &Convention) -> Result<[usize; 3]
         let error = crate::Error::usage(format!(
             "the Euler sequence of `{convention}` repeats an axis, so it has no roll, pitch and yaw"
         ));
-        return Err(error.with_help("name the angles rx,ry,rz with --columns"));
+        return Err(error.with_hint(message!("name the angles rx,ry,rz with ", Setting::Columns)));
     }
     let physical =
         [Direction::Forward, Direction::Right, Direction::Up].map(|direction| convention.world().locate(direction).0);

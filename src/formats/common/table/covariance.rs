@@ -9,7 +9,7 @@ use crate::{
     convert::conversion::VectorKind,
     scene::{
         Columns, Label, Role,
-        columns::{COVARIANCES, Covariance, MOST_COVARIANCES},
+        columns::{COVARIANCES, Covariance, MAX_COVARIANCES},
     },
 };
 
@@ -76,7 +76,7 @@ impl Columns {
         for (stem, (columns, indices)) in by_stem {
             let Some(kinds) = (if columns.len() > 9 { pair_of_kinds(stem) } else { kinds(stem) }) else { continue };
             let size = 3 * kinds.len();
-            let Some(entries) = entries(&indices, size).filter(|_| self.covariances.len() < MOST_COVARIANCES) else {
+            let Some(entries) = entries(&indices, size).filter(|_| self.covariances.len() < MAX_COVARIANCES) else {
                 continue;
             };
             for (&column, [row, across]) in columns.iter().zip(entries) {

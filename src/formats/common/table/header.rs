@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use crate::{
     Error, Result, RotationKind,
     convert::conversion::{Quantity, VectorKind},
-    error::wording::quoted,
+    error::{Message, Setting, message, wording::quoted},
     scene::{
         Columns, Label, Role,
-        columns::{MOST_VECTORS, ROTATION, VECTORS},
+        columns::{MAX_VECTORS, ROTATION, VECTORS},
     },
 };
 
@@ -29,8 +29,14 @@ const IMU_KINDS: [VectorKind; 3] = [VectorKind::WORLD_LENGTH, VectorKind::BODY_T
 const OTHER_GEOMETRY: &str = "north east down up northing easting altitude alt lat lon latitude longitude vn ve vd vu \
     omega phi kappa theta psi pan tilt azimuth elevation bearing course";
 
-pub(super) const HELP: &str = "name every column with --columns, out of timestamp, name, tx,ty,tz, qx,qy,qz,qw, \
-    roll,pitch,yaw, rx,ry,rz and rvec_x,rvec_y,rvec_z; `_` carries a column along";
+/// The hint for columns whose names are not understood.
+pub(super) fn naming_hint() -> Message {
+    message!(
+        "name every column with ",
+        Setting::Columns,
+        ", out of timestamp, name, tx,ty,tz, qx,qy,qz,qw, roll,pitch,yaw, rx,ry,rz and rvec_x,rvec_y,rvec_z; `_` carries a column along"
+    )
+}
 
 /// The vector that a prefix names, if it also says in which frame.
 fn vector_kind(prefix: &str) -> Option<VectorKind> {
@@ -85,8 +91,10 @@ impl Columns {
 
     pub fn require(labels: Vec<Label>) -> Result<Self> {
         let list = labels.iter().map(|label| label.text.as_str()).collect::<Vec<_>>().join(",");
-        let nothing =
-            || Error::usage(format!("the columns {} hold no position and no rotation", quoted(&list))).with_help(HELP);
+        let nothing = || {
+            Error::usage(format!("the columns {} hold no position and no rotation", quoted(&list)))
+                .with_hint(naming_hint())
+        };
         Self::recognize(labels)?.ok_or_else(nothing)
     }
 
@@ -111,7 +119,7 @@ impl Columns {
             let first_slot = match (group.meaning, columns.rotation) {
                 (Meaning::Position, _) if columns.has_position => {
                     let second = quoted(&columns.labels[group.columns[0]].text);
-                    return Err(Error::usage(format!("{second} starts a second position")).with_help(HELP));
+                    return Err(Error::usage(format!("{second} starts a second position")).with_hint(naming_hint()));
                 }
                 (Meaning::Position, None | Some((_, ..=9))) => {
                     columns.has_position = true;
@@ -125,7 +133,7 @@ impl Columns {
                     (columns.rotation, columns.roll_pitch_yaw) = (Some((RotationKind::Euler, 3)), true);
                     ROTATION
                 }
-                (Meaning::Vector(kind), _) if columns.vectors.len() < MOST_VECTORS => {
+                (Meaning::Vector(kind), _) if columns.vectors.len() < MAX_VECTORS => {
                     columns.vectors.push(kind);
                     columns.vector_names.push(vector_name(&columns.labels[group.columns[0]]));
                     VECTORS + 3 * (columns.vectors.len() - 1)
@@ -204,9 +212,8 @@ fn axis_groups(labels: &[Label]) -> Result<Vec<Group>> {
             Some(axis) => {
                 let problem = if axes[axis].is_empty() { "is missing" } else { "is there twice" };
                 let (beside, axis) = (quoted(&labels[columns[0]].text), &"xyzw"[axis..=axis]);
-                return Err(
-                    Error::usage(format!("the column `{prefix}{axis}` {problem}, beside {beside}")).with_help(HELP)
-                );
+                return Err(Error::usage(format!("the column `{prefix}{axis}` {problem}, beside {beside}"))
+                    .with_hint(naming_hint()));
             }
         }
     }
@@ -229,7 +236,8 @@ fn numbered_groups(labels: &[Label]) -> Result<Vec<Group>> {
         (0..labels.len()).filter(|&column| OTHER_GEOMETRY.split(' ').any(|key| key == labels[column].key)).collect();
     groups.extend((!columns.is_empty()).then_some(Group { columns, meaning: Meaning::Unknown }));
     if ["q1", "q2", "q3"].iter().all(|key| find(key).is_some()) && find("qx").is_none() {
-        return Err(Error::usage("the columns q1, q2, q3 do not say which part of the quaternion is w").with_help(HELP));
+        return Err(Error::usage("the columns q1, q2, q3 do not say which part of the quaternion is w")
+            .with_hint(naming_hint()));
     }
     for letter in ['m', 'r', 't'] {
         let is_entry = |key: &str| {

@@ -28,7 +28,7 @@ pub(crate) use write::{TableWriter, Time, with_supplied};
 use crate::{
     AngleUnit,
     io::{
-        format::{Confidence, FormatDescriptor, OutputHint, ReadContext},
+        format::{Confidence, FormatDescriptor, FormatInfo, OutputHint, ReadContext},
         syntax::lines::{Separator, Text},
     },
     scene::{Attachment, Columns, Label, Part, Scene, Sequence, TimeUnit},
@@ -77,7 +77,7 @@ impl TableStyle {
     fn new(format: &FormatDescriptor) -> Self {
         let (above_header, below_header) = Default::default();
         Self {
-            format: format.name,
+            format: format.info.name,
             separator: Separator::Spaces,
             decimal_comma: false,
             is_legacy: false,
@@ -96,7 +96,7 @@ impl TableStyle {
     }
 
     /// The spelling and the columns that a scene was read with, if `format` keeps them.
-    pub fn own<'a>(scene: &'a Scene, format: &FormatDescriptor) -> Option<(&'a Self, &'a Columns)> {
+    pub fn own<'a>(scene: &'a Scene, format: &FormatInfo) -> Option<(&'a Self, &'a Columns)> {
         scene.attached.payload::<Self>().filter(|own| own.format == format.name).zip(scene.columns.as_ref())
     }
 
@@ -140,7 +140,7 @@ pub(crate) fn is_source_of(scene: &Scene) -> bool {
 
 /// Whether text is wanted of a scene that has no text of its own to go back to.
 pub(crate) fn is_last_resort(hint: &OutputHint<'_>) -> bool {
-    let has_no_text = hint.source.is_none_or(|source| source.is_binary || source.is_recording)
+    let has_no_text = hint.source.is_none_or(|source| source.info.is_binary || source.is_recording())
         || hint.scene.sequence == Sequence::Clip;
     has_no_text && (hint.extension == "txt" || hint.path.is_none())
 }

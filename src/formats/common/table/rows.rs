@@ -114,7 +114,7 @@ impl RowParser {
                     return Err(error.at_line(line));
                 }
                 let lost = Error::invalid_pose("the pose's cells are all empty")
-                    .with_help("this is how a table marks a lost frame");
+                    .with_hint("this is how a table marks a lost frame");
                 self.skipped.skip(lost.at_line(line))?;
                 continue;
             }
@@ -149,7 +149,7 @@ impl RowParser {
         match self.begun {
             (0, _) => Ok(()),
             (rows, line) => Err(Error::data(format!("the last matrix has {rows} rows, expected {}", self.block_rows))
-                .with_help("the file may be cut short")
+                .with_hint("the file may be cut short")
                 .at_line(line)),
         }
     }

@@ -3,7 +3,7 @@
 use super::{Codec, Head, Shape, Survey, TableStyle, preamble::pose_labels, rows::RowParser};
 use crate::{
     AngleUnit, Result, RotationKind,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     io::{
         format::{FormatDescriptor, ReadContext},
         syntax::lines::{Separator, is_comment, push_comment, warn_of_title},
@@ -45,7 +45,7 @@ pub(super) fn sniff(
             } else if let Some((_, names)) =
                 unknown_header.as_ref().filter(|(at, _)| *at == line && context.options.columns.is_none())
             {
-                context.notes.warn(format!("line {line} was taken as a title, since it is no header that is known, and the columns as those of `{format}`; these names were not understood: {names}; --columns gives others"));
+                context.notes.warn(message!("line {line} was taken as a title, since it is no header that is known, and the columns as those of `{format}`; these names were not understood: {names}; ", Setting::Columns, " gives others"));
             } else {
                 warn_of_title(line, record, &mut context.notes);
             }
@@ -67,7 +67,7 @@ pub(super) fn sniff(
     }
     find_unnamed_geometry(&mut labelled, &head);
     let unit = context.angle_unit();
-    let codec = Codec::new(columns, context.notation(format), context.convention.as_ref(), unit)?;
+    let codec = Codec::new(columns, context.notation(&format.info), context.convention.as_ref(), unit)?;
     style.angle_unit = Some(codec.angle_unit);
     describe_angles(&codec, &head, context);
     let text_first = head.rows.first().and_then(|row| row.first()).is_some_and(|cell| dialect.number(cell).is_none());
@@ -87,9 +87,11 @@ fn warn_of_unused_header((line, record): (u64, &str), columns: &Columns, context
         && !numbers(columns).starts_with(&numbers(&named))
     {
         let read_as: Vec<&str> = columns.labels.iter().map(|label| label.text.as_str()).collect();
-        context.notes.warn(format!(
-            "line {line} seems to name other columns than the {} that were read; if it is right, give them with --columns",
-            read_as.join(",")
+        context.notes.warn(message!(
+            "line {line} seems to name other columns than the ",
+            read_as.join(","),
+            " that were read; if it is right, give them with ",
+            Setting::Columns
         ));
     }
 }
@@ -111,7 +113,7 @@ fn time_unit(shape: &Shape, columns: &mut Columns, head: &Head, context: &mut Re
             .notes
             .warn(format!("the unit of {} is not known, and the times are taken as seconds", quoted(&label.text)));
     }
-    let hint = "--columns can name them timestamp_ms, timestamp_us or timestamp_ns";
+    let hint = message!(Setting::Columns, " can name them timestamp_ms, timestamp_us or timestamp_ns");
     label.time_unit().or(shape.time_unit).unwrap_or_else(|| TimeUnit::guess(first, hint, &mut context.notes))
 }
 
@@ -158,6 +160,8 @@ fn describe_angles(codec: &Codec, head: &Head, context: &mut ReadContext<'_>) {
     let largest = values.fold(0.0, |largest: f64, angle| largest.max(angle.abs()));
     let labelled = angles.iter().any(|&column| columns.labels[column].angle_unit().is_some());
     if codec.angle_unit == AngleUnit::Degrees && !labelled && largest > 0.0 && largest <= std::f64::consts::TAU {
-        context.notes.warn("no angle in the first rows exceeds 6.3; if they are radians, say --radians");
+        context
+            .notes
+            .warn(message!("no angle in the first rows exceeds 6.3; if they are radians, say ", Setting::Radians));
     }
 }

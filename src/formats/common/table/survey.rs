@@ -3,6 +3,7 @@
 use super::preamble::{Preamble, labels, pose_labels};
 use crate::{
     Error, Result,
+    error::{Setting, message},
     io::{
         format::ReadContext,
         syntax::lines::{Chunk, Dialect, Separator, is_blank, is_comment, is_title},
@@ -99,8 +100,13 @@ fn named_columns(header: Option<&[Label]>, head: &Head, context: &ReadContext<'_
     let mut columns = Columns::named(names)?;
     let width = header.map_or(head.width, <[Label]>::len);
     if columns.roles.len() != width {
-        return Err(Error::data(format!("found {width} columns, but --columns names {}", columns.roles.len()))
-            .with_help("name every column; `_` carries one along"));
+        return Err(Error::data(message!(
+            "found {width} columns, but ",
+            Setting::Columns,
+            " names ",
+            columns.roles.len().to_string()
+        ))
+        .with_hint("name every column; `_` carries one along"));
     }
     for (label, original) in columns.labels.iter_mut().zip(header.unwrap_or_default()) {
         if label.key.is_empty() {

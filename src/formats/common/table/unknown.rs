@@ -1,6 +1,6 @@
 //! A header none of whose names make a position or a rotation.
 
-use super::{Survey, header::HELP, preamble::labels};
+use super::{Survey, header::naming_hint, preamble::labels};
 use crate::{
     Error,
     error::wording::quoted,
@@ -11,15 +11,16 @@ use crate::{
 impl Survey<'_> {
     /// The last line above the data, and the names in it that mean nothing, if it has one for each column.
     pub(super) fn unknown_header(&self) -> Option<(u64, String)> {
-        const MOST: usize = 40;
+        const MAX_NAMES_SHOWN: usize = 40;
         let &(line, record) = self.preamble.lines.last().filter(|_| self.named.is_none() && self.names_at.is_none())?;
         let labels = labels(record, self.head.dialect.separator);
         let is_understood = |label: &&Label| {
             Columns::named(&format!("{},x,y,z", label.key)).is_ok_and(|columns| columns.roles[0] != Role::Other)
         };
         let unknown: Vec<&Label> = labels.iter().filter(|label| !is_understood(label)).collect();
-        let mut names: Vec<String> = unknown.iter().take(MOST).map(|label| quoted(&label.text)).collect();
-        names.extend((unknown.len() > MOST).then(|| format!("and {} more", unknown.len() - MOST)));
+        let mut names: Vec<String> = unknown.iter().take(MAX_NAMES_SHOWN).map(|label| quoted(&label.text)).collect();
+        names
+            .extend((unknown.len() > MAX_NAMES_SHOWN).then(|| format!("and {} more", unknown.len() - MAX_NAMES_SHOWN)));
         // Between spaces, a comment may have as many words by chance.
         let is_prose = is_comment(record) && self.is_plain && !record.contains(['_', '[', '(', '\t']);
         (labels.len() == self.head.width && !is_prose).then(|| (line, names.join(", ")))
@@ -32,6 +33,6 @@ impl Survey<'_> {
             return error;
         };
         let problem = format!("the header is not one that is known: these names were not understood: {names}");
-        Error::new(error.kind(), problem).with_help(HELP).at_line(line)
+        Error::new(error.kind(), problem).with_hint(naming_hint()).at_line(line)
     }
 }

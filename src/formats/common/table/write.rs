@@ -3,6 +3,7 @@
 use super::{Codec, TableStyle};
 use crate::{
     AngleUnit, Result,
+    error::{Setting, message},
     io::{
         format::{CellSource, ConvertedProbeRow, RowSyntax, RowWriter, WriteContext},
         syntax::{
@@ -64,19 +65,25 @@ impl TableWriter {
         scene: &Scene,
         context: &mut WriteContext<'_>,
     ) -> Result<Self> {
-        if let Some(order) = context.explicit_notation.quaternion.or(context.format.fixed_notation.quaternion) {
+        if let Some(order) = context.explicit_notation.quaternion.or(context.format.info.fixed_notation.quaternion) {
             columns.reorder_quaternion(order);
         }
         context.new_unit.inspect(|&unit| columns.relabel(unit));
         let numbers_rows = columns.roles.contains(&Role::Time) && !scene.is_timed();
         if numbers_rows {
-            context.notes.note("the input has no numeric times, so the frames are numbered 0, 1, 2, … seconds; --fps or --times sets others");
+            context.notes.note(message!(
+                "the input has no numeric times, so the frames are numbered 0, 1, 2, … seconds; ",
+                Setting::Fps,
+                " or ",
+                Setting::Times,
+                " sets others"
+            ));
         }
-        let comments = context.stores.contains(&Part::Comments);
+        let comments = context.promised.contains(Part::Comments);
         let source = scene.attached.payload::<TableStyle>().filter(|_| comments);
-        let own = TableStyle::own(scene, context.format).map(|(own, _)| own);
+        let own = TableStyle::own(scene, &context.format.info).map(|(own, _)| own);
         let angle_unit = own.and_then(|own| own.angle_unit).unwrap_or(AngleUnit::Degrees);
-        let kept = own.filter(|_| !context.is_asked_for());
+        let kept = own.filter(|_| !context.is_asked_for);
         Ok(Self {
             moves: vec![CellSource::Computed; columns.roles.len()],
             codec: Codec::new(columns, context.notation, context.convention.as_ref(), angle_unit)?,
@@ -261,7 +268,7 @@ impl Time {
 
 /// Adds the columns of any times and names that the frames have been given since they were read.
 pub(crate) fn with_supplied(mut columns: Columns, scene: &Scene, context: &WriteContext<'_>) -> Columns {
-    if scene.is_named() && !columns.roles.contains(&Role::Name) && context.stores.contains(&Part::Names) {
+    if scene.is_named() && !columns.roles.contains(&Role::Name) && context.promised.contains(Part::Names) {
         columns.labels.push(Label::new("name"));
         columns.roles.push(Role::Name);
     }

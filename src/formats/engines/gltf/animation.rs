@@ -13,7 +13,7 @@ use crate::{
     Error, Interpolation, Result, Rotation,
     error::{notes::Notes, wording::quoted},
     geometry::pose::Rigid,
-    io::{format::ReadContext, syntax::json::Node},
+    io::{format::ReadContext, limits::MAX_GLTF_ANIMATION_NUMBERS, syntax::json::Node},
 };
 
 /// One animated property.
@@ -108,7 +108,7 @@ impl<'a> Animations<'a> {
             is_any_unused: false,
             channels: HashMap::new(),
             buffers: binary.map(|bytes| (None, bytes.into())).into_iter().collect(),
-            room: 32_000_000,
+            room: MAX_GLTF_ANIMATION_NUMBERS,
         })
     }
 
@@ -194,7 +194,7 @@ impl<'a> Animations<'a> {
             return Err(Error::data(format!(
                 "{accessor}: expected plain floats or normalized integers of the type {kind}"
             ))
-            .with_help("export without compression or sparse accessors"));
+            .with_hint("export without compression or sparse accessors"));
         }
         let whole = |node: &Node<'_>, key| Ok::<_, Error>(node.optional(key, Node::whole)?.unwrap_or(0) as usize);
         let (start, count) =

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::{
     Result,
     convert::camera::{focal_fraction, fov_radians},
+    error::{Setting, message},
     formats::common::json,
     io::{
         format::{Pinhole, WriteContext},
@@ -97,7 +98,13 @@ pub(super) fn object(scene: &Scene, frame: &Frame, shift: &mut f64, context: &mu
     let [fx, fy] = match frame.lens {
         Some(_) => context.fractions(scene, frame, Pinhole::CenteredFy, shift)?.0,
         None => {
-            context.notes.warn("the input holds no intrinsics, so the camera is given a vertical view of 53°; --fov with --image-size gives the real one");
+            context.notes.warn(message!(
+                "the input holds no intrinsics, so the camera is given a vertical view of 53°; ",
+                Setting::Fov,
+                " with ",
+                Setting::ImageSize,
+                " gives the real one"
+            ));
             camera["extras"] = json::merged(camera["extras"].take(), json!({ PLACEHOLDER: true }));
             [None, Some(frame.zoom)]
         }

@@ -33,7 +33,7 @@ pub(super) fn between(times: &[f64], pose_at: impl Fn(f64) -> Option<Pose>) -> V
             Some([0.25, 0.5].iter().any(is_off))
         };
         let (mut done, mut ends) = (0.0, vec![1.0]);
-        while let Some(&end) = ends.last().filter(|_| times.len() + curve.len() < CameraPath::MOST_FRAMES) {
+        while let Some(&end) = ends.last().filter(|_| times.len() + curve.len() < CameraPath::MAX_FRAMES) {
             let middle = (done + end) / 2.0;
             // The times must stay apart as 32-bit numbers, with room for rounding.
             let is_wide = (end - done) * FINEST > 1.0 && time(end) - time(done) > 1e-6 * span[1].abs().max(1.0);

@@ -13,31 +13,42 @@ use crate::{
     convention::PartialNotation,
     formats::common::json,
     io::{
-        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source, WorldRule,
+            WriteSupport, Writer,
+        },
         syntax::{json::Node, read_bytes},
     },
     scene::Part,
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "gltf",
-    summary: "the cameras of a .gltf or .glb file",
-    convention: Some("gltf"),
-    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw).with_half_pixel(true),
-    fixed_world: Some("y up and metres"),
-    stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom, Part::Curve],
-    round_trips: &[Part::Clipping, Part::FrameKeys],
-    readers: &[
-        Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(MAGIC)), read: read_glb },
-        Reader::Json {
-            probe: |root| Confidence::Certain.when(root.get("asset").is_some_and(|asset| asset.value.is_object())),
-            read: |root, context| read::read(root, None, context),
-        },
-    ],
-    file_names: &["*.gltf", "*.glb"],
-    probe_output: |hint| hint.stays(&[]),
-    writer: Some(Writer::Whole(write::write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "gltf",
+        summary: "the cameras of a .gltf or .glb file",
+        convention: Some("gltf"),
+        fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw).with_half_pixel(true),
+        stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom, Part::Curve],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(MAGIC)), read: read_glb },
+            Reader::Json {
+                probe: |root| Confidence::Certain.when(root.get("asset").is_some_and(|asset| asset.value.is_object())),
+                read: |root, context| read::read(root, None, context),
+            },
+        ],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write::write)),
+        file_names: &["*.gltf", "*.glb"],
+        probe_output: |hint| hint.stays(&[]),
+        round_trips: &[Part::Clipping, Part::FrameKeys],
+        world: WorldRule::Fixed("y up and metres"),
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 const MAGIC: &[u8] = b"glTF";
@@ -59,7 +70,7 @@ fn unpack(glb: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     let (json, rest) = glb
         .get(12..)
         .and_then(chunk)
-        .ok_or_else(|| Error::data("the .glb ends inside its JSON").with_help("it is cut short"))?;
+        .ok_or_else(|| Error::data("the .glb ends inside its JSON").with_hint("it is cut short"))?;
     Ok((json, chunk(rest).map(|(buffer, _)| buffer)))
 }
 

@@ -11,11 +11,9 @@ use super::{
 };
 use crate::{
     CameraPath, Error, Result,
-    io::{format::ReadContext, syntax::json::Node},
+    io::{format::ReadContext, limits::MAX_DEPTH, syntax::json::Node},
     scene::{Attachment, Frame, Scene},
 };
-
-const DEEPEST: usize = 64;
 
 /// A node's transform to its parent.
 enum Local {
@@ -93,16 +91,16 @@ pub(super) fn read(root: &Node<'_>, binary: Option<&[u8]>, context: &mut ReadCon
     }
     let mut animations = Animations::new(root, binary)?;
     let mut scene = Scene::default();
-    let (notation, mut evaluated) = (context.notation(&FORMAT), 0);
+    let (notation, mut evaluated) = (context.notation(&FORMAT.info), 0);
     let (cameras, mut any_moves) = (nodes.iter().filter(|node| node.get("camera").is_some()).count(), false);
     for (index, node) in nodes.iter().enumerate() {
         let Some(camera_index) = node.get("camera") else { continue };
         let camera = root.require("cameras")?.item_at(&camera_index)?;
         let lineage: Vec<usize> =
-            std::iter::successors(Some(index), |child| parents.get(child).copied()).take(DEEPEST + 1).collect();
-        if lineage.len() > DEEPEST {
+            std::iter::successors(Some(index), |child| parents.get(child).copied()).take(MAX_DEPTH + 1).collect();
+        if lineage.len() > MAX_DEPTH {
             return Err(Error::data(format!(
-                "{node} is its own ancestor, or is nested deeper than the limit of {DEEPEST}"
+                "{node} is its own ancestor, or is nested deeper than the limit of {MAX_DEPTH}"
             )));
         }
         let chain = lineage
@@ -130,10 +128,10 @@ pub(super) fn read(root: &Node<'_>, binary: Option<&[u8]>, context: &mut ReadCon
         }
         any_moves |= !is_still;
         evaluated += times.len().max(1);
-        if evaluated > CameraPath::MOST_FRAMES {
+        if evaluated > CameraPath::MAX_FRAMES {
             return Err(Error::data(format!(
                 "the cameras have more than the limit of {} frames",
-                CameraPath::MOST_FRAMES
+                CameraPath::MAX_FRAMES
             )));
         }
         let pose_at = |time: f64| notation.read_matrix(to_world(&chain, time).transpose().as_slice());
@@ -156,7 +154,7 @@ pub(super) fn read(root: &Node<'_>, binary: Option<&[u8]>, context: &mut ReadCon
         }
     }
     if evaluated == 0 {
-        return Err(Error::data("no node has a camera").with_help("exporters often leave cameras out unless asked"));
+        return Err(Error::data("no node has a camera").with_hint("exporters often leave cameras out unless asked"));
     }
     animations.warn_of_several(&mut context.notes);
     if cameras > 1 && any_moves {

@@ -7,12 +7,13 @@ use serde_json::{Value, json};
 use super::camera::Titles;
 use crate::{
     Error, Result,
+    error::{Setting, message},
     formats::common::{json, reconstruction},
-    io::format::{Pinhole, WriteContext},
+    io::format::{Pinhole, Stored, WriteContext},
     scene::{Part, Scene, Sequence},
 };
 
-pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let mut shift = 0.0;
     let cameras = scene
         .frames
@@ -31,10 +32,11 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
         let fps = (scene.sequence == Sequence::Clip).then(|| context.default_fps())?;
         Some((0..poses.len()).map(|index| index as f64 / fps).collect())
     });
-    let (body, buffer) = match times.filter(|times| times.len() > 1) {
+    let times = times.filter(|times| times.len() > 1);
+    let is_animated = times.is_some();
+    let (body, buffer) = match times {
         Some(times) => animated(scene, &times, &poses, &cameras, context)?,
         None => {
-            context.stores.retain(|&part| part != Part::Timestamps);
             context.warn_of_32_bits("glTF's readers hold", scene.frames.iter().flat_map(reconstruction::center_of));
             (still(scene, &poses, &cameras), Vec::new())
         }
@@ -52,9 +54,10 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
                     .into();
         }
     }
-    context.main(|out| {
+    let stored = context.write_output(|out| {
         if is_glb { Ok(out.write_all(&super::pack(&document, &buffer))?) } else { json::print(out, &document, None) }
-    })
+    })?;
+    Ok(stored.with(Part::Timestamps, is_animated))
 }
 
 fn node(name: Option<&str>, camera: usize, pose: &Isometry3<f64>) -> Value {
@@ -90,10 +93,10 @@ fn animated(
             "the time does not advance from frame {index} to frame {} in glTF's 32-bit seconds",
             index + 1
         ))
-        .with_help(if times.is_sorted() && times[times.len() - 1] > 0.0 {
-            "space the frames evenly with --resample, or time them anew with --fps"
+        .with_hint(if times.is_sorted() && times[times.len() - 1] > 0.0 {
+            message!("space the frames evenly with ", Setting::Resample, ", or time them anew with ", Setting::Fps)
         } else {
-            "time them anew with --fps"
+            message!("time them anew with ", Setting::Fps)
         }));
     }
     let positions: Vec<f64> = poses.iter().flat_map(|pose| <[f64; 3]>::from(pose.translation.vector)).collect();
@@ -101,7 +104,13 @@ fn animated(
     if rounding.is_infinite() {
         return Err(Error::data("a position is too large for glTF's 32-bit numbers"));
     } else if rounding > 1e-4 {
-        context.notes.warn(format!("an animation holds 32-bit numbers, which moves positions by up to {rounding:.4}; --origin auto or --rebase brings them near the origin"));
+        context.notes.warn(message!(
+            "an animation holds 32-bit numbers, which moves positions by up to {rounding:.4}; ",
+            Setting::Origin.to("auto"),
+            " or ",
+            Setting::Rebase,
+            " brings them near the origin"
+        ));
     }
     if scene.frames[0].seconds().is_some_and(|start| start != 0.0) || scene.is_named() {
         context.notes.note("the animation starts at time 0, and holds no name for each frame");

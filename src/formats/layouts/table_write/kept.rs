@@ -14,7 +14,7 @@ use crate::{
         },
         tables::csv,
     },
-    io::format::WriteContext,
+    io::format::{Stored, WriteContext},
     scene::{
         Columns, Part, Role, Scene,
         columns::{ROTATION, VECTORS},
@@ -28,7 +28,7 @@ pub(super) fn own_columns(
     style: &TableStyle,
     scene: &Scene,
     context: &mut WriteContext<'_>,
-) -> Result<LayoutWriter> {
+) -> Result<(LayoutWriter, Stored)> {
     let dictionary = Dictionary::new(spec, |_, _| false);
     let carried = columns.labels.iter().zip(&columns.roles).filter(|(_, role)| **role == Role::Other).enumerate();
     let cell =
@@ -42,9 +42,12 @@ pub(super) fn own_columns(
     let owner = layout.convention().map(|owner| (owner.axes(), owner.euler()));
     let outgrows_angles =
         names::euler(layout).is_some() && target.as_ref().map(|target| (target.axes(), target.euler())) != owner;
+    let mut stored = context.promised.clone();
     let table = if context.format.is_named {
         context.convention = target;
-        context.stores.extend([Part::ImuState, Part::Covariances, Part::Columns, Part::Vectors]);
+        for part in [Part::ImuState, Part::Covariances, Part::Columns, Part::Vectors] {
+            stored = stored.with(part, true);
+        }
         let table = TableWriter::new(columns, names::separator(spec), scene, context)?;
         spec.header.iter().fold(table, |table, header| table.with_labels(names::mark(header)))
     } else if outgrows_angles {
@@ -62,7 +65,7 @@ pub(super) fn own_columns(
         csv::writer(table::with_supplied(columns, scene, context), scene, context)?
     };
     let table = table.with_time(time.map_or(Time::AsGiven, |(_, unit)| Time::In(unit)));
-    Ok(LayoutWriter {
+    let writer = LayoutWriter {
         table,
         cells,
         places: None,
@@ -70,7 +73,8 @@ pub(super) fn own_columns(
         names: Vec::new(),
         direction: context.notation.direction,
         row: 0,
-    })
+    };
+    Ok((writer, stored))
 }
 
 /// Angles that are named for one sequence would lie about another, so they give way to the output's own.

@@ -9,7 +9,7 @@ use crate::{
         layouts::{names, note_kept_names, stacked, table_read::Source, with_angles_of},
     },
     io::{
-        format::{Names, WriteContext},
+        format::{Names, Stored, WriteContext},
         syntax::lines::push_text,
     },
     scene::{
@@ -34,7 +34,7 @@ pub(super) fn owners_columns(
     spec: &TableSpec,
     scene: &Scene,
     context: &mut WriteContext<'_>,
-) -> Result<LayoutWriter> {
+) -> Result<(LayoutWriter, Stored)> {
     let all = names::columns(layout)?;
     let labels = names::own_labels(spec).unwrap_or(all.labels.clone());
     let fill = |label: &Label| {
@@ -69,13 +69,13 @@ pub(super) fn owners_columns(
     }
     if spec.stacked.is_some() && scene.rows != Rows::Poses {
         return Err(Error::usage(format!("the input holds only {}, and `{layout}` needs whole poses", scene.rows))
-            .with_help("write `csv` instead"));
+            .with_hint("write `csv` instead"));
     } else if !lacking.is_empty() {
         context.notes.note(format!("the input has nothing for {}, so those columns are nan", lacking.join(", ")));
     }
     let columns = Columns::named(&kept.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(","))?;
     let (places, names) = (places(&columns, scene), image_names(&columns, scene, context)?);
-    say_what_is_held(&columns, &places, &counter, scene, context);
+    let stored = stored_parts(&columns, &places, &counter, scene, context);
     context.convention = context.convention.as_ref().map(|convention| with_angles_of(layout, convention));
     if let Some((owner, written)) =
         names::euler(layout).zip(context.convention.as_ref()).filter(|(owner, written)| written.euler() != Some(*owner))
@@ -97,7 +97,7 @@ pub(super) fn owners_columns(
         let line = header_line(layout, spec, header, &kept, table.columns(), scene, context);
         table = table.with_header(&line);
     }
-    Ok(LayoutWriter {
+    let writer = LayoutWriter {
         table,
         cells,
         places: Some(places),
@@ -105,7 +105,8 @@ pub(super) fn owners_columns(
         names,
         direction: context.notation.direction,
         row: 0,
-    })
+    };
+    Ok((writer, stored))
 }
 
 /// Rows that stream have their names already, so only a scene of another kind is asked for them.
@@ -118,14 +119,15 @@ fn image_names(columns: &Columns, scene: &Scene, context: &mut WriteContext<'_>)
     }
 }
 
-fn say_what_is_held(
+fn stored_parts(
     columns: &Columns,
     [vectors, covariances]: &[Vec<Option<usize>>; 2],
     counter: &Cell,
     scene: &Scene,
     context: &mut WriteContext<'_>,
-) {
-    let Some(frame) = scene.frames.first() else { return };
+) -> Stored {
+    let mut stored = context.promised.clone();
+    let Some(frame) = scene.frames.first() else { return stored };
     let has_all_vectors = vectors.iter().flatten().count() == frame.vectors.len();
     let parts = [
         (Part::ImuState, has_all_vectors),
@@ -138,8 +140,9 @@ fn say_what_is_held(
                 && context.format.layout.iter().flat_map(Layout::columns).any(|name| name == "frame"),
         ),
     ];
-    context.stores.retain(|held| parts.iter().all(|(part, _)| part != held));
-    context.stores.extend(parts.into_iter().filter_map(|(part, is_held)| is_held.then_some(part)));
+    for (part, is_stored) in parts {
+        stored = stored.with(part, is_stored);
+    }
     if scene.rows == Rows::Poses && columns.rows() != Rows::Poses {
         context.notes.note(format!(
             "`{}` holds only {}, so the rest of each pose is left out",
@@ -147,6 +150,7 @@ fn say_what_is_held(
             columns.rows()
         ));
     }
+    stored
 }
 
 /// `kept` has each column's name and its owner's label. A modifier may have reordered the `written` ones.

@@ -6,9 +6,13 @@ use super::{
     header::{Element, Encoding, Header, Property, Scalar},
     plan::{Change, Plan},
 };
-use crate::{Error, Result, error::wording::quoted, io::syntax::number, scene::Cloud, text};
-
-const LONGEST_RECORD: usize = 16 << 20;
+use crate::{
+    Error, Result,
+    error::wording::quoted,
+    io::{limits::MAX_PLY_RECORD_BYTES, syntax::number},
+    scene::Cloud,
+    text,
+};
 
 /// Converts the body that follows `header`, and adds the vertices to `cloud` if one is given.
 pub(super) fn convert(
@@ -60,7 +64,7 @@ pub(super) fn convert(
         return Ok(());
     }
     Err(Error::data("found more data after the records that the header counts")
-        .with_help("a count in the header may be too small"))
+        .with_hint("a count in the header may be too small"))
 }
 
 /// What white is among these channels. Only real numbers can run from 0 to 1, and they may overshoot a little.
@@ -73,7 +77,7 @@ fn full_channel(scalar: Scalar, channels: &[f32]) -> f64 {
 }
 
 fn cut_short() -> Error {
-    Error::data("the file ends").with_help("it is cut short, or a count in the header is too large")
+    Error::data("the file ends").with_hint("it is cut short, or a count in the header is too large")
 }
 
 /// One record, and the buffers that the next one reuses.
@@ -164,9 +168,9 @@ impl Record {
         while bytes.trim_ascii().is_empty() {
             bytes.clear();
             *line += 1;
-            match source.take(LONGEST_RECORD as u64).read_until(b'\n', &mut bytes)? {
+            match source.take(MAX_PLY_RECORD_BYTES as u64).read_until(b'\n', &mut bytes)? {
                 0 => return Err(cut_short()),
-                LONGEST_RECORD => return Err(Error::data("the line is longer than the limit of 16 MiB")),
+                MAX_PLY_RECORD_BYTES => return Err(Error::data("the line is longer than the limit of 16 MiB")),
                 _ => {}
             }
         }
@@ -218,7 +222,7 @@ impl Record {
 }
 
 fn list_length(length: f64, bytes_so_far: usize) -> Result<usize> {
-    if length.fract() == 0.0 && length >= 0.0 && length * 8.0 + bytes_so_far as f64 <= LONGEST_RECORD as f64 {
+    if length.fract() == 0.0 && length >= 0.0 && length * 8.0 + bytes_so_far as f64 <= MAX_PLY_RECORD_BYTES as f64 {
         return Ok(length as usize);
     }
     Err(Error::data(format!("a list has the length {length}, expected a count that keeps the record under 16 MiB")))
@@ -230,7 +234,7 @@ fn fitting(property: &Property, value: f64) -> Result<f64> {
         return Ok(value);
     }
     Err(Error::data(format!("{} becomes {value}, which its type cannot hold", quoted(&property.name)))
-        .with_help("declare it as float or double"))
+        .with_hint("declare it as float or double"))
 }
 
 /// Reverses the order of a face's corners, each of which is `size` items.

@@ -8,10 +8,9 @@ use crate::{
         notes::Notes,
         wording::{nearest, quoted},
     },
+    io::limits::{MAX_PLY_HEADER_BYTES, MAX_PLY_PROPERTIES},
     text,
 };
-
-const LONGEST: u64 = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Header {
@@ -141,7 +140,7 @@ impl Header {
     /// Also gives the number of the header's last line.
     pub fn read(source: &mut impl BufRead, notes: &mut Notes) -> Result<(Self, u64)> {
         let (mut bytes, mut encoding, mut elements) = (Vec::new(), None, Vec::<Element>::new());
-        let mut source = source.take(LONGEST);
+        let mut source = source.take(MAX_PLY_HEADER_BYTES);
         for number in 1.. {
             let mut line = Vec::new();
             if source.read_until(b'\n', &mut line)? == 0 {
@@ -166,7 +165,7 @@ impl Header {
                         properties: Vec::new(),
                     });
                 }
-                (["property", ..], Some(element)) if element.properties.len() == 1024 => {
+                (["property", ..], Some(element)) if element.properties.len() == MAX_PLY_PROPERTIES => {
                     return Err(bad("at most 1024 properties"));
                 }
                 (["property", kind, name], Some(element)) => {
@@ -200,7 +199,7 @@ impl Header {
             bytes.extend(if is_comment { line.trim_ascii().to_vec() } else { words.join(" ").into() });
             bytes.push(b'\n');
         }
-        Err(Error::data("the PLY header has no `end_header` in its first MiB").with_help("the file may be cut short"))
+        Err(Error::data("the PLY header has no `end_header` in its first MiB").with_hint("the file may be cut short"))
     }
 
     pub fn has_32_bit_points(&self) -> bool {

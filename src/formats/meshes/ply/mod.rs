@@ -23,31 +23,40 @@ use crate::{
     Error, QuaternionOrder, Result,
     convention::PartialNotation,
     convert::conversion::Step,
-    io::format::{
-        Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source, Stream, Transcoder, WriteContext, Writer,
+    io::{
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source, Stored, Stream,
+            Transcoder, WriteContext, WriteSupport, Writer,
+        },
+        limits::MAX_PROBE_BYTES,
     },
     scene::{Attached, Attachment, Part, Records, Rows, Scene},
     text,
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "ply",
-    summary: "points, a mesh or Gaussian splats",
-    fixed_notation: PartialNotation::NONE.with_quaternion(QuaternionOrder::Wxyz),
-    rows: &[Rows::Points],
-    stores: &[Part::Points, Part::Mesh],
-    requires: &[Part::Points],
-    is_binary: true,
-    readers: &[Reader::Bytes { probe, read }],
-    file_names: &["*.ply"],
-    probe_output: |hint| hint.stays(&[]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "ply",
+        summary: "points, a mesh or Gaussian splats",
+        fixed_notation: PartialNotation::NONE.with_quaternion(QuaternionOrder::Wxyz),
+        rows: &[Rows::Points],
+        stores: &[Part::Points, Part::Mesh],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport { readers: &[Reader::Bytes { probe, read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["*.ply"],
+        probe_output: |hint| hint.stays(&[]),
+        requires: &[Part::Points],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
     let is_marked =
-        text::read_all(start, 1 << 20).is_ok_and(|start| start.text.split_whitespace().next() == Some("ply"));
+        text::read_all(start, MAX_PROBE_BYTES).is_ok_and(|start| start.text.split_whitespace().next() == Some("ply"));
     Confidence::Likely.when(is_marked).max(Confidence::Possible.when(context.has_extension(&["ply"])))
 }
 
@@ -57,15 +66,15 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(Opened { scene, stream: Some(Stream::Transcoder(Box::new(body))) })
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     if scene.points().next().is_none() {
-        return Err(Error::usage("`ply` holds points, and the input has none").with_help("for the cameras, write gltf"));
+        return Err(Error::usage("`ply` holds points, and the input has none").with_hint("for the cameras, write gltf"));
     } else if !scene.frames().is_empty() {
         context.notes.note("only the points are written, since `ply` holds no cameras");
     }
     warn_of_rounding(scene, context);
     let order = context.notation.quaternion;
-    context.main(|out| write_points(out, scene, order))
+    context.write_output(|out| write_points(out, scene, order))
 }
 
 /// Warns if the scene's own PLY cannot hold its points where they are now.
@@ -98,7 +107,7 @@ impl Body {
     fn open(mut source: impl Read + Send + 'static, context: &mut ReadContext<'_>) -> Result<Self> {
         let mut start = Vec::new();
         source.by_ref().take(4096).read_to_end(&mut start)?;
-        let text = text::read_all(&start[..], 1 << 20)?.text;
+        let text = text::read_all(&start[..], MAX_PROBE_BYTES)?.text;
         let is_ascii = text
             .lines()
             .map(str::trim)
@@ -112,14 +121,14 @@ impl Body {
         let (header, line) = Header::read(&mut source, &mut context.notes)?;
         if header.vertices().and_then(|vertices| vertices.find_all(["x", "y", "z"])).is_none() {
             return Err(Error::data("the PLY has no `vertex` element with x, y and z")
-                .with_help("if these are compressed splats, decompress them first"));
+                .with_hint("if these are compressed splats, decompress them first"));
         }
-        Ok(Self { header, line, source, order: context.notation(&FORMAT).quaternion })
+        Ok(Self { header, line, source, order: context.notation(&FORMAT.info).quaternion })
     }
 }
 
 impl Transcoder for Body {
-    fn convert(mut self: Box<Self>, steps: &[Step], context: &mut WriteContext<'_>) -> Result<()> {
+    fn convert(mut self: Box<Self>, steps: &[Step], context: &mut WriteContext<'_>) -> Result<Stored> {
         let change = Change { steps, orders: [self.order, context.notation.quaternion] };
         if self.header.has_32_bit_points() {
             context.warn_of_32_bits(
@@ -134,7 +143,7 @@ impl Transcoder for Body {
                 "the triangle strips keep their winding, so the mirror turns them inside out; save the mesh with faces",
             );
         }
-        context.main(|out| {
+        context.write_output(|out| {
             out.write_all(&vertical::turned(&self.header.bytes, &change.turn()))?;
             body::convert(&self.header, self.line, &mut self.source, out, change, None)
         })

@@ -6,7 +6,7 @@ use super::FORMAT;
 use crate::{
     Convention, Distortion, Error, ImageConvention, Intrinsics, Result,
     convert::camera::{focal_fraction, fov_radians},
-    error::{notes::Notes, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
     io::{format::ReadContext, syntax::json::Node},
     scene::{Lens, lens::other_model},
 };
@@ -75,7 +75,11 @@ pub(super) fn read<'a>(root: &Node<'a>, frame: &Node<'a>, context: &mut ReadCont
     let has_own = KEYS.iter().any(|key| frame.value.get(key).is_some());
     let is_said = convention.is_some_and(|convention| ["nerfstudio", "instant-ngp"].contains(&convention.name()));
     if has_own && !is_said && read_as(Loader::InstantNgp, root, frame, context).is_ok_and(|other| other != lens) {
-        context.notes.warn("the lens is at the top and in the frames, and the top was used, as Nerfstudio does; with --from instant-ngp the frames win");
+        context.notes.warn(message!(
+            "the lens is at the top and in the frames, and the top was used, as Nerfstudio does; with ",
+            Setting::From.to("instant-ngp"),
+            " the frames win"
+        ));
     }
     Ok(lens)
 }
@@ -122,7 +126,7 @@ fn read_as<'a>(loader: Loader, root: &Node<'a>, frame: &Node<'a>, context: &Read
     let Some((fx, fy)) = fx.or(fy).zip(fy.or(fx)) else { return Ok(None) };
     let [cx, cy] = [0, 1].map(|axis| principal[axis].unwrap_or(f64::from(size[axis]) / 2.0));
     let intrinsics =
-        Intrinsics::new(size, [fx, fy, cx, cy], context.image(&FORMAT)).map_err(|error| error.within(frame))?;
+        Intrinsics::new(size, [fx, fy, cx, cy], context.image(&FORMAT.info)).map_err(|error| error.within(frame))?;
     Ok(Some(intrinsics.with_distortion(distortion)?.into()))
 }
 
@@ -196,7 +200,7 @@ pub(super) fn shared_model(lenses: &[Map<String, Value>]) -> Result<Map<String, 
         return Err(Error::data(
             "the input mixes fisheye and perspective cameras, and a transforms.json has one camera model",
         )
-        .with_help("undistort the images first"));
+        .with_hint("undistort the images first"));
     }
     Ok(first)
 }
@@ -207,10 +211,19 @@ pub(super) fn suit(top: &mut Map<String, Value>, loader: Loader, notes: &mut Not
     let flag =
         NGP_MODELS.into_iter().chain(["is_fisheye"]).find(|key| top.get(*key).is_some_and(|value| *value != false));
     match (loader, model, flag) {
-        (Loader::Nerfstudio, None, Some("is_fisheye")) => _ = top.insert("camera_model".into(), "OPENCV_FISHEYE".into()),
+        (Loader::Nerfstudio, None, Some("is_fisheye")) => {
+            _ = top.insert("camera_model".into(), "OPENCV_FISHEYE".into())
+        }
         (Loader::InstantNgp, Some("OPENCV_FISHEYE"), None) => _ = top.insert("is_fisheye".into(), true.into()),
-        (Loader::Nerfstudio, None, Some(key)) => notes.warn(format!("Nerfstudio does not know `{key}`, and will take the lens for a pinhole; --to instant-ngp writes for the loader that does")),
-        (Loader::InstantNgp, Some(model), None) => notes.warn(format!("Instant-NGP does not know the model {}, and will take the lens for a pinhole", quoted(model))),
+        (Loader::Nerfstudio, None, Some(key)) => notes.warn(message!(
+            "Nerfstudio does not know `{key}`, and will take the lens for a pinhole; ",
+            Setting::To.to("instant-ngp"),
+            " writes for the loader that does"
+        )),
+        (Loader::InstantNgp, Some(model), None) => notes.warn(format!(
+            "Instant-NGP does not know the model {}, and will take the lens for a pinhole",
+            quoted(model)
+        )),
         _ => {}
     }
 }

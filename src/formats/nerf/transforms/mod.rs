@@ -11,25 +11,30 @@ pub(crate) use applied_transform::{applied_scale, is_recorded, recorded};
 use crate::{
     convention::PartialNotation,
     io::{
-        format::{Confidence, FormatDescriptor, Reader, Writer},
+        format::{Confidence, FormatDescriptor, FormatInfo, ReadSupport, Reader, WriteSupport, Writer},
         syntax::json::Node,
     },
     scene::Part,
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "nerf",
-    summary: "the transforms.json of Nerfstudio, Instant-NGP and NeRF-synthetic",
-    convention: Some("nerfstudio"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Mesh, Part::AppliedTransform],
-    round_trips: &[Part::Keys, Part::FrameKeys],
-    requires: &[Part::Names, Part::Intrinsics],
-    readers: &[Reader::Json { probe, read: read::read }],
-    file_names: &["transforms*.json"],
-    probe_output: |hint| hint.stays(&["json"]),
-    writer: Some(Writer::Whole(write::write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "nerf",
+        summary: "the transforms.json of Nerfstudio, Instant-NGP and NeRF-synthetic",
+        convention: Some("nerfstudio"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Mesh, Part::AppliedTransform],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport { readers: &[Reader::Json { probe, read: read::read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write::write)),
+        file_names: &["transforms*.json"],
+        probe_output: |hint| hint.stays(&["json"]),
+        requires: &[Part::Names, Part::Intrinsics],
+        round_trips: &[Part::Keys, Part::FrameKeys],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe(root: &Node<'_>) -> Confidence {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::{
     QuaternionOrder, Result,
-    error::{notes::Notes, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
     formats::{common::json, meshes::ply},
     io::{
         format::{ReadContext, WriteContext},
@@ -34,7 +34,11 @@ pub(super) fn write(scene: &Scene, top: &mut Map<String, Value>, context: &mut W
         // A key that stayed would point at points in the old world.
         top.shift_remove("ply_file_path");
         if has_points {
-            context.notes.note("the points are left out; with -o they go to a PLY beside the JSON");
+            context.notes.note(message!(
+                "the points are left out; with ",
+                Setting::Output,
+                " they go to a PLY beside the JSON"
+            ));
         }
         return Ok(());
     };

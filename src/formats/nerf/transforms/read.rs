@@ -3,7 +3,7 @@
 use super::{Exported, FORMAT, List, Timed, applied_transform, lens, points};
 use crate::{
     Error, Result,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     formats::common::json::{self, Key, LENSES, LensKeys},
     io::{format::ReadContext, syntax::json::Node},
     scene::{Aspect, Attachment, Frame, Naming, Part, Scene, Sequence, TimeUnit, Timestamp},
@@ -33,7 +33,11 @@ fn is_list(root: &Node<'_>, key: &str) -> bool {
 pub(super) fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let mut scene = Scene { sequence: Sequence::Photos, naming: Naming::Paths, ..Scene::default() };
     if root.value.is_array() {
-        context.notes.note("Nerfstudio exports cameras in the trained model's frame; --undo dataparser_transforms.json leads out of it");
+        context.notes.note(message!(
+            "Nerfstudio exports cameras in the trained model's frame; ",
+            Setting::Undo.to("dataparser_transforms.json"),
+            " leads out of it"
+        ));
         scene.attached.push(Attachment::inert(Exported));
         read_list(root, root, "frames", &mut scene, context)?;
     } else {
@@ -53,7 +57,7 @@ pub(super) fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Sce
     scene.attached.0.extend(scene.frames.iter().any(|frame| frame.time.is_some()).then(|| Attachment::inert(Timed)));
     // A size that was supplied is not among the file's keys.
     if context.options.image_size.is_none() || root.get("w").is_some() {
-        scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT))).tied_to(LENSES));
+        scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT.info))).tied_to(LENSES));
     }
     scene.attached.push(Attachment::inert(lens::Loader::of(context.options.convention.as_ref())));
     applied_transform::read(root, &mut scene, context)?;
@@ -69,7 +73,7 @@ fn read_list<'a>(
     context: &mut ReadContext<'_>,
 ) -> Result<()> {
     let (notation, pose_key) =
-        (context.notation(&FORMAT), if root.value.is_array() { "transform" } else { "transform_matrix" });
+        (context.notation(&FORMAT.info), if root.value.is_array() { "transform" } else { "transform_matrix" });
     for node in list.items()? {
         if node.get("transform_matrix_start").is_some() {
             return Err(Error::data(format!(

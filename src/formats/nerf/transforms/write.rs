@@ -10,12 +10,13 @@ use super::{
 use crate::{
     Distortion, Result,
     convert::camera::fov_radians,
+    error::{Setting, message},
     formats::common::json::{self, LensKeys},
-    io::format::{Names, WriteContext},
+    io::format::{Names, Stored, WriteContext},
     scene::{Frame, Lens, Naming, Part, Scene},
 };
 
-pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let loader = Loader::of(context.convention.as_ref());
     // Keys that were meant for the other loader are spelled anew, if they can be, so that both read them alike.
     let is_for_other = scene.attached.payload().is_some_and(|own: &Loader| *own != loader);
@@ -48,7 +49,7 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
     names.iter_mut().flatten().filter(|_| is_for_other).for_each(|name| *name = name.replace('\\', "/"));
     let is_exported = keeps_lenses && scene.attached.payload::<Exported>().is_some();
     let is_timed = scene.attached.payload::<Timed>().is_some();
-    context.stores.extend(is_timed.then_some(Part::Timestamps));
+    let stored = context.promised.clone().with(Part::Timestamps, is_timed);
 
     let notation = context.notation;
     let object = |(index, frame): (usize, &'_ Frame)| -> Value {
@@ -71,10 +72,17 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
         scene.frames.iter().enumerate().filter(|(_, frame)| frame.attached.payload::<List>().is_none()).map(object);
     if is_exported {
         let name = context.options.path.as_deref().and_then(|path| path.file_name()?.to_str()).unwrap_or_default();
-        if is_for_other || context.is_asked_for() || name.starts_with("transforms") {
-            context.notes.warn("the output is a bare list like the input, which no trainer loads; --intrinsics and --image-size make it a transforms.json");
+        if is_for_other || context.is_asked_for || name.starts_with("transforms") {
+            context.notes.warn(message!(
+                "the output is a bare list like the input, which no trainer loads; ",
+                Setting::Intrinsics,
+                " and ",
+                Setting::ImageSize,
+                " make it a transforms.json"
+            ));
         }
-        return context.main(|out| json::print(out, &Value::Null, Some((&[], &mut frames))));
+        context.write_bytes(|out| json::print(out, &Value::Null, Some((&[], &mut frames))))?;
+        return Ok(stored);
     }
 
     for (index, frame) in scene.frames.iter().enumerate() {
@@ -87,7 +95,8 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
     applied_transform::write(scene, &mut top, context);
     points::write(scene, &mut top, context)?;
     top.insert("frames".into(), Value::Null);
-    context.main(|out| json::print(out, &top.into(), Some((&["frames"], &mut frames))))
+    context.write_bytes(|out| json::print(out, &top.into(), Some((&["frames"], &mut frames))))?;
+    Ok(stored)
 }
 
 /// Sets the keys of a lens that all frames share, or else gives each frame's.
@@ -103,9 +112,11 @@ fn lens_keys(
         // The loaders of NeRF-synthetic and of Gaussian splatting know only the angle.
         match top.get("fl_x").and_then(Value::as_f64).zip(top.get("w").and_then(Value::as_f64)) {
             Some((focal, width)) => _ = top.insert("camera_angle_x".into(), fov_radians(focal / width).into()),
-            None => context.notes.note(
-                "the lens is only an angle, which Nerfstudio's own loader refuses; --image-size gives it the rest",
-            ),
+            None => context.notes.note(message!(
+                "the lens is only an angle, which Nerfstudio's own loader refuses; ",
+                Setting::ImageSize,
+                " gives it the rest"
+            )),
         }
     } else {
         top.extend(lens::shared_model(&lenses)?);

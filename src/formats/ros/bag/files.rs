@@ -11,6 +11,7 @@ use crate::{
     error::wording::quoted,
     io::{
         format::{Opened, ReadContext},
+        limits::MAX_YAML_BYTES,
         syntax::{
             folder::{files_in, name_of},
             json::Node,
@@ -40,7 +41,7 @@ pub(super) fn has(path: &Path, extension: &str) -> bool {
 
 /// The names that the metadata lists, without folders or `.zstd`.
 fn listed(folder: &Path, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
-    let root = yaml::parse(&text::read_all(context.open(&folder.join(METADATA))?, yaml::LONGEST)?.text)?;
+    let root = yaml::parse(&text::read_all(context.open(&folder.join(METADATA))?, MAX_YAML_BYTES)?.text)?;
     let paths = Node::root(&root).require("rosbag2_bagfile_information")?.list("relative_file_paths")?;
     paths.iter().map(|path| Ok(bare(Path::new(path.string()?)))).collect()
 }
@@ -67,7 +68,7 @@ pub(super) fn read(path: &Path, extension: &str, context: &mut ReadContext<'_>) 
             "the folder holds {} recordings, and nothing says that they are one",
             files.len()
         ))
-        .with_help(format!("name one of them, such as {}", files[0].display())));
+        .with_hint(format!("name one of them, such as {}", files[0].display())));
     }
     if let Some(missing) =
         listed.iter().find(|name| files.iter().all(|file| bare(file) != **name)).filter(|_| listed.len() > files.len())

@@ -12,9 +12,12 @@ use recording::Recording;
 use crate::{
     QuaternionOrder, Result,
     convention::PartialNotation,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     io::{
-        format::{Confidence, Flag, FormatDescriptor, Opened, ReadContext, Reader, Source, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source, WriteSupport,
+            Writer,
+        },
         syntax::{
             bag::{ZSTD, mcap, sqlite},
             folder::name_of,
@@ -24,50 +27,76 @@ use crate::{
 };
 
 pub(crate) static MCAP: FormatDescriptor = FormatDescriptor {
-    name: "mcap",
-    summary: "a ROS recording as MCAP, or its folder",
-    fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
-    stores: &[Part::Timestamps],
-    numbers_frames: true,
-    flags: &[Flag::Topic, Flag::Frames],
-    is_binary: true,
-    is_recording: true,
-    readers: &[
-        Reader::Path {
-            probe: |path| Confidence::Likely.when(files::has(path, "mcap")),
-            read: |path, context| files::read(path, "mcap", context),
-        },
-        Reader::Bytes { probe: |start, context| probe(start, context, mcap::MAGIC, ".mcap"), read },
-    ],
-    file_names: &["*.mcap"],
-    probe_output: |hint| if hint.path.is_some() { hint.stays(&[]) } else { Confidence::No },
-    writer: Some(Writer::Whole(write::file)),
-    folder_writer: Some(write::folder),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "mcap",
+        summary: "a ROS recording as MCAP, or its folder",
+        fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
+        stores: &[Part::Timestamps],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Likely.when(files::has(path, "mcap")),
+                read: |path, context| files::read(path, "mcap", context),
+            },
+            Reader::Bytes { probe: |start, context| probe(start, context, mcap::MAGIC, ".mcap"), read },
+        ],
+        is_recording: true,
+        settings: &[Setting::Topic, Setting::Frames],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write::file)),
+        folder_writer: Some(write::folder),
+        file_names: &["*.mcap"],
+        probe_output: |hint| if hint.path.is_some() { hint.stays(&[]) } else { Confidence::No },
+        numbers_frames: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 pub(crate) static SQLITE: FormatDescriptor = FormatDescriptor {
-    name: "ros2-sqlite3",
-    summary: "a ROS 2 recording as .db3, or its folder",
-    readers: &[
-        Reader::Path {
-            probe: |path| Confidence::Likely.when(files::has(path, "db3")),
-            read: |path, context| files::read(path, "db3", context),
-        },
-        Reader::Bytes { probe: |start, context| probe(start, context, sqlite::MAGIC, ".db3"), read },
-    ],
-    ..ROS1
+    info: FormatInfo {
+        name: "ros2-sqlite3",
+        summary: "a ROS 2 recording as .db3, or its folder",
+        fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
+        stores: &[Part::Timestamps],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Likely.when(files::has(path, "db3")),
+                read: |path, context| files::read(path, "db3", context),
+            },
+            Reader::Bytes { probe: |start, context| probe(start, context, sqlite::MAGIC, ".db3"), read },
+        ],
+        is_recording: true,
+        settings: &[Setting::Topic, Setting::Frames],
+        ..ReadSupport::DEFAULT
+    }),
+    write: None,
 };
 
 pub(crate) static ROS1: FormatDescriptor = FormatDescriptor {
-    name: "ros1-bag",
-    summary: "a ROS 1 bag",
-    readers: &[Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(b"#ROSBAG V")), read }],
-    file_names: &[],
-    probe_output: |_| Confidence::No,
-    writer: None,
-    folder_writer: None,
-    ..MCAP
+    info: FormatInfo {
+        name: "ros1-bag",
+        summary: "a ROS 1 bag",
+        fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
+        stores: &[Part::Timestamps],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(b"#ROSBAG V")), read }],
+        is_recording: true,
+        settings: &[Setting::Topic, Setting::Frames],
+        ..ReadSupport::DEFAULT
+    }),
+    write: None,
 };
 
 fn probe(start: &[u8], context: &ReadContext<'_>, magic: &[u8], ending: &str) -> Confidence {
@@ -96,6 +125,12 @@ fn attachments(names: Names, child: &str) -> [Attachment; 2] {
     } else {
         ("ros", "x forward, y left and z up")
     };
-    let advice = format!("say --from {convention} if {} has {axes}, as is the custom for such a name", quoted(child));
+    let advice = message!(
+        "say ",
+        Setting::From.to(convention),
+        " if ",
+        quoted(child),
+        " has {axes}, as is the custom for such a name"
+    );
     [Attachment::inert(names), Attachment::inert(ConventionHint(advice))]
 }

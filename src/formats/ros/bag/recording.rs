@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     Error, Result,
-    error::{notes::Notes, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
     io::{
         format::{Opened, ReadContext, ReadOptions},
         syntax::{
@@ -137,7 +137,11 @@ impl Recording {
         if let Some(frames) = &self.frames {
             if self.tree.is_empty() {
                 return Err(self.refusal(
-                    Error::data("found no transform on /tf or /tf_static, or on the --topic in their place"),
+                    Error::data(message!(
+                        "found no transform on /tf or /tf_static, or on the ",
+                        Setting::Topic,
+                        " in their place"
+                    )),
                     |kind| kind == MessageKind::Tf,
                 ));
             }
@@ -173,24 +177,23 @@ impl Recording {
         };
         let lines: String =
             self.topics.iter().filter(|(topic, _)| is_useful(topic) || !has_useful).take(100).map(line).collect();
-        let error = Error::new(
-            problem.kind(),
-            format!(
-                "{}; the recording {}has:{}",
-                problem.message(),
-                if self.is_cut_off { "was cut off, and " } else { "" },
-                if lines.is_empty() { " no topic" } else { &lines }
-            ),
-        );
+        let state = if self.is_cut_off { "was cut off, and has" } else { "has" };
+        let lines = if lines.is_empty() { " no topic" } else { &lines };
+        let error = Error::of_kind(problem.kind(), message!(problem.problem(), "; the recording {state}:{lines}"));
         let has = |is_tf| {
             self.topics
                 .iter()
                 .any(|(topic, _)| MessageKind::of(topic).is_some_and(|kind| (kind == MessageKind::Tf) == is_tf))
         };
         match (has(false), has(true)) {
-            (true, true) => error.with_help("choose one with --topic, or follow tf with --frames PARENT,CHILD"),
-            (true, false) => error.with_help("choose one with --topic"),
-            (false, true) => error.with_help("follow tf with --frames PARENT,CHILD"),
+            (true, true) => error.with_hint(message!(
+                "choose one with ",
+                Setting::Topic,
+                ", or follow tf with ",
+                Setting::Frames.like("PARENT,CHILD")
+            )),
+            (true, false) => error.with_hint(message!("choose one with ", Setting::Topic)),
+            (false, true) => error.with_hint(message!("follow tf with ", Setting::Frames.like("PARENT,CHILD"))),
             (false, false) => error,
         }
     }

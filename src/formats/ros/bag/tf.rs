@@ -7,12 +7,9 @@ use crate::{
     Error, Interpolation, Pose, Result, Rotation,
     error::wording::{quoted, suggestion},
     geometry::pose::Rigid,
-    io::format::ReadContext,
+    io::{format::ReadContext, limits::MAX_TF_CHAIN},
     scene::{Frame, Scene, Timestamp},
 };
-
-/// The longest chain, which also ends a loop.
-const DEEPEST: usize = 1000;
 
 #[derive(Default)]
 pub(super) struct Tree {
@@ -102,13 +99,13 @@ impl Tree {
         let next = |(frame, motion): &(usize, Rigid)| {
             self.links[*frame].at(nanoseconds).map(|(parent, link)| (parent, link.after(motion)))
         };
-        std::iter::successors(Some((frame, Rigid::IDENTITY)), next).take(DEEPEST.min(self.names.len())).collect()
+        std::iter::successors(Some((frame, Rigid::IDENTITY)), next).take(MAX_TF_CHAIN.min(self.names.len())).collect()
     }
 
     /// The same by each link's last parent, whatever the time.
     fn ancestors(&self, frame: usize) -> Vec<usize> {
         std::iter::successors(Some(frame), |&frame| Some(self.links[frame].samples.last()?.parent))
-            .take(DEEPEST.min(self.names.len()))
+            .take(MAX_TF_CHAIN.min(self.names.len()))
             .collect()
     }
 
@@ -130,7 +127,7 @@ impl Tree {
         let find = |name: &String| {
             let unknown = || Error::usage(format!("tf has no frame {}; it has:{}", quoted(name), links()));
             self.places.get(name).copied().ok_or_else(|| {
-                unknown().with_help(suggestion(name, &Vec::from_iter(self.names.iter().map(String::as_str))))
+                unknown().with_hint(suggestion(name, &Vec::from_iter(self.names.iter().map(String::as_str))))
             })
         };
         let (parent, child) = (find(parent_name)?, find(child_name)?);
@@ -154,7 +151,7 @@ impl Tree {
         }
         let moving = chain.map(|frame| &self.links[frame]).find(|link| !link.is_static);
         let stamps = moving.map_or(vec![0], |link| link.samples.iter().map(|sample| sample.nanoseconds).collect());
-        let direction = context.notation(&MCAP).direction;
+        let direction = context.notation(&MCAP.info).direction;
         let frame = |&nanoseconds: &i64| {
             let parents = self.upward(parent, nanoseconds);
             let joined = |(frame, motion): (usize, Rigid)| {
@@ -170,7 +167,7 @@ impl Tree {
         match (frames.len(), stamps.len()) {
             (0, count) => {
                 return Err(Error::data(format!("at none of the {count} stamps are all links of the chain known"))
-                    .with_help("their clocks may differ"));
+                    .with_hint("their clocks may differ"));
             }
             (kept, count) if kept < count => context
                 .notes

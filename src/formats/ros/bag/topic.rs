@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     AngleUnit, CameraToWorld, Error, Result,
-    error::{notes::Notes, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
     formats::common::table::Codec,
     io::{
         format::{Opened, ProbeRow, ReadContext, RowReader, Sink, Skipped, Stream},
@@ -49,7 +49,7 @@ pub(super) fn open(
     let kind = MessageKind::of(&topic).unwrap_or(MessageKind::Pose);
     let codec = Codec::new(
         Columns::named(&format!("timestamp_ns,{}", kind.columns()))?,
-        context.notation(&MCAP),
+        context.notation(&MCAP.info),
         None,
         AngleUnit::Radians,
     )?;
@@ -118,7 +118,13 @@ impl RowReader for Messages {
                 ));
             }
             if nanoseconds == 0 && index > 0 {
-                self.notes.warn("some headers have no stamp, so their time is 0; --fps or --times sets others");
+                self.notes.warn(message!(
+                    "some headers have no stamp, so their time is 0; ",
+                    Setting::Fps,
+                    " or ",
+                    Setting::Times,
+                    " sets others"
+                ));
             }
             self.codec
                 .columns

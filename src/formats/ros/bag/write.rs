@@ -5,9 +5,9 @@ use std::path::Path;
 use super::{Names, files};
 use crate::{
     Error, Frame, Handedness, LengthUnit, Result,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     io::{
-        format::WriteContext,
+        format::{Stored, WriteContext},
         syntax::bag::{Topic, Wire, mcap},
     },
     scene::{Scene, Timestamp},
@@ -39,22 +39,30 @@ impl Bag {
             .clone()
             .filter(|written| !written.name().starts_with("ros") || written.axes() != written.entry().settings.axes)
         {
-            context.notes.note(format!("a message does not say its axes, so read it with --from {written}"));
+            context
+                .notes
+                .note(message!("a message does not say its axes, so read it with ", Setting::From.to(written)));
         }
         if context
             .convention
             .as_ref()
             .is_some_and(|written| written.handedness() != Handedness::Right || written.unit() != LengthUnit::Meter)
         {
-            context.notes.warn(
-                "other readers of `mcap` expect right-handed metres, and will misread this file; --to ros gives those",
-            );
+            context.notes.warn(message!(
+                "other readers of `mcap` expect right-handed metres, and will misread this file; ",
+                Setting::To.to("ros"),
+                " gives those"
+            ));
         }
         let is_timed = scene.is_timed();
         if !is_timed {
-            context.notes.note(
-                "the input has no times, so the frames are numbered 0, 1, 2, … seconds; --fps or --times sets others",
-            );
+            context.notes.note(message!(
+                "the input has no times, so the frames are numbered 0, 1, 2, … seconds; ",
+                Setting::Fps,
+                " or ",
+                Setting::Times,
+                " sets others"
+            ));
         }
         let message = |(frame, index): (&Frame, u32)| {
             let time = frame.time.clone().filter(|_| is_timed).unwrap_or(Timestamp::from_seconds(index.into()));
@@ -64,7 +72,7 @@ impl Bag {
                 .filter(|time| time / 1_000_000_000 <= i32::MAX as u64);
             let nanoseconds = nanoseconds.ok_or_else(|| {
                 Error::data(format!("frame {index} has the time {}, and ROS 2's run from 1970 to 2038", time.digits()))
-                    .with_help("time the frames anew with --fps")
+                    .with_hint(message!("time the frames anew with ", Setting::Fps))
             })?;
             let rigid = frame.pose.directed_for_quaternion(context.notation.direction);
             let numbers =
@@ -90,13 +98,13 @@ impl Bag {
     }
 }
 
-pub(super) fn file(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn file(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let bag = Bag::of(scene, context)?;
-    context.main(|out| bag.write(out))
+    context.write_output(|out| bag.write(out))
 }
 
 /// With the metadata that rosbag2 asks of a folder.
-pub(super) fn folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     let bag = Bag::of(scene, context)?;
     let times = || bag.messages.iter().map(|(time, _)| *time);
     let (start, count, topic) =
@@ -125,5 +133,6 @@ pub(super) fn folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_
         .destination
         .replace_in_folder(folder, [files::stored(folder, "mcap"), files::stored(folder, "db3")].concat())?;
     context.destination.file(&folder.join("poses_0.mcap"), |out| bag.write(out))?;
-    context.destination.file(&folder.join("metadata.yaml"), |out| Ok(out.write_all(metadata.as_bytes())?))
+    context.destination.file(&folder.join("metadata.yaml"), |out| Ok(out.write_all(metadata.as_bytes())?))?;
+    Ok(context.promised.clone())
 }

@@ -7,11 +7,14 @@ use serde_json::Value;
 use crate::{
     Result,
     error::notes::Notes,
-    io::syntax::{
-        json::{self, Node},
-        number,
-        xml::{self, Element},
-        yaml,
+    io::{
+        limits::MAX_YAML_BYTES,
+        syntax::{
+            json::{self, Node},
+            number,
+            xml::{self, Element},
+            yaml,
+        },
     },
     text,
 };
@@ -23,7 +26,7 @@ pub(super) fn parse(source: impl Read + Send, notes: &mut Notes) -> Result<Value
             None => element.0.text().unwrap_or_default().trim().into(),
         }
     }
-    let text = text::read_all(source, yaml::LONGEST)?.text;
+    let text = text::read_all(source, MAX_YAML_BYTES)?.text;
     match text.trim_start().chars().next() {
         Some('<') => Ok(of_xml(Element(xml::parse(&text)?.root_element()))),
         Some('{') => json::parse(text.as_bytes(), notes),

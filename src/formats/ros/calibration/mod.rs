@@ -4,15 +4,15 @@ mod document;
 mod read;
 mod write;
 
-use std::{fs::File, path::Path};
+use std::path::Path;
 
 pub(crate) use write::{CAMERA_INFO, OPENCV};
 
 use crate::{
     Error, Result,
-    error::{notes::Notes, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
     geometry::pose::Rigid,
-    io::syntax::json::Node,
+    io::{input::InputFiles, syntax::json::Node},
     scene::Lens,
 };
 
@@ -38,9 +38,14 @@ pub(crate) struct Mount {
 }
 
 /// The file's one camera, or the one that is `wanted`.
-pub(crate) fn read(file: &Path, wanted: Option<&str>, notes: &mut Notes) -> Result<Calibrated> {
+pub(crate) fn read(
+    file: &Path,
+    wanted: Option<&str>,
+    mut files: InputFiles<'_>,
+    notes: &mut Notes,
+) -> Result<Calibrated> {
     let mut choose = || {
-        let mut cameras = read::cameras(&Node::root(&document::parse(File::open(file)?, notes)?), notes)?;
+        let mut cameras = read::cameras(&Node::root(&document::parse(files.open(file)?, notes)?), notes)?;
         let number = |name: &str| name.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u32>().ok();
         let place = match wanted {
             _ if cameras.len() == 1 && (wanted.is_none() || cameras[0].name.is_empty()) => Some(0),
@@ -53,11 +58,12 @@ pub(crate) fn read(file: &Path, wanted: Option<&str>, notes: &mut Notes) -> Resu
             None => None,
         };
         let names = cameras.iter().map(|camera| quoted(&camera.name)).collect::<Vec<_>>().join(", ");
-        let problem = wanted.map_or(format!("the file has the cameras {names}"), |wanted| {
-            format!("--camera is {}, expected one of {names}", quoted(wanted))
+        let problem = wanted.map_or(message!("the file has the cameras {names}"), |wanted| {
+            message!(Setting::Camera, " is ", quoted(wanted), ", expected one of {names}")
         });
-        let help = format!("choose one, as with --camera {}", cameras.first().map_or("", |camera| &camera.name));
-        place.map(|place| cameras.swap_remove(place)).ok_or_else(|| Error::usage(problem).with_help(help))
+        let help =
+            message!("choose one, as with ", Setting::Camera.to(cameras.first().map_or("", |camera| &camera.name)));
+        place.map(|place| cameras.swap_remove(place)).ok_or_else(|| Error::usage(problem).with_hint(help))
     };
     choose().map_err(|error| error.in_file(file))
 }

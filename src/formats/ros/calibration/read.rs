@@ -6,7 +6,7 @@ use super::{Calibrated, Mount, document::numbers};
 use crate::{
     Distortion, Error, ImageConvention, Result, Rotation,
     convention::Notation,
-    error::{notes::Notes, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
     formats::common::reconstruction::lens_of_k,
     geometry::pose::Rigid,
     io::syntax::json::Node,
@@ -31,7 +31,7 @@ pub(super) fn cameras(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrat
     };
     if cameras.is_empty() {
         return Err(Error::data("found no camera: no `camera_matrix`, `M1`, `cam0`, `intrinsics` or `P0`")
-            .with_help("--calibration takes OpenCV's files, ROS's camera_info, Kalibr's camchain, EuRoC's sensor.yaml of a camera, and KITTI's calib.txt"));
+            .with_hint(message!(Setting::Calibration, " takes OpenCV's files, ROS's camera_info, Kalibr's camchain, EuRoC's sensor.yaml of a camera, and KITTI's calib.txt")));
     }
     Ok(cameras)
 }

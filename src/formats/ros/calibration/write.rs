@@ -4,30 +4,46 @@ use crate::{
     Distortion, Error, Intrinsics, Result,
     convention::PartialNotation,
     io::{
-        format::{FormatDescriptor, WriteContext, Writer},
+        format::{FormatDescriptor, FormatInfo, Stored, WriteContext, WriteSupport, Writer},
         syntax::number::joined,
     },
     scene::{Part, Scene, lens::no_lens, padded},
 };
 
 pub(crate) static OPENCV: FormatDescriptor = FormatDescriptor {
-    name: "opencv",
-    summary: "one lens, as OpenCV's YAML",
-    fixed_notation: PartialNotation::C2W.with_half_pixel(false),
-    rows: &[],
-    stores: &[Part::Intrinsics],
-    requires: &[Part::Intrinsics],
-    file_names: &["*.yml", "*.yaml"],
-    writer: Some(Writer::Whole(opencv)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "opencv",
+        summary: "one lens, as OpenCV's YAML",
+        fixed_notation: PartialNotation::C2W.with_half_pixel(false),
+        rows: &[],
+        stores: &[Part::Intrinsics],
+        ..FormatInfo::DEFAULT
+    },
+    read: None,
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(opencv)),
+        file_names: &["*.yml", "*.yaml"],
+        requires: &[Part::Intrinsics],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 pub(crate) static CAMERA_INFO: FormatDescriptor = FormatDescriptor {
-    name: "camera-info",
-    summary: "one lens, as ROS's camera_info",
-    file_names: &["camera_info*.yaml"],
-    writer: Some(Writer::Whole(camera_info)),
-    ..OPENCV
+    info: FormatInfo {
+        name: "camera-info",
+        summary: "one lens, as ROS's camera_info",
+        fixed_notation: PartialNotation::C2W.with_half_pixel(false),
+        rows: &[],
+        stores: &[Part::Intrinsics],
+        ..FormatInfo::DEFAULT
+    },
+    read: None,
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(camera_info)),
+        file_names: &["camera_info*.yaml"],
+        requires: &[Part::Intrinsics],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn only_lens(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Intrinsics> {
@@ -38,7 +54,7 @@ fn only_lens(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Intrinsics
             "`{}` holds one lens, and frames 0 and {other} have different ones",
             context.format
         ))
-        .with_help("write `colmap` or `nerf`, which hold one for each frame"));
+        .with_hint("write `colmap` or `nerf`, which hold one for each frame"));
     }
     context.notes.note(format!("only the lens is written, since `{}` holds no poses", context.format));
     Ok(first.intrinsics()?.in_image(context.image))
@@ -65,7 +81,7 @@ fn terms(lens: &Intrinsics) -> (&'static str, Vec<f64>) {
 }
 
 /// OpenCV 4 reads only the old first line, and 5 reads it too.
-fn opencv(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn opencv(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let lens = only_lens(scene, context)?;
     let ([width, height], (model, terms), tag) = (lens.size(), terms(&lens), " !!opencv-matrix");
     let head = format!(
@@ -75,10 +91,10 @@ fn opencv(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
     let text = head
         + &matrix("camera_matrix", tag, 3, lens.to_k().transpose().as_slice())
         + &matrix("distortion_coefficients", tag, 1, &terms);
-    context.main(|out| Ok(out.write_all(text.as_bytes())?))
+    context.write_output(|out| Ok(out.write_all(text.as_bytes())?))
 }
 
-fn camera_info(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn camera_info(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let lens = only_lens(scene, context)?;
     let ([width, height], (model, terms), k) = (lens.size(), terms(&lens), lens.to_k());
     let text = [
@@ -89,5 +105,5 @@ fn camera_info(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         matrix("rectification_matrix", "", 3, nalgebra::Matrix3::identity().as_slice()),
         matrix("projection_matrix", "", 3, k.insert_column(3, 0.0).transpose().as_slice()),
     ];
-    context.main(|out| Ok(out.write_all(text.concat().as_bytes())?))
+    context.write_output(|out| Ok(out.write_all(text.concat().as_bytes())?))
 }

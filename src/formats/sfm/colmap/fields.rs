@@ -7,8 +7,14 @@ use std::io::BufRead;
 
 use crate::{
     Error, Result,
-    error::wording::{quoted, unknown},
-    io::syntax::{lines::Row, number},
+    error::{
+        Setting, message,
+        wording::{quoted, unknown},
+    },
+    io::{
+        limits::MAX_COLMAP_NAME_BYTES,
+        syntax::{lines::Row, number},
+    },
     scene::lens::Model,
     text,
 };
@@ -93,7 +99,7 @@ impl<R: BufRead> Binary<R> {
         let mut bytes = [0; N];
         self.0.read_exact(&mut bytes).map(|()| bytes).map_err(|error| match error.kind() {
             std::io::ErrorKind::UnexpectedEof => Error::data(format!("the file ends, expected {what}"))
-                .with_help("it is cut short, or a count in it is wrong"),
+                .with_hint("it is cut short, or a count in it is wrong"),
             _ => error.into(),
         })
     }
@@ -126,15 +132,14 @@ impl<R: BufRead> FieldReader for Binary<R> {
     }
 
     fn name(&mut self) -> Result<(String, bool)> {
-        const LONGEST: u64 = 1 << 16;
         let mut name = Vec::new();
-        std::io::Read::take(&mut self.0, LONGEST).read_until(0, &mut name)?;
+        std::io::Read::take(&mut self.0, MAX_COLMAP_NAME_BYTES).read_until(0, &mut name)?;
         match name.pop() {
             Some(0) => {
                 let decoded = text::decode(name);
                 Ok((decoded.text, !decoded.legacy_lines.is_empty()))
             }
-            _ => Err(Error::data("an image's name does not end").with_help("the file is cut short or damaged")),
+            _ => Err(Error::data("an image's name does not end").with_hint("the file is cut short or damaged")),
         }
     }
 
@@ -188,7 +193,12 @@ impl<const BINARY: bool> FieldWriter<'_, BINARY> {
                 "COLMAP would cut the name {} short at its first space or zero byte",
                 quoted(name)
             ))
-            .with_help("--out-format colmap-bin keeps spaces; --names gives other names"));
+            .with_hint(message!(
+                Setting::OutFormat.to("colmap-bin"),
+                " keeps spaces; ",
+                Setting::Names,
+                " gives other names"
+            )));
         }
         let start = self.0.len();
         self.word(name);

@@ -11,36 +11,56 @@ use crate::{
     QuaternionOrder,
     convention::PartialNotation,
     formats::common::table,
-    io::format::{Confidence, FormatDescriptor, OutputHint, Reader},
+    io::format::{Confidence, FormatDescriptor, FormatInfo, OutputHint, ReadSupport, Reader, WriteSupport},
     scene::Part,
 };
 
 pub(crate) static TEXT: FormatDescriptor = FormatDescriptor {
-    name: "colmap",
-    summary: "a COLMAP model, as a folder of text files",
-    convention: Some("colmap"),
-    fixed_notation: PartialNotation::W2C.with_quaternion(QuaternionOrder::Wxyz).with_half_pixel(true),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints, Part::Rigs],
-    requires: &[Part::Names, Part::Intrinsics],
-    readers: &[Reader::Path {
-        probe: |path| probe(path, Encoding::Text),
-        read: |path, context| read::read(path, Encoding::Text, context).map(Into::into),
-    }],
-    probe_output: |hint| stays(hint).max(Confidence::Likely.when(is_asked_for(hint))),
-    folder_writer: Some(write::write::<false>),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "colmap",
+        summary: "a COLMAP model, as a folder of text files",
+        convention: Some("colmap"),
+        fixed_notation: PartialNotation::W2C.with_quaternion(QuaternionOrder::Wxyz).with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints, Part::Rigs],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Path {
+            probe: |path| probe(path, Encoding::Text),
+            read: |path, context| read::read(path, Encoding::Text, context).map(Into::into),
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        folder_writer: Some(write::write::<false>),
+        probe_output: |hint| stays(hint).max(Confidence::Likely.when(is_asked_for(hint))),
+        requires: &[Part::Names, Part::Intrinsics],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 pub(crate) static BINARY: FormatDescriptor = FormatDescriptor {
-    name: "colmap-bin",
-    summary: "a COLMAP model, as a folder of binary files",
-    readers: &[Reader::Path {
-        probe: |path| probe(path, Encoding::Binary),
-        read: |path, context| read::read(path, Encoding::Binary, context).map(Into::into),
-    }],
-    probe_output: stays,
-    folder_writer: Some(write::write::<true>),
-    ..TEXT
+    info: FormatInfo {
+        name: "colmap-bin",
+        summary: "a COLMAP model, as a folder of binary files",
+        convention: Some("colmap"),
+        fixed_notation: PartialNotation::W2C.with_quaternion(QuaternionOrder::Wxyz).with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints, Part::Rigs],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Path {
+            probe: |path| probe(path, Encoding::Binary),
+            read: |path, context| read::read(path, Encoding::Binary, context).map(Into::into),
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        folder_writer: Some(write::write::<true>),
+        probe_output: stays,
+        requires: &[Part::Names, Part::Intrinsics],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 #[derive(Clone, Copy, PartialEq)]

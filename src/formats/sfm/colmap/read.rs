@@ -17,15 +17,13 @@ use crate::{
     error::notes::Notes,
     io::{
         format::{ReadContext, Skipped},
+        limits::MAX_COLMAP_LINE_BYTES,
         syntax::lines::{Row, Text},
     },
     scene::{
         self, Aspect, Attached, Attachment, Cloud, Frame, Keypoint, Lens, Naming, Scene, Sequence, lens::Calibration,
     },
 };
-
-/// A line of keypoints is long.
-const LONGEST_LINE: usize = 64 << 20;
 
 /// The records of one model, as they are read.
 struct Records {
@@ -53,7 +51,7 @@ pub(super) fn read(path: &Path, encoding: Encoding, context: &mut ReadContext<'_
         let format = if encoding == Encoding::Binary { &BINARY } else { &TEXT };
         context.notes.note(format!("the folder has files of a binary and of a text model; it was read as `{format}`"));
     }
-    let (notation, image) = (context.notation(&TEXT), context.image(&TEXT));
+    let (notation, image) = (context.notation(&TEXT.info), context.image(&TEXT.info));
     let skipped = Skipped::new(context.options.skip_invalid);
     let mut records = Records {
         notation,
@@ -73,7 +71,7 @@ pub(super) fn read(path: &Path, encoding: Encoding, context: &mut ReadContext<'_
                 Encoding::Binary => {
                     records.binary(file, BufReader::with_capacity(1 << 18, source)).map(|()| String::new())
                 }
-                Encoding::Text => Text::open(source, LONGEST_LINE)
+                Encoding::Text => Text::open(source, MAX_COLMAP_LINE_BYTES)
                     .and_then(|text| records.text(file, text, &path, &mut context.notes)),
             };
             let comments = Comments(file, comments.map_err(|error| error.in_file(&path))?);
@@ -199,7 +197,7 @@ impl Records {
                 Some(None) if self.skipped.any() => None,
                 Some(None) => {
                     return Err(fault("is in no frame of the frames file")
-                        .with_help("if that file is stale, remove it and the rigs file"));
+                        .with_hint("if that file is stale, remove it and the rigs file"));
                 }
                 Some(Some(&on_rig)) => {
                     let (a, b) =

@@ -12,13 +12,17 @@ use super::{
 use crate::{
     Error, Result,
     io::{
-        format::{Names, WriteContext},
+        format::{Names, Stored, WriteContext},
         syntax::parallel,
     },
     scene::{Lens, Scene},
 };
 
-pub(super) fn write<const BINARY: bool>(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write<const BINARY: bool>(
+    scene: &Scene,
+    folder: &Path,
+    context: &mut WriteContext<'_>,
+) -> Result<Stored> {
     // COLMAP prefers binary to text, and frames to images, so nothing of an old model may stay.
     let every_name = File::ALL
         .into_iter()
@@ -32,6 +36,7 @@ pub(super) fn write<const BINARY: bool>(scene: &Scene, folder: &Path, context: &
     let keeps_bytes = TEXT.is_source_of(scene) || super::BINARY.is_source_of(scene);
     let camera_ids = scene.attached.payload().map_or(&[][..], |CameraIds(ids)| ids);
     let camera_id = |lens: usize| camera_ids.get(lens).copied().unwrap_or(lens as u32 + 1);
+    let stored = context.promised.clone();
     let mut model = Model::<BINARY> { scene, folder, context };
 
     model.file(File::Cameras, scene.lenses.len(), 1024, |fields, index| {
@@ -83,7 +88,7 @@ pub(super) fn write<const BINARY: bool>(scene: &Scene, folder: &Path, context: &
     let Some(((rigs, mounts), (frames, poses))) =
         scene.attached.find::<Vec<Rig>>().zip(scene.attached.find::<Vec<RigFrame>>())
     else {
-        return Ok(());
+        return Ok(stored);
     };
     model.file(File::Rigs, rigs.len(), 1024, |fields, index| {
         rigs[index].write(mounts.mounts(), fields, notation);
@@ -92,7 +97,8 @@ pub(super) fn write<const BINARY: bool>(scene: &Scene, folder: &Path, context: &
     model.file(File::Frames, frames.len(), 1024, |fields, index| {
         frames[index].write(&poses.poses()[index], fields, notation);
         Ok(())
-    })
+    })?;
+    Ok(stored)
 }
 
 struct Model<'a, 'w, const BINARY: bool> {

@@ -14,29 +14,40 @@ use crate::{
         reconstruction::{self, Reconstruction},
     },
     io::{
-        format::{Confidence, FormatDescriptor, Names, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Names, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport, Writer,
+        },
         syntax::number,
     },
     scene::{Aspect, Measure, Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "meshroom",
-    summary: "Meshroom's and AliceVision's .sfm",
-    convention: Some("meshroom"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(false),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
-    round_trips: &[Part::FrameKeys],
-    requires: &[Part::Names, Part::Intrinsics],
-    takes_full_lenses: true,
-    readers: &[Reader::Json {
-        probe: |root| Confidence::Certain.when(root.value["version"].is_array() && root.get("views").is_some()),
-        read,
-    }],
-    file_names: &["*.sfm"],
-    probe_output: |hint| hint.stays(&[]),
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "meshroom",
+        summary: "Meshroom's and AliceVision's .sfm",
+        convention: Some("meshroom"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(false),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom, Part::Points, Part::Keypoints],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Json {
+            probe: |root| Confidence::Certain.when(root.value["version"].is_array() && root.get("views").is_some()),
+            read,
+        }],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["*.sfm"],
+        probe_output: |hint| hint.stays(&[]),
+        requires: &[Part::Names, Part::Intrinsics],
+        round_trips: &[Part::FrameKeys],
+        takes_full_lenses: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn by_id<'a, T>(
@@ -57,7 +68,7 @@ fn pose(transform: &Node<'_>, notation: Notation) -> Result<Result<Pose>> {
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let (version, notation, image) =
-        (root.array("version")?.map(|part| part as u32), context.notation(&FORMAT), context.image(&FORMAT));
+        (root.array("version")?.map(|part| part as u32), context.notation(&FORMAT.info), context.image(&FORMAT.info));
     let lenses = by_id(root.list("intrinsics")?, "intrinsicId", |node| Ok(node.clone()))?;
     let poses = by_id(root.list("poses")?, "poseId", |node| node.require("pose")?.require("transform"))?;
     let rigs = by_id(root.list("rigs")?, "rigId", |node| node.list("subPoses"))?;
@@ -129,7 +140,7 @@ fn texts(numbers: impl IntoIterator<Item = f64>) -> Value {
     numbers.into_iter().map(text).collect()
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let own: Vec<_> = scene.frames.iter().map(|frame| json::members(&frame.attached, &FORMAT)).collect();
     let own_texts =
         |key: &str| own.iter().map(|view| view.get(key)?.as_str().map(String::from)).collect::<Option<Vec<_>>>();
@@ -156,5 +167,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         })
     });
     let document = json!({ "version": texts(lens::WRITTEN.map(f64::from)), "views": views, "intrinsics": intrinsics, "poses": poses, "structure": null });
-    context.main(|out| json::print(out, &document, Some((&["structure"], &mut structure))))
+    context.write_output(|out| json::print(out, &document, Some((&["structure"], &mut structure))))
 }

@@ -8,7 +8,7 @@ use super::{FORMAT, lens};
 use crate::{
     Convention, Error, ImageConvention, Result, Rotation,
     convert::conversion::Step,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     formats::common::reconstruction::{self, Reconstruction},
     geometry::rotation::require_finite,
     io::{
@@ -31,10 +31,10 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
             "found {} with no cameras in it, expected Metashape's `chunk`",
             quoted(root.name())
         ))
-        .with_help("in Metashape, use File > Export > Export Cameras"));
+        .with_hint("in Metashape, use File > Export > Export Cameras"));
     }
     let (chunk, component) = reconstruction::choose(parts, context)?;
-    let (to_world, notation) = (to_world(chunk, component)?, context.notation(&FORMAT));
+    let (to_world, notation) = (to_world(chunk, component)?, context.notation(&FORMAT.info));
     let sensors = chunk.child("sensors").into_iter().flat_map(Element::children);
     let lenses =
         sensors.map(|sensor| Ok((sensor.attribute("id"), lens::read(sensor)?))).collect::<Result<HashMap<_, _>>>()?;
@@ -143,14 +143,16 @@ fn take_as_earth_fixed(context: &mut ReadContext<'_>) -> Result<()> {
     let ecef: Convention = "ecef:axes=RDF".parse()?;
     match &context.convention {
         Some(given) if given.is_earth_fixed() => {}
-        Some(given) if Some(given) != FORMAT.owners_convention().as_ref() => {
+        Some(given) if Some(given) != FORMAT.info.owners_convention().as_ref() => {
             context
                 .notes
                 .warn(format!("the chunk is georeferenced, so its world is `{ecef}`, but it is read as `{given}`"));
         }
         _ => {
-            context.notes.note(format!(
-                "the chunk is georeferenced, so its world is `{ecef}`; `--origin auto` makes it a local one"
+            context.notes.note(message!(
+                "the chunk is georeferenced, so its world is `{ecef}`; ",
+                Setting::Origin.to("auto"),
+                " makes it a local one"
             ));
             context.convention = Some(ecef);
         }

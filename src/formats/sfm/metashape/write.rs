@@ -7,7 +7,7 @@ use crate::{
     Convention, Result,
     formats::common::reconstruction,
     io::{
-        format::WriteContext,
+        format::{Stored, WriteContext},
         syntax::{number::joined, xml::escaped},
     },
     scene::Scene,
@@ -17,7 +17,7 @@ const LOCAL: &str =
     r#"LOCAL_CS["Local Coordinates (m)",LOCAL_DATUM["Local Datum",0],UNIT["metre",1,AUTHORITY["EPSG","9001"]]]"#;
 const WGS_84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]"#;
 
-pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (labels, lenses) =
         (reconstruction::labels(scene, context)?, context.full_lenses(scene, lens::MEASURE, lens::held)?);
     let sensors = lenses.iter().enumerate().map(|(id, lens)| lens::sensor(id, lens)).collect::<Result<String>>()?;
@@ -65,5 +65,5 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
 </document>
 "#
     );
-    context.main(|out| Ok(out.write_all(document.as_bytes())?))
+    context.write_output(|out| Ok(out.write_all(document.as_bytes())?))
 }

@@ -10,7 +10,10 @@ use crate::{
     },
     geometry::pose::Rigid,
     io::{
-        format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Stored, WriteContext,
+            WriteSupport, Writer,
+        },
         syntax::{
             lines::{Separator, Text, push_text, text_of, warn_of_title},
             number,
@@ -20,22 +23,26 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "realitycapture-csv",
-    summary: "RealityCapture's table of camera parameters",
-    convention: Some("realitycapture-csv"),
-    fixed_notation: PartialNotation::C2W.with_half_pixel(true),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
-    requires: &[Part::Names, Part::Intrinsics],
-    takes_full_lenses: true,
-    readers: &[Reader::Lines { probe, read }],
-    probe_output: |hint| {
-        hint.stays(&[]).max(
-            Confidence::Certain
-                .when(hint.extension == "csv" && hint.convention.map_or(hint.is_own, |to| to.name() == FORMAT.name)),
-        )
+    info: FormatInfo {
+        name: "realitycapture-csv",
+        summary: "RealityCapture's table of camera parameters",
+        convention: Some("realitycapture-csv"),
+        fixed_notation: PartialNotation::C2W.with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
     },
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    read: Some(ReadSupport { readers: &[Reader::Lines { probe, read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        probe_output: |hint| {
+            hint.stays(&[]).max(Confidence::Certain.when(
+                hint.extension == "csv" && hint.convention.map_or(hint.is_own, |to| to.name() == FORMAT.info.name),
+            ))
+        },
+        requires: &[Part::Names, Part::Intrinsics],
+        takes_full_lenses: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 /// The columns, each with its name in RealityScan 2 or in other exports. The first seven must be there.
@@ -80,7 +87,7 @@ fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
 }
 
 fn euler() -> Result<EulerConvention> {
-    FORMAT.name.parse::<crate::Convention>()?.require_euler()
+    FORMAT.info.name.parse::<crate::Convention>()?.require_euler()
 }
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
@@ -101,7 +108,8 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     })?;
     let titles = margins.titles.iter().filter(|(line, title)| *line != header_line && !title.starts_with("sep="));
     titles.for_each(|(line, title)| warn_of_title(*line, title, &mut context.notes));
-    let (mut model, direction) = (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT).direction);
+    let (mut model, direction) =
+        (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT.info).direction);
     labels.iter().filter(|label| place_of(label).is_none()).for_each(|label| model.leave(&label.text));
     for (line, name, [_, x, y, z, heading, pitch, roll, focal, u, v, terms @ ..]) in rows {
         let rigid = Rotation::from_euler(euler, AngleUnit::Degrees, [pitch, roll, heading])
@@ -130,7 +138,7 @@ fn is_in_degrees(scene: &Scene) -> bool {
     centers.len() > 1 && centers.iter().all(is_on_globe) && spread(0).max(spread(1)) < (0.05 * spread(2)).min(0.2)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let held = |lens: FullLens| FullLens {
         focal: [lens.focal[0]; 2],
         bend: Bend::Perspective,
@@ -149,5 +157,5 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
         let numbers = rigid.translation.iter().copied().chain([heading, pitch, roll, lens.focal[0] * FILM_MM]);
         number::push_line(&mut text, b',', numbers.chain(lens.principal).chain(terms(lens)));
     }
-    context.main(|out| Ok(out.write_all(&text)?))
+    context.write_output(|out| Ok(out.write_all(&text)?))
 }

@@ -11,10 +11,13 @@ use super::{FILM_MM, lens, terms};
 use crate::{
     Error, ImageConvention, Pose, Result,
     convention::PartialNotation,
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     formats::common::reconstruction::{self, Reconstruction},
     io::{
-        format::{Confidence, Flag, FormatDescriptor, OutputHint, ReadContext, Reader, WriteContext},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, OutputHint, ReadContext, ReadSupport, Reader, Stored,
+            WriteContext, WriteSupport,
+        },
         syntax::{
             folder::{files_in, image_size, is_image, name_of},
             has_extension,
@@ -26,37 +29,46 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "realitycapture",
-    summary: "RealityCapture's cameras, as a folder of XMP files",
-    convention: Some("realitycapture"),
-    fixed_notation: PartialNotation::W2C.with_half_pixel(true),
-    stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
-    requires: &[Part::Names, Part::Intrinsics],
-    takes_full_lenses: true,
-    flags: &[Flag::Model],
-    readers: &[
-        Reader::Path {
-            probe: |path| Confidence::Likely.when(own_files(path).is_ok_and(|files| !files.is_empty())),
-            read: |path, context| read_folder(path, context).map(Into::into),
-        },
-        Reader::Bytes {
-            probe: |start, _| Confidence::Certain.when(xml::has_mark(start, &[NAMESPACE, "xcr:"])),
-            read: |source, context| {
-                let shot = Shot::read(source, context.name, context)?;
-                Ok(gather(vec![shot], context.folder.filter(|_| context.is_file), context)?.into())
+    info: FormatInfo {
+        name: "realitycapture",
+        summary: "RealityCapture's cameras, as a folder of XMP files",
+        convention: Some("realitycapture"),
+        fixed_notation: PartialNotation::W2C.with_half_pixel(true),
+        stores: &[Part::Names, Part::Intrinsics, Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Likely.when(own_files(path).is_ok_and(|files| !files.is_empty())),
+                read: |path, context| read_folder(path, context).map(Into::into),
             },
-        },
-    ],
-    probe_output,
-    folder_writer: Some(write),
-    ..FormatDescriptor::PLAIN
+            Reader::Bytes {
+                probe: |start, _| Confidence::Certain.when(xml::has_mark(start, &[NAMESPACE, "xcr:"])),
+                read: |source, context| {
+                    let shot = Shot::read(source, context.name, context)?;
+                    Ok(gather(vec![shot], context.folder.filter(|_| context.is_file), context)?.into())
+                },
+            },
+        ],
+        settings: &[Setting::Model],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        folder_writer: Some(write),
+        probe_output,
+        requires: &[Part::Names, Part::Intrinsics],
+        takes_full_lenses: true,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 const NAMESPACE: &str = "http://www.capturingreality.com/ns/xcr/1.1#";
 
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
-    let is_asked_for =
-        hint.convention.map_or(hint.is_own, |to| to.name() == FORMAT.name || (hint.is_own && to.name() != "colmap"));
+    let is_asked_for = hint
+        .convention
+        .map_or(hint.is_own, |to| to.name() == FORMAT.info.name || (hint.is_own && to.name() != "colmap"));
     Confidence::Usual.when(is_asked_for && hint.path.is_some() && hint.extension.is_empty())
 }
 
@@ -85,8 +97,9 @@ impl Shot {
         let descriptors = root.all("Description").max_by_key(|description| description.value("Position").is_some());
         let own = descriptors.ok_or_else(|| root.lacks("rdf:Description"))?;
         let pose = own.numbers::<9>("Rotation")?.zip(own.numbers::<3>("Position")?);
-        let pose = pose
-            .map(|(rows, center)| reconstruction::standing_at(context.notation(&FORMAT).read_matrix(&rows), &center));
+        let pose = pose.map(|(rows, center)| {
+            reconstruction::standing_at(context.notation(&FORMAT.info).read_matrix(&rows), &center)
+        });
         let lens = own
             .number("FocalLength35mm")?
             .filter(|_| pose.is_some())
@@ -164,7 +177,7 @@ fn held(lens: FullLens) -> FullLens {
     FullLens { rational: [0.0; 3], growth: [0.0; 2], ..bent }
 }
 
-fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (labels, lenses) =
         (reconstruction::labels(scene, context)?, context.full_lenses(scene, Measure::LongerSides, held)?);
     context.destination.replace_in_folder(folder, if folder.is_dir() { own_files(folder)? } else { Vec::new() })?;
@@ -175,11 +188,11 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
         let file = format!("{}.xmp", name_of(&if is_image(image) { image.with_extension("") } else { image.into() }));
         if file.starts_with('.') || !taken.insert(file.to_lowercase()) {
             return Err(Error::data(format!("the image {} has no XMP file name of its own", quoted(label)))
-                .with_help("give other names with --names"));
+                .with_hint(message!("give other names with ", Setting::Names)));
         }
         if !context.options.force && folder.join(&file).exists() {
             return Err(Error::usage("another program's XMP file is there already")
-                .with_help("choose another folder, or say --force to replace it")
+                .with_hint(message!("choose another folder, or say ", Setting::Force, " to replace it"))
                 .in_file(folder.join(file)));
         }
         let lens = &lenses[frame.lens.unwrap_or(0)];
@@ -216,5 +229,5 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
         );
         context.destination.file(&folder.join(file), |out| Ok(out.write_all(document.as_bytes())?))?;
     }
-    Ok(())
+    Ok(context.promised.clone())
 }

@@ -11,11 +11,12 @@ use crate::{
     error::wording::quoted,
     formats::{common::table, sfm::colmap},
     io::{
-        format::{ReadContext, ReadOptions, RowWriter, WriteContext},
+        format::{ReadContext, ReadOptions, RowWriter, Stored, WriteContext},
+        limits::{MAX_LINE_BYTES, MAX_PROBE_BYTES},
         syntax::{
             folder::{files_in, name_of},
             has_extension,
-            lines::{Chunks, Digits, Text},
+            lines::{Digits, Text},
         },
     },
     scene::{Naming, Part, Scene},
@@ -32,7 +33,7 @@ fn text_files(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
 fn is_beside_poses(file: &Path) -> bool {
     let name = name_of(file).to_lowercase();
     let is_k = || {
-        let text = text::read_all(File::open(file).ok()?, 1 << 20).ok()?.text;
+        let text = text::read_all(File::open(file).ok()?, MAX_PROBE_BYTES).ok()?.text;
         Some(matches!(text::parse_numbers(&text).ok()?[..], [fx, _, _, 0.0, _, _, 0.0, 0.0, 1.0] if fx > 1.0))
     };
     ["intrinsic", "readme", "license", "licence", "calib"].iter().any(|word| name.contains(word))
@@ -43,7 +44,7 @@ pub(super) fn read(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene
     read_files(folder, context).map_err(|error| {
         let inside = ["sparse/0", "sparse", "0", "transforms.json"].map(|name| folder.join(name));
         match inside.iter().find(|path| path.is_file() || colmap::is_model(path)) {
-            Some(path) => error.with_help(format!("did you mean {}?", path.display())),
+            Some(path) => error.with_hint(format!("did you mean {}?", path.display())),
             None => error,
         }
     })
@@ -81,7 +82,7 @@ fn read_files(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
 }
 
 fn read_one(file: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let mut opened = super::read(Text::open(File::open(file)?, Chunks::LONGEST_LINE)?, context)?;
+    let mut opened = super::read(Text::open(File::open(file)?, MAX_LINE_BYTES)?, context)?;
     opened.load(context)?;
     match opened.scene.frames.len() {
         0 | 1 => Ok(opened.scene),
@@ -89,7 +90,7 @@ fn read_one(file: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     }
 }
 
-pub(super) fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     // Poses left from before would be read as part of the new sequence.
     let options = ReadOptions { skip_invalid: true, ..ReadOptions::default() };
     let mut stale = if folder.is_dir() { text_files(folder)?.0 } else { Vec::new() };
@@ -98,7 +99,7 @@ pub(super) fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>
 
     // Only names that were file names already are used as such.
     let keeps_names = FORMAT.is_source_of(scene) && scene.is_named();
-    context.stores.extend(keeps_names.then_some(Part::Names));
+
     let writer = super::writer(scene, context)?;
     for (index, frame) in scene.frames.iter().enumerate() {
         let name = frame.name().filter(|_| keeps_names).map_or(format!("{index:06}.txt"), String::from);
@@ -106,5 +107,5 @@ pub(super) fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>
         writer.clone().push(&mut bytes, frame, Digits::NONE);
         context.destination.file(&folder.join(name), |out| Ok(out.write_all(&bytes)?))?;
     }
-    Ok(())
+    Ok(context.promised.clone().with(Part::Names, keeps_names))
 }

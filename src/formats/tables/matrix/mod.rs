@@ -3,9 +3,13 @@
 use crate::{
     Error, Result, VectorLayout,
     convention::Notation,
+    error::Setting,
     formats::common::table::{self, Head, Shape, Survey, TableStyle, TableWriter},
     io::{
-        format::{Confidence, Flag, FormatDescriptor, Opened, OutputHint, ReadContext, Reader, WriteContext, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, OutputHint, ReadContext, ReadSupport, Reader,
+            WriteContext, WriteSupport, Writer,
+        },
         syntax::lines::{Separator, Text},
     },
     scene::{Columns, Part, Rows, Scene},
@@ -14,21 +18,29 @@ use crate::{
 mod folder;
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "matrix",
-    summary: "4×4 or 3×4 blocks, 16 numbers to a line, or a folder of them",
-    stores: &[Part::Comments],
-    flags: &[Flag::Columns],
-    readers: &[
-        Reader::Path {
-            probe: |path| Confidence::Possible.when(path.is_dir()),
-            read: |path, context| folder::read(path, context).map(Into::into),
-        },
-        Reader::Lines { probe, read },
-    ],
-    probe_output,
-    writer: Some(Writer::Rows(|scene, context| Ok(Box::new(writer(scene, context)?)))),
-    folder_writer: Some(folder::write),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "matrix",
+        summary: "4×4 or 3×4 blocks, 16 numbers to a line, or a folder of them",
+        stores: &[Part::Comments],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Possible.when(path.is_dir()),
+                read: |path, context| folder::read(path, context).map(Into::into),
+            },
+            Reader::Lines { probe, read },
+        ],
+        settings: &[Setting::Columns],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Rows(|scene, context| writer(scene, context).map(|writer| context.row_output(writer)))),
+        folder_writer: Some(folder::write),
+        probe_output,
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
@@ -49,7 +61,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
 }
 
 fn shape(Survey { head, named, .. }: &Survey<'_>, context: &ReadContext<'_>) -> Result<Shape> {
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     let (count, block_rows) = match (named, head.width, notation.vectors) {
         (Some(columns), ..) => return Ok(columns.clone().into()),
         (_, width @ (12 | 16), _) => (width, 1),
@@ -80,7 +92,7 @@ fn valid_blocks(head: &Head, notation: Notation, count: usize) -> usize {
 
 /// Whether rows of three numbers all make rotations, and so may not be points.
 pub(crate) fn are_rotations(head: &Head, context: &ReadContext<'_>) -> bool {
-    let notation = Notation { vectors: VectorLayout::Row, ..context.notation(&FORMAT) };
+    let notation = Notation { vectors: VectorLayout::Row, ..context.notation(&FORMAT.info) };
     // Three unit points along the axes are just points.
     let is_fraction = |cell: &String| head.dialect.number(cell).is_some_and(|number| number.fract() != 0.0);
     [9, 12].iter().any(|&count| valid_blocks(head, notation, count) * count == 3 * head.rows.len())
@@ -89,7 +101,7 @@ pub(crate) fn are_rotations(head: &Head, context: &ReadContext<'_>) -> bool {
 
 /// Matrices keep the shape that they were read in.
 fn writer(scene: &Scene, context: &mut WriteContext<'_>) -> Result<TableWriter> {
-    let own = TableStyle::own(scene, &FORMAT);
+    let own = TableStyle::own(scene, &FORMAT.info);
     let is_short =
         own.is_some_and(|(_, columns)| columns.roles.len() == 12) && context.notation.vectors == VectorLayout::Column;
     let writer = TableWriter::new(Columns::matrix(if is_short { 12 } else { 16 }), Separator::Spaces, scene, context)?;

@@ -1,9 +1,10 @@
 //! What the columns of an array are, from its shape.
 
-use super::SHAPES;
+use super::shapes_hint;
 use crate::{
     Error, Result, VectorLayout,
     convention::Notation,
+    error::{Setting, message},
     io::{format::ReadContext, syntax::npy::Array},
     scene::Columns,
 };
@@ -21,9 +22,11 @@ pub(super) fn columns(
     if let Some(names) = names {
         let mut columns = Columns::named(names)?;
         if array.shape.len() > 2 || array.shape.last() != Some(&columns.roles.len()) {
-            return Err(Error::data(format!(
-                "the array has the shape {shape}, but --columns names {}",
-                columns.roles.len()
+            return Err(Error::data(message!(
+                "the array has the shape {shape}, but ",
+                Setting::Columns,
+                " names ",
+                columns.roles.len().to_string()
             )));
         }
         if let Some(order) = typed_order.filter(|&order| columns.reorder_quaternion(order)) {
@@ -38,11 +41,11 @@ pub(super) fn columns(
         }
         ([_, 3, 4] | [3, 4] | [_, 4, 3], layout) => {
             Err(Error::data(format!("the shape {shape} does not fit {layout} vectors"))
-                .with_help("3×4 matrices are read with `:column-vectors`, and 4×3 with `:row-vectors`"))
+                .with_hint("3×4 matrices are read with `:column-vectors`, and 4×3 with `:row-vectors`"))
         }
         ([_, 3] | [3], _) => Columns::named("x,y,z"),
         ([_, 7] | [7], _) => seven_columns(numbers, notation, context),
-        _ => Err(Error::data(format!("the array has the shape {shape}")).with_help(SHAPES)),
+        _ => Err(Error::data(format!("the array has the shape {shape}")).with_hint(shapes_hint())),
     }
 }
 
@@ -58,12 +61,17 @@ fn seven_columns(numbers: &[f64], notation: Notation, context: &mut ReadContext<
             return Err(Error::usage(
                 "7 numbers to a row can be read in more than one way: the position first or last, then xyzw or wxyz",
             )
-            .with_help("say which with --columns, as in --columns tx,ty,tz,qx,qy,qz,qw"));
+            .with_hint(message!(
+                "say which with ",
+                Setting::Columns,
+                ", as in ",
+                Setting::Columns.to("tx,ty,tz,qx,qy,qz,qw")
+            )));
         }
     };
     let mut columns = Columns::named(names)?;
     columns.reorder_quaternion(notation.quaternion);
     let names: Vec<&str> = columns.labels.iter().map(|label| label.text.as_str()).collect();
-    context.notes.note(format!("the columns were read as {}; --columns names others", names.join(",")));
+    context.notes.note(message!("the columns were read as ", names.join(","), "; ", Setting::Columns, " names others"));
     Ok(columns)
 }

@@ -12,12 +12,16 @@ pub(crate) use write::ArrayWriter;
 use crate::{
     CameraToWorld, Error, Result,
     convention::layout::{ArrayRole, ArraySpec},
+    error::{Message, Setting, message},
     formats::{
         common::table::{self, Codec},
         layouts,
     },
     io::{
-        format::{Confidence, Flag, FormatDescriptor, Opened, ReadContext, Reader, Skipped, Source, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Skipped, Source,
+            WriteSupport, Writer,
+        },
         syntax::npy::Array,
     },
     scene::{
@@ -27,19 +31,33 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "npy",
-    summary: "one NumPy array",
-    rows: &[Rows::Poses, Rows::Points],
-    flags: &[Flag::Columns],
-    is_binary: true,
-    readers: &[Reader::Bytes { probe, read }],
-    file_names: &["*.npy"],
-    writer: Some(Writer::Rows(|scene, context| Ok(Box::new(ArrayWriter::new(scene, context))))),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "npy",
+        summary: "one NumPy array",
+        rows: &[Rows::Poses, Rows::Points],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Bytes { probe, read }],
+        settings: &[Setting::Columns],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Rows(|scene, context| Ok(context.row_output(ArrayWriter::new(scene, context))))),
+        file_names: &["*.npy"],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
-pub(crate) const SHAPES: &str =
-    "expected N×4×4, N×3×4, N×16, N×12, N×7, or N×3 points; --columns names the columns of any other table";
+/// The hint for an array of another shape.
+pub(crate) fn shapes_hint() -> Message {
+    message!(
+        "expected N×4×4, N×3×4, N×16, N×12, N×7, or N×3 points; ",
+        Setting::Columns,
+        " names the columns of any other table"
+    )
+}
 
 /// What an array of this shape holds.
 pub(crate) fn rows_of(shape: &[usize]) -> Option<Rows> {
@@ -111,7 +129,7 @@ pub(crate) fn frames_as(
             array.shape_text(),
             spec.shape_text()
         ))
-        .with_help("leave out --in-format to read any array of poses"));
+        .with_hint(message!("leave out ", Setting::InFormat, " to read any array of poses")));
     }
     frames(&array, columns, context)
 }
@@ -133,7 +151,7 @@ pub(crate) fn frames(
 }
 
 fn codec(array: &Array<'_>, numbers: &[f64], names: Option<&str>, context: &mut ReadContext<'_>) -> Result<Codec> {
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     let columns = columns(array, numbers, context.options.columns.as_deref().or(names), notation, context)?;
     Codec::new(columns, notation, context.convention.as_ref(), context.angle_unit())
 }

@@ -11,11 +11,14 @@ use crate::{
         layout::{ArrayRole, ArraySpec},
     },
     convert::conversion::Step,
-    error::{notes::Notes, wording::quoted},
+    error::{Message, Setting, message, notes::Notes, wording::quoted},
     formats::common::table::Codec,
-    io::syntax::{
-        npy::Scalar,
-        npz::{ArchiveWriter, Member},
+    io::{
+        limits::MAX_POINTS_ALONE,
+        syntax::{
+            npy::Scalar,
+            npz::{ArchiveWriter, Member},
+        },
     },
     scene::{Cloud, Columns, Frame, PointSource, Records, Scene, columns::EMPTY_SLOTS},
 };
@@ -142,10 +145,6 @@ pub(super) struct PointMap {
 }
 
 impl PointMap {
-    /// What a scene's cloud takes, unless the points themselves are asked for.
-    pub const MOST_BESIDE_CAMERAS: usize = 1_000_000;
-    pub const MOST_ALONE: usize = 100_000_000;
-
     /// The colour of every `step`th pixel, if the images are as many as the points and have their shape.
     fn colors(&self, shape: &[usize], step: usize, count: usize) -> Result<Vec<[u8; 3]>> {
         let Some((member, array)) = self.colors.as_ref().and_then(|member| Some((member, member.header().ok()?)))
@@ -186,7 +185,7 @@ impl PointSource for PointMap {
         let (array, name) = (self.points.header()?, quoted(self.points.name()));
         let unusual = || {
             Error::data(format!("{name} is not stored as little-endian floats in C order"))
-                .with_help("save it with np.ascontiguousarray(points, np.float32)")
+                .with_hint("save it with np.ascontiguousarray(points, np.float32)")
         };
         let scalar = array.scalar().filter(|_| array.is_float()).ok_or_else(unusual)?;
         let (record, width) = (3 * scalar.size(), array.shape.iter().rev().nth(1).copied().unwrap_or(1));
@@ -206,12 +205,12 @@ impl PointSource for PointMap {
             Ok(())
         })?;
         if step > 1 {
-            let more = if self.most < Self::MOST_ALONE {
-                format!("; --array {} converts them all", self.points.name())
+            let more = if self.most < MAX_POINTS_ALONE {
+                message!("; ", Setting::Array.to(self.points.name()), " converts them all")
             } else {
-                String::new()
+                Message::default()
             };
-            notes.note(format!("of the {count} points of {name}, one in {step} is taken{more}"));
+            notes.note(message!("of the {count} points of {name}, one in {step} is taken", more));
         }
         let mut colors = self.colors(&array.shape, step, count)?;
         let is_finite = |point: &Point3<f64>| point.iter().all(|number| number.is_finite());

@@ -9,25 +9,34 @@ pub(crate) use write::write;
 
 use crate::{
     ImageConvention,
+    error::Setting,
     io::{
-        format::{Confidence, Flag, FormatDescriptor, ReadContext, Reader, Writer},
+        format::{Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader, WriteSupport, Writer},
         syntax::npz::Member,
     },
     scene::{Part, Rows},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "npz",
-    summary: "a NumPy archive",
-    rows: &[Rows::Poses, Rows::Points],
-    stores: &[Part::Timestamps, Part::Names],
-    round_trips: &[Part::Arrays],
-    flags: &[Flag::Columns, Flag::Array],
-    is_binary: true,
-    readers: &[Reader::Bytes { probe, read: read::read }],
-    file_names: &["*.npz"],
-    writer: Some(Writer::Whole(write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "npz",
+        summary: "a NumPy archive",
+        rows: &[Rows::Poses, Rows::Points],
+        stores: &[Part::Timestamps, Part::Names],
+        is_binary: true,
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport {
+        readers: &[Reader::Bytes { probe, read: read::read }],
+        settings: &[Setting::Columns, Setting::Array],
+        ..ReadSupport::DEFAULT
+    }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write)),
+        file_names: &["*.npz"],
+        round_trips: &[Part::Arrays],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {

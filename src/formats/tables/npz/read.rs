@@ -7,10 +7,11 @@ use super::{
 use crate::{
     Error, Layout, Result,
     convention::layout::{ArrayRole, ArraySpec, matched},
-    error::wording::quoted,
+    error::{Setting, message, wording::quoted},
     formats::{common::heuristics, layouts, tables::npy},
     io::{
         format::{Opened, ReadContext, Source},
+        limits::{MAX_POINTS_ALONE, MAX_POINTS_BESIDE_CAMERAS},
         syntax::{
             npy::Array,
             npz::{Archive, Member},
@@ -50,7 +51,7 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
                 .filter(|member| member.header().is_ok_and(|array| array.shape.ends_with(&[3])))
             {
                 let colors = first_of(ArrayRole::Colors, layout, &archive).cloned();
-                scene.offer_points(PointMap { points: points.clone(), colors, most: PointMap::MOST_BESIDE_CAMERAS });
+                scene.offer_points(PointMap { points: points.clone(), colors, most: MAX_POINTS_BESIDE_CAMERAS });
             }
         }
         None if scene.rows == Rows::Poses => layouts::hint_at_arrays(main.name(), &shape, Some(&archive), context),
@@ -71,7 +72,7 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
         list(&archive, &called(ArrayRole::Names, &["names"]), kept.len()),
     );
     if let Some((member, times)) = &times {
-        let hint = "call the array timestamps_ms or timestamps_us";
+        let hint = "call the array timestamps_ms or timestamps_us".into();
         let guess = || TimeUnit::guess(times.first().map_or("", String::as_str), hint, &mut context.notes);
         let unit = Label::new(member.name()).time_unit().unwrap_or_else(guess);
         scene
@@ -137,13 +138,18 @@ fn poses_of<'a>(layout: &'a Layout, archive: &'a Archive) -> Result<(&'a Member,
                 names(archive.0.iter().collect()),
                 wanted.unwrap_or_default().trim()
             );
-            Err(Error::data(problem).with_help("name the array of poses with --array, or leave out --in-format"))
+            Err(Error::data(problem).with_hint(message!(
+                "name the array of poses with ",
+                Setting::Array,
+                ", or leave out ",
+                Setting::InFormat
+            )))
         }
         several => Err(Error::usage(format!(
             "several arrays could be converted: {}",
             names(several.iter().map(|(member, _)| *member).collect())
         ))
-        .with_help("say which with --array")),
+        .with_hint(message!("say which with ", Setting::Array))),
     }
 }
 
@@ -159,7 +165,7 @@ fn points_alone(
     context: &mut ReadContext<'_>,
 ) -> Result<Opened> {
     let colors = layout.and_then(|layout| first_of(ArrayRole::Colors, layout, archive)).cloned();
-    let cloud = PointMap { points: points.clone(), colors, most: PointMap::MOST_ALONE }.read(&mut context.notes)?;
+    let cloud = PointMap { points: points.clone(), colors, most: MAX_POINTS_ALONE }.read(&mut context.notes)?;
     context.layout = None;
     let others = (archive.0.len() > 1).then(|| Attachment::inert(()).part(Part::Arrays));
     Ok(Scene { cloud, attached: Attached(others.into_iter().collect()), ..Scene::default() }.into())
@@ -177,13 +183,13 @@ fn explained(member: &Member, layout: &Layout, scene: &Scene, context: &ReadCont
             if !scene.lenses.is_empty() =>
         {
             Some(
-                Attachment::inert(Carried::Lenses(member.clone(), context.image(&FORMAT)))
+                Attachment::inert(Carried::Lenses(member.clone(), context.image(&FORMAT.info)))
                     .tied_to(&[Aspect::Lenses, Aspect::Frames]),
             )
         }
         ArrayRole::FrameNumbers if scene.is_sampled => Some(copy().tied_to(&[Aspect::Frames])),
         ArrayRole::Colors => Some(copy().part(Part::Arrays)),
-        _ => Some(Attachment::records(Map::new(member, spec, context.notation(&FORMAT))?).part(Part::Arrays)),
+        _ => Some(Attachment::records(Map::new(member, spec, context.notation(&FORMAT.info))?).part(Part::Arrays)),
     }
 }
 
@@ -215,12 +221,12 @@ fn choose<'a>(archive: &'a Archive, context: &ReadContext<'_>) -> Result<&'a Mem
             };
             let shapes: Vec<String> = archive.0.iter().take(12).map(shape).collect();
             Err(Error::data(format!("no array is shaped like poses or points: {}", shapes.join(", ")))
-                .with_help(npy::SHAPES))
+                .with_hint(npy::shapes_hint()))
         }
         (None, [], several) | (None, several, _) => {
             let names: Vec<String> = several.iter().map(|member| quoted(member.name())).collect();
             Err(Error::usage(format!("several arrays could be converted: {}", names.join(", ")))
-                .with_help("say which with --array"))
+                .with_hint(message!("say which with ", Setting::Array)))
         }
     }
 }
@@ -235,16 +241,20 @@ fn list<'a>(archive: &'a Archive, names: &[&str], frames: usize) -> Option<(&'a 
 fn refuse_other_kinds(archive: &Archive, context: &ReadContext<'_>) -> Result<()> {
     let has = |end: &str| archive.0.iter().any(|member| member.file.ends_with(end));
     let (kind, help) = match () {
-        () if has("/data.pkl") => {
-            ("a PyTorch file, whose pickle is never opened", "load it in Python, and save the poses with np.save")
-        }
+        () if has("/data.pkl") => (
+            "a PyTorch file, whose pickle is never opened",
+            "load it in Python, and save the poses with np.save".into(),
+        ),
         () if has("world_mat_0.npy")
             && context.options.array.as_ref().is_none_or(|name| name.starts_with("world_mat")) =>
         {
-            ("NeuS's or IDR's, with projection matrices", "say --in-format idr, without --array")
+            (
+                "NeuS's or IDR's, with projection matrices",
+                message!("say ", Setting::InFormat.to("idr"), ", without ", Setting::Array),
+            )
         }
-        () if !archive.0.iter().any(Member::is_array) => ("a zip with no NumPy array in it", "unpack it first"),
+        () if !archive.0.iter().any(Member::is_array) => ("a zip with no NumPy array in it", "unpack it first".into()),
         () => return Ok(()),
     };
-    Err(Error::data(format!("the archive is {kind}")).with_help(help))
+    Err(Error::data(format!("the archive is {kind}")).with_hint(help))
 }

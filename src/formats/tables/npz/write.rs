@@ -6,7 +6,7 @@ use crate::{
     convention::layout::ArrayRole,
     formats::{layouts, tables::npy::ArrayWriter},
     io::{
-        format::{RowWriter, WriteContext},
+        format::{RowWriter, Stored, WriteContext},
         syntax::{
             lines::Digits,
             npy::write_array,
@@ -23,10 +23,10 @@ enum Item<'a> {
     Map(&'a Map),
 }
 
-pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (format, options) = (context.format, context.options);
-    let keeps_arrays = context.stores.contains(&Part::Arrays) && scene.attached.payload::<Carried>().is_some();
-    context.stores.retain(|&part| keeps_arrays || part != Part::Arrays);
+    let keeps_arrays = context.promised.contains(Part::Arrays) && scene.attached.payload::<Carried>().is_some();
+    let mut stored = context.promised.clone().with(Part::Arrays, keeps_arrays);
     let mut main = Some(match format.named_layout() {
         Some(layout) => layouts::poses_array(layout, scene, context)?,
         None => (scene.rows.to_string(), plain_array(scene, context)?),
@@ -46,10 +46,10 @@ pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
     let is_present = |name: &str| present.iter().any(|own| own.label == name);
     for (part, name, bytes) in lists(scene, format.layout.as_ref())? {
         let is_it = |label: &str| label == name || (part == Part::Timestamps && TIMES.contains(&label));
-        if !context.stores.contains(&part) && !keeps_arrays {
+        if !stored.contains(part) && !keeps_arrays {
             continue;
         }
-        context.stores.push(part);
+        stored = stored.with(part, true);
         if present.iter().any(|own| own.part.is_none() && is_it(&own.label)) {
             continue;
         } else if is_present(name) {
@@ -66,11 +66,13 @@ pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
         layouts::note_kept_names(context);
     }
     if let Some(layout) = format.named_layout() {
-        context.stores.extend((keeps_arrays && super::has_point_map(scene)).then_some(Part::Points));
+        if keeps_arrays && super::has_point_map(scene) {
+            stored = stored.with(Part::Points, true);
+        }
         layouts::companions(layout, options.path.as_deref(), scene, context)?;
     }
     let notation = context.notation;
-    context.main(|out| {
+    context.write_bytes(|out| {
         let mut archive = ArchiveWriter::new(out);
         for item in items {
             match item {
@@ -80,7 +82,8 @@ pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
             }?;
         }
         archive.finish()
-    })
+    })?;
+    Ok(stored)
 }
 
 fn plain_array(scene: &Scene, context: &WriteContext<'_>) -> Result<Vec<u8>> {

@@ -28,20 +28,20 @@ pub(super) fn read(list: &Node<'_>, frames: usize, notes: &mut Notes) -> Result<
         let number = number::parse(key).filter(|number| number.is_finite() && (is_fraction || number.fract() == 0.0));
         let number = number.ok_or_else(|| {
             Error::data(format!("{place} is not a whole frame number"))
-                .with_help("for fractions of the clip, make the last key \"1.0\"")
+                .with_hint("for fractions of the clip, make the last key \"1.0\"")
         })?;
         let frame = if is_fraction { number * last_frame } else { number };
         // A fraction that is meant to fall on a frame does, in spite of rounding.
         let frame = if (frame - frame.round()).abs() < 1e-9 { frame.round() } else { frame };
         if index == 0 && frame != 0.0 {
             return Err(Error::data(format!("the first keyframe is {}, expected \"0\"", quoted(first_key)))
-                .with_help("start with {\"0\": [{\"static\": {}}]}"));
+                .with_hint("start with {\"0\": [{\"static\": {}}]}"));
         }
         if frame > last_frame || (index + 1 == keyframes.len() && frame != last_frame) {
             return Err(Error::data(format!(
                 "found {place}, expected the keyframes to end at \"{last_frame}\", the last of {frames} frames"
             ))
-            .with_help("change the key, or `num_frames`"));
+            .with_hint("change the key, or `num_frames`"));
         }
         let moves: Vec<Move> = moves
             .items()?
@@ -49,7 +49,7 @@ pub(super) fn read(list: &Node<'_>, frames: usize, notes: &mut Notes) -> Result<
             .collect::<Result<_>>()
             .map_err(|error| error.within(&place))?;
         if moves.is_empty() {
-            return Err(Error::data(format!("{place} has no move")).with_help("to stay, write [{\"static\": {}}]"));
+            return Err(Error::data(format!("{place} has no move")).with_hint("to stay, write [{\"static\": {}}]"));
         }
         path = path.moves_at(frame, moves);
     }

@@ -34,7 +34,7 @@ pub(super) fn read(trajectory: &Node<'_>, frames: usize, context: &mut ReadConte
     }
     let times =
         if count == frames { (0..frames).map(|frame| frame as f64).collect() } else { stretched(&indices, frames)? };
-    let notation = context.notation(&FORMAT);
+    let notation = context.notation(&FORMAT.info);
     let mut path = CameraPath::new();
     for (index, (time, matrix)) in times.into_iter().zip(numbers.chunks_exact(16)).enumerate() {
         let (place, pose) = (format!("frame_matrices[{index}]"), notation.read_matrix(matrix));

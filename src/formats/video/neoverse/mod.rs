@@ -14,12 +14,17 @@ use crate::{
     CameraPath, CameraToWorld, Conversion, Error, ErrorKind, Interpolation, Move, Result,
     convention::PartialNotation,
     error::{
+        Setting, message,
         notes::Notes,
         wording::{nearest, parse_by_name, quoted},
     },
     formats::common::json::{self, Key},
     io::{
-        format::{Confidence, FormatDescriptor, OutputHint, ReadContext, ReadOptions, Reader, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, OutputHint, ReadContext, ReadOptions, ReadSupport, Reader,
+            WriteSupport, Writer,
+        },
+        limits::MAX_DOCUMENT_BYTES,
         syntax::{json::Node, read_bytes},
     },
     motion::trajectory::require_frame_count,
@@ -27,16 +32,21 @@ use crate::{
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
-    name: "neoverse",
-    summary: "a NeoVerse trajectory",
-    convention: Some("opencv"),
-    fixed_notation: PartialNotation::C2W,
-    stores: &[Part::Zoom],
-    round_trips: &[Part::Keys],
-    readers: &[Reader::Json { probe, read }],
-    probe_output,
-    writer: Some(Writer::Whole(write::write)),
-    ..FormatDescriptor::PLAIN
+    info: FormatInfo {
+        name: "neoverse",
+        summary: "a NeoVerse trajectory",
+        convention: Some("opencv"),
+        fixed_notation: PartialNotation::C2W,
+        stores: &[Part::Zoom],
+        ..FormatInfo::DEFAULT
+    },
+    read: Some(ReadSupport { readers: &[Reader::Json { probe, read }], ..ReadSupport::DEFAULT }),
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write::write)),
+        probe_output,
+        round_trips: &[Part::Keys],
+        ..WriteSupport::DEFAULT
+    }),
 };
 
 fn probe(root: &Node<'_>) -> Confidence {
@@ -110,7 +120,7 @@ impl Trajectory {
     ///
     /// # Errors
     ///
-    /// If `frames` is below 2 or above [`CameraPath::MOST_FRAMES`].
+    /// If `frames` is below 2 or above [`CameraPath::MAX_FRAMES`].
     pub fn preset(only: Move, frames: usize) -> Result<Self> {
         let path = CameraPath::new().keyframe(require_frame_count(frames as f64)? - 1, [only]);
         Ok(Self {
@@ -128,14 +138,17 @@ impl Trajectory {
         let (path, options) = (path.as_ref(), ReadOptions::default());
         let frames = frames.map(|frames| require_frame_count(frames as f64)).transpose()?;
         let mut context = ReadContext::new(&options, path);
-        let bytes = read_bytes(context.open(path)?.take(json::LONGEST + 1)).map_err(|error| error.in_file(path))?;
+        let bytes =
+            read_bytes(context.open(path)?.take(MAX_DOCUMENT_BYTES + 1)).map_err(|error| error.in_file(path))?;
         let document = json::parse(&bytes[..], &mut context.notes);
         let mut trajectory = document
             .and_then(|document| parse(&document, frames, &mut context))
             .map_err(|error| error.in_file(path))?;
         if let Some(reason) = strictness::refusal(&bytes) {
-            context.notes.warn(format!(
-                "NeoVerse itself would refuse this file, since {reason}; -o NEW.json writes one that it takes"
+            context.notes.warn(message!(
+                "NeoVerse itself would refuse this file, since {reason}; ",
+                Setting::Output.to("NEW.json"),
+                " writes one that it takes"
             ));
         }
         (trajectory.source.notes, trajectory.source.files) = (context.notes, context.files);
@@ -185,9 +198,7 @@ impl Trajectory {
         let frames = poses.into_iter().enumerate().map(frame).collect();
         let mut scene = Scene { convention: Some(opencv), frames, sequence: Sequence::Clip, ..self.source.clone() };
         for (frame, degrees) in self.path.shortcuts().filter(|&(_, degrees)| degrees > 180.0) {
-            scene.notes.warn(format!(
-                "keyframe {frame} turns by {degrees}°, and will go the short way, as in NeoVerse; add keyframes, or say --interpolation arc"
-            ));
+            scene.notes.warn(message!("keyframe {frame} turns by {degrees}°, and will go the short way, as in NeoVerse; add keyframes, or say ", Setting::Interpolation.to("arc")));
         }
         match (&self.base, mode) {
             (Some(base), TrajectoryMode::Relative) => layer(&mut scene, base)?,
@@ -206,15 +217,17 @@ impl Trajectory {
 
 /// Makes each pose the base's, followed by the trajectory's.
 fn layer(scene: &mut Scene, base: &Scene) -> Result<()> {
-    let no_convention =
-        || Error::usage("the base does not say what its axes are").with_help("name its convention with --from");
+    let no_convention = || {
+        Error::usage("the base does not say what its axes are")
+            .with_hint(message!("name its convention with ", Setting::From))
+    };
     let convention = base.convention.as_ref().ok_or_else(no_convention)?;
     let (count, wanted) = (if base.rows == Rows::Poses { base.frames.len() } else { 0 }, scene.frames.len());
     if count != 1 && count != wanted {
         return Err(Error::data(format!(
             "the base has {count} poses, expected 1, or one for each of the {wanted} frames"
         ))
-        .with_help(format!("resample it first: reaxis convert BASE --resample {wanted}")));
+        .with_hint(message!("convert the base first, with ", Setting::Resample.to(wanted))));
     }
     let in_camera = Conversion::of(&"opencv".parse()?, convention).local();
     for (frame, own) in scene.frames.iter_mut().zip(base.frames.iter().cycle()) {

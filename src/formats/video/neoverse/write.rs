@@ -4,14 +4,20 @@ use nalgebra::Matrix4;
 use serde_json::json;
 
 use super::{FORMAT, Header, Trajectory, TrajectoryMode};
-use crate::{CameraToWorld, Error, Result, formats::common::json, io::format::WriteContext, scene::Scene};
+use crate::{
+    CameraToWorld, Error, Result,
+    error::{Setting, message},
+    formats::common::json,
+    io::format::{Stored, WriteContext},
+    scene::Scene,
+};
 
-pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     let count = scene.frames.len();
     if count < 2 {
         return Err(Error::data("NeoVerse needs at least two poses, and the input has one")
-            .with_help("--resample 81 repeats it"));
+            .with_hint(message!(Setting::Resample.to(81), " repeats it")));
     }
     // Poses from anywhere else are absolute.
     let own = scene.attached.find::<Header>();
@@ -20,7 +26,11 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
     let starts_at_origin = is_identity(scene.frames[0].camera_to_world());
     let clip_has_moved = own.iter().flat_map(|(_, clip)| clip.poses()).any(|pose| !is_identity(pose.camera_to_world()));
     if header.mode == TrajectoryMode::Global && !starts_at_origin {
-        context.notes.warn("NeoVerse's world is its clip's first camera, but the first pose is not the identity; `convert --rebase` makes it so");
+        context.notes.warn(message!(
+            "NeoVerse's world is its clip's first camera, but the first pose is not the identity; `convert ",
+            Setting::Rebase,
+            "` makes it so"
+        ));
     }
     if header.mode == TrajectoryMode::Relative && !starts_at_origin && clip_has_moved {
         context
@@ -28,8 +38,10 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
             .warn("the path is in relative mode, so NeoVerse will take the move of its world as a move of the camera");
     }
     if count != Trajectory::DEFAULT_FRAMES && own.is_none() {
-        context.notes.note(format!(
-            "the path has {count} frames; NeoVerse's clips have 81 by default, which --resample 81 gives"
+        context.notes.note(message!(
+            "the path has {count} frames; NeoVerse's clips have 81 by default, which ",
+            Setting::Resample.to(81),
+            " gives"
         ));
     }
     let stem = context
@@ -51,5 +63,5 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<()>
     let document = json::merged(original, document);
     let notation = context.notation;
     let mut matrices = scene.frames.iter().map(|frame| json::rows(notation, &frame.pose, 16));
-    context.main(|out| json::print(out, &document, Some((&["trajectory", "frame_matrices"], &mut matrices))))
+    context.write_output(|out| json::print(out, &document, Some((&["trajectory", "frame_matrices"], &mut matrices))))
 }

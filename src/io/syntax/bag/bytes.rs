@@ -2,8 +2,11 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
-use super::LONGEST;
-use crate::{Error, Result, error::wording::quoted, io::syntax::npz::Seekable};
+use crate::{
+    Error, Result,
+    error::wording::quoted,
+    io::{limits::MAX_BAG_RECORD_BYTES, syntax::npz::Seekable},
+};
 
 pub(crate) struct Bytes<'a> {
     source: Source<'a>,
@@ -92,13 +95,13 @@ impl<'a> Bytes<'a> {
     }
 
     pub fn vec(&mut self, length: u64) -> Result<Vec<u8>> {
-        if length > LONGEST {
+        if length > MAX_BAG_RECORD_BYTES {
             return Err(Error::data(format!(
                 "the record at byte {} is longer than the limit of {} MiB",
                 self.at,
-                LONGEST >> 20
+                MAX_BAG_RECORD_BYTES >> 20
             ))
-            .with_help("the recording may be damaged"));
+            .with_hint("the recording may be damaged"));
         }
         let mut bytes = Vec::with_capacity(length.min(1 << 12) as usize);
         if self.take(length).read_to_end(&mut bytes)? as u64 == length { Ok(bytes) } else { Err(cut_off()) }

@@ -76,7 +76,7 @@ impl Scan<'_> {
                 return Err(Error::data(format!(
                     "the record that ends at byte {record_end} is too short for its content"
                 ))
-                .with_help("the recording is damaged; try `mcap recover`"));
+                .with_hint("the recording is damaged; try `mcap recover`"));
             }
             bytes.go_to(record_end)?;
         }

@@ -12,12 +12,9 @@ mod wire;
 pub(crate) use bytes::Bytes;
 pub(crate) use wire::Wire;
 
-use crate::Result;
+use crate::{Result, io::limits::MAX_BAG_RECORD_BYTES};
 
 pub(crate) const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
-
-/// The longest message, and the longest record that is no message or chunk.
-const LONGEST: u64 = 16 << 20;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Topic {
@@ -60,6 +57,9 @@ pub(crate) fn unpacked(payload: &[u8]) -> Result<std::borrow::Cow<'_, [u8]>> {
         return Ok(payload.into());
     }
     let mut bytes = Vec::new();
-    std::io::Read::read_to_end(&mut std::io::Read::take(zstd::Decoder::with_buffer(payload)?, LONGEST), &mut bytes)?;
+    std::io::Read::read_to_end(
+        &mut std::io::Read::take(zstd::Decoder::with_buffer(payload)?, MAX_BAG_RECORD_BYTES),
+        &mut bytes,
+    )?;
     Ok(bytes.into())
 }

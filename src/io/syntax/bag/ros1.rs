@@ -28,7 +28,7 @@ impl Fields {
                 _ => rest = after,
             }
         }
-        Err(Error::data(format!("a record has no `{name}`")).with_help("the bag is damaged; try `rosbag reindex`"))
+        Err(Error::data(format!("a record has no `{name}`")).with_hint("the bag is damaged; try `rosbag reindex`"))
     }
 
     fn array<const N: usize>(&self, name: &str) -> Result<[u8; N]> {
@@ -51,7 +51,7 @@ struct Scan<'a> {
 pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result<End> {
     if bytes.array().ok() != Some(*MAGIC) {
         return Err(Error::data("the file does not start as a ROS 1 bag of version 2.0 does")
-            .with_help("`rosbag fix` upgrades an older one"));
+            .with_hint("`rosbag fix` upgrades an older one"));
     }
     let mut scan = Scan { listener, connections: HashMap::new(), index: 0 };
     match ended(scan.records(bytes, u64::MAX, false).map(|()| End::Whole)) {

@@ -9,16 +9,16 @@ pub(crate) use node::Node;
 pub(crate) use print::{list, merged, print};
 use serde_json::Value;
 
-use crate::{Error, Result, error::notes::Notes, text};
-
-pub(crate) const LONGEST: u64 = 256 << 20;
-
-/// The most values in a document, counting a list or an object as five. It bounds the memory.
-const MOST_VALUES: usize = 8_000_000;
+use crate::{
+    Error, Result,
+    error::notes::Notes,
+    io::limits::{MAX_DOCUMENT_BYTES, MAX_DOCUMENT_NODES},
+    text,
+};
 
 /// Reads a document, with the comments and number spellings that Python and editors leave in one.
 pub(crate) fn parse(source: impl Read + Send, notes: &mut Notes) -> Result<Value> {
-    let decoded = text::read_all(source, LONGEST)?;
+    let decoded = text::read_all(source, MAX_DOCUMENT_BYTES)?;
     notes.code_page(!decoded.legacy_lines.is_empty());
     let strict = strict(&decoded.text)?;
     drop(decoded);
@@ -31,7 +31,7 @@ pub(crate) fn parse(source: impl Read + Send, notes: &mut Notes) -> Result<Value
             .replace("recursion limit exceeded", "nested deeper than the limit of 127");
         let found = Error::data(format!("not valid JSON: {message}, near column {}", error.column()))
             .at_line(error.line() as u64);
-        if error.is_eof() { found.with_help("the file may be cut short") } else { found }
+        if error.is_eof() { found.with_hint("the file may be cut short") } else { found }
     })
 }
 
@@ -77,9 +77,9 @@ fn strict(text: &str) -> Result<String> {
             Some(number) => out.push_str(&format!("\"{number}\"")),
             None => out.push_str(token),
         }
-        if values > MOST_VALUES {
-            return Err(Error::data(format!("the JSON holds more than the limit of {MOST_VALUES} values"))
-                .with_help("split it, or use a line-based format"));
+        if values > MAX_DOCUMENT_NODES {
+            return Err(Error::data(format!("the JSON holds more than the limit of {MAX_DOCUMENT_NODES} values"))
+                .with_hint("split it, or use a line-based format"));
         }
     }
     Ok(out)

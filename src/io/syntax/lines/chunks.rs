@@ -34,9 +34,6 @@ pub(crate) struct Chunks {
 }
 
 impl Chunks {
-    /// The longest line of a table of poses, in bytes.
-    pub const LONGEST_LINE: usize = 1 << 20;
-
     pub fn new(source: impl Read + Send + 'static, longest_line: usize) -> Result<Self> {
         let source = Box::new(text::normalized(source)?);
         Ok(Self { source, unfinished: Vec::new(), next_line: 1, longest_line, rewrite: None, legacy: false })
@@ -75,7 +72,7 @@ impl Chunks {
             let error = Error::data(format!("the line is longer than the limit of {} MiB", self.longest_line >> 20));
             return Err(error
                 .at_line(self.next_line)
-                .with_help("the file may be of another format, or a quote may be left open"));
+                .with_hint("the file may be of another format, or a quote may be left open"));
         }
         self.unfinished.extend(bytes.drain(end..));
         chunk.first_line = self.next_line;

@@ -67,11 +67,11 @@ impl Dialect {
         let found = if cell.is_empty() { "nothing".into() } else { quoted(cell) };
         let error = Error::data(format!("found {found}, expected a number"));
         if cell == "..." {
-            error.with_help("NumPy left rows out when it printed this; save the array with np.save")
+            error.with_hint("NumPy left rows out when it printed this; save the array with np.save")
         } else if self.number(cell).is_none()
             && is_number(&cell.replace(['.', ',', '\'', ' ', '\u{a0}', '\u{202f}'], ""))
         {
-            error.with_help("use one decimal mark and one separator throughout, and no thousands marks")
+            error.with_hint("use one decimal mark and one separator throughout, and no thousands marks")
         } else {
             error
         }

@@ -10,6 +10,7 @@ use super::{
 use crate::{
     Error, Result,
     error::{notes::Notes, wording::quoted},
+    io::limits::MAX_PREAMBLE_BYTES,
 };
 
 /// A text whose first chunk has been read.
@@ -44,10 +45,9 @@ impl Text {
     }
 
     pub fn of(chunks: Chunks) -> Result<Self> {
-        const LONGEST_PREAMBLE: usize = 4 << 20;
         let (mut text, mut next) = (Self { chunks, first: Chunk::default() }, Chunk::default());
         text.chunks.refill(&mut text.first)?;
-        while text.first.text.len() < LONGEST_PREAMBLE
+        while text.first.text.len() < MAX_PREAMBLE_BYTES
             && text.first_rows().next().is_none()
             && text.chunks.refill(&mut next)?
         {

@@ -62,7 +62,7 @@ impl Tokens {
         }
         match self.rest().split(char::is_whitespace).next().map_or(0, str::len) {
             0 => {
-                Err(self.blame(Error::data(format!("the file ends, expected {what}")).with_help("it may be cut short")))
+                Err(self.blame(Error::data(format!("the file ends, expected {what}")).with_hint("it may be cut short")))
             }
             length => Ok(self.take(length)),
         }
@@ -101,6 +101,6 @@ impl Tokens {
         let error =
             self.peek_line()?.map(|line| Error::data(format!("found {}, expected the file to end", quoted(line))));
         notes.code_page(self.text.chunks.legacy);
-        error.map_or(Ok(()), |error| Err(self.blame(error.with_help("a count may be too small"))))
+        error.map_or(Ok(()), |error| Err(self.blame(error.with_hint("a count may be too small"))))
     }
 }

@@ -1,29 +1,33 @@
 //! `--names`: giving each frame its image's name.
 
-use std::{collections::HashMap, fs, path::Path};
+use std::{collections::HashMap, path::Path};
 
 use crate::{
     Error, Result,
-    error::wording::quoted,
-    io::syntax::folder::{files_in, is_image, name_of},
+    error::{Setting, message, wording::quoted},
+    io::{
+        input::InputFiles,
+        syntax::folder::{is_image, name_of},
+    },
     scene::{Frame, Naming, Scene, Sequence, stem, without_extension},
-    text,
 };
 
 /// Names the frames from a pattern, a folder or a list: by their own names if those match, and
 /// otherwise by their order.
-pub(crate) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
+pub(super) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
     let is_there = |frame: &Frame| {
         frame.name().is_some_and(|name| {
             is_image(Path::new(name)) && Path::new(name).is_relative() && Path::new(source).join(name).is_file()
         })
     };
     if !scene.frames.is_empty() && scene.frames.iter().all(is_there) {
+        let images = scene.frames.iter().filter_map(|frame| Some(Path::new(source).join(frame.name()?)));
+        scene.files.extend(images);
         scene.replace_names([], Naming::of_folder(Path::new(source)));
         return Ok(());
     }
-    let (mut places, mut count) = scene.places();
-    let mut names = names(source, count)?;
+    let (mut places, mut count) = scene.indices_in_file();
+    let mut names = names(source, count, InputFiles(&mut scene.files))?;
     // The images of a video may be those of its posed frames alone.
     if scene.is_sampled && names.len() == places.len() {
         (count, places) = (names.len(), (0..names.len()).collect());
@@ -48,9 +52,11 @@ pub(crate) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
         }
         None => {
             if scene.is_named() && scene.naming != Naming::PoseFiles {
-                scene
-                    .notes
-                    .warn("the input's own names do not match --names, and were replaced in the order of the file");
+                scene.notes.warn(message!(
+                    "the input's own names do not match ",
+                    Setting::Names,
+                    ", and were replaced in the order of the file"
+                ));
             }
             places.into_iter().map(|place| &names[place]).collect()
         }
@@ -67,9 +73,12 @@ fn keep_frames_with_images(scene: &mut Scene, names: &[String]) {
     let (kept, count) = (has_image.clone().filter(|&has| has).count(), scene.frames.len());
     let is_capture = scene.sequence == Sequence::Path && scene.is_timed() && !scene.lenses.is_empty();
     if 0 < kept && kept < count && (kept == names.len() || is_capture) {
-        scene
-            .notes
-            .warn(format!("{} of the {count} poses have no image among --names, and were left out", count - kept));
+        scene.notes.warn(message!(
+            (count - kept).to_string(),
+            " of the {count} poses have no image among ",
+            Setting::Names,
+            ", and were left out"
+        ));
         scene.retain_frames(|_| has_image.next() == Some(true));
     }
 }
@@ -94,7 +103,7 @@ fn matches<'a>(scene: &Scene, names: &'a [String]) -> Vec<Option<&'a String>> {
     keys.into_iter().rev().map(by_key).max_by_key(|found| found.iter().flatten().count()).unwrap_or_default()
 }
 
-fn names(source: &str, count: usize) -> Result<Vec<String>> {
+fn names(source: &str, count: usize, mut files: InputFiles<'_>) -> Result<Vec<String>> {
     let path = Path::new(source);
     if !path.exists() {
         let pattern = source.split_once('%').and_then(|(before, rest)| {
@@ -102,21 +111,18 @@ fn names(source: &str, count: usize) -> Result<Vec<String>> {
             Some((before, if width.is_empty() { 0 } else { usize::from(width.parse::<u8>().ok()?) }, after))
         });
         let no_pattern = || {
-            Error::usage(format!(
-                "--names is {}, expected a pattern such as frame_%05d.png, a folder or a file",
-                quoted(source)
+            Error::usage(message!(
+                Setting::Names,
+                " is ",
+                quoted(source),
+                ", expected a pattern such as frame_%05d.png, a folder or a file"
             ))
         };
         let (before, width, after) = pattern.ok_or_else(no_pattern)?;
         return Ok((0..count).map(|index| format!("{before}{index:0width$}{after}")).collect());
     }
-    listed(path).map_err(|error| error.in_file(path))
-}
-
-fn listed(path: &Path) -> Result<Vec<String>> {
-    if !path.is_dir() {
-        let text = text::read_all(fs::File::open(path)?, 256 << 20)?.text;
-        return Ok(text.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect());
+    if path.is_dir() {
+        return Ok(files.list_images(path)?.iter().map(|image| name_of(image)).collect());
     }
-    Ok(files_in(path, is_image)?.iter().map(|file| name_of(file)).collect())
+    Ok(files.read_text(path)?.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect())
 }

@@ -4,7 +4,11 @@
 
 use nalgebra::{Matrix3, Rotation3, SimilarityMatrix3, Unit, Vector3};
 
-use crate::{Convention, Direction, convert::conversion::Step, error::notes::Notes};
+use crate::{
+    Convention, Direction, Error, Result, Scene,
+    convert::conversion::Step,
+    error::{Setting, message, notes::Notes},
+};
 
 /// A horizon within this many degrees is level, and this share of them must be.
 const LEVEL_DEGREES: f64 = 10.0;
@@ -15,9 +19,26 @@ const SPREAD_DEGREES: f64 = 8.0;
 
 const ONE_WAY: &str = "they all face one way";
 
-/// The smallest turn that makes the world of these camera-to-world `rotations` upright. Without one, it warns.
+/// The move that makes the world upright, once `steps` have taken the scene to the convention `written`.
+pub(super) fn plan(scene: &mut Scene, steps: &[Step], written: Option<&Convention>) -> Result<Option<Step>> {
+    let Some(convention) = written else {
+        return Err(Error::usage(message!(Setting::Level, " needs to know the cameras' axes"))
+            .with_hint(message!("name their convention with ", Setting::From)));
+    };
+    if convention.is_earth_fixed() {
+        return Err(Error::usage(message!(Setting::Level, " turns the world, so it does not go with `ecef`")));
+    }
+    let mut rotations = Vec::new();
+    for frame in &scene.frames {
+        let pose = Step::pose_after(steps, frame.pose).camera_to_world();
+        rotations.push((pose.rotation().to_matrix(), frame.shown_up()));
+    }
+    Ok(upright_rotation(&rotations, convention, &mut scene.notes))
+}
+
+/// The smallest rotation that makes the world of these camera-to-world `rotations` upright. Without one, it warns.
 /// Each comes with the direction that is up in its photo.
-pub(super) fn plan(
+fn upright_rotation(
     rotations: &[(Matrix3<f64>, Direction)],
     convention: &Convention,
     notes: &mut Notes,
@@ -42,8 +63,9 @@ pub(super) fn plan(
     });
     let (up, off) = found
         .inspect_err(|reason| {
-            notes.warn(format!(
-                "--level cannot tell which way is up from the cameras, since {reason}; the world was not levelled"
+            notes.warn(message!(
+                Setting::Level,
+                " cannot tell which way is up from the cameras, since {reason}; the world was not levelled"
             ))
         })
         .ok()?;

@@ -1,100 +1,35 @@
-//! Supplying what an input lacks: the image size, the intrinsics and the images' names.
+//! Supplying what an input lacks: the image size and the intrinsics.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use nalgebra::Vector2;
 
-use super::{Input, names::name_images};
 use crate::{
     Distortion, Error, ImageConvention, Intrinsics, Result,
     convert::camera::focal_fraction,
+    error::{Setting, message},
     io::syntax::folder::image_size,
+    pipeline::input::{Optics, Supplied},
     scene::{
         Frame, Lens, Part, Scene,
         lens::{no_lens, no_size},
     },
 };
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Supplied {
-    pub(super) optics: Option<Optics>,
-    distortion: Distortion,
-    resize: Option<[u32; 2]>,
-    pub names: Option<String>,
-    /// Where else the images may be.
-    pub images: Option<PathBuf>,
+/// Gives the frames the lens that the user has described, or gives their own lenses the size of their images.
+pub(super) fn supply(scene: &mut Scene, supplied: &Supplied, size: Option<[u32; 2]>) -> Result<()> {
+    supplied.apply(size, scene)
 }
 
-#[derive(Clone, Debug)]
-pub(super) enum Optics {
-    /// It may lack its size.
-    Lens(Lens),
-    Pixels([f64; 4]),
-    FovX(f64),
-    FovY(f64),
-    Whole(Intrinsics),
-}
-
-impl Input {
-    /// The images' width and height, for an input that does not hold them (`--image-size`).
-    pub fn image_size(mut self, size: [u32; 2]) -> Self {
-        self.options.image_size = Some(size);
-        self
-    }
-
-    /// Every frame's focal lengths and principal point, in pixels as the input's convention counts
-    /// them (`--intrinsics`). It needs the [`image_size`](Self::image_size).
-    pub fn fx_fy_cx_cy(mut self, numbers: [f64; 4]) -> Self {
-        self.supplied.optics = Some(Optics::Pixels(numbers));
-        self
-    }
-
-    /// Every frame's horizontal field of view (`--fov`).
-    pub fn fov_x_degrees(mut self, degrees: f64) -> Self {
-        self.supplied.optics = Some(Optics::FovX(degrees));
-        self
-    }
-
-    /// Every frame's vertical field of view (`--fov-y`).
-    pub fn fov_y_degrees(mut self, degrees: f64) -> Self {
-        self.supplied.optics = Some(Optics::FovY(degrees));
-        self
-    }
-
-    /// Every frame's intrinsics, in place of any that the input holds.
-    pub fn intrinsics(mut self, intrinsics: Intrinsics) -> Self {
-        self.supplied.optics = Some(Optics::Whole(intrinsics));
-        self
-    }
-
-    /// The lens of the intrinsics that were given (`--distortion`, `--fisheye`).
-    pub fn distortion(mut self, distortion: Distortion) -> Self {
-        self.supplied.distortion = distortion;
-        self
-    }
-
-    /// Rescales the intrinsics to images of this width and height (`--resize`), such as the photos that a model
-    /// was given small copies of. The images must have been stretched, and not cropped or padded.
-    pub fn resize(mut self, size: [u32; 2]) -> Self {
-        self.supplied.resize = Some(size);
-        self
-    }
-
-    /// The images' names (`--names`): a pattern such as `frame_%05d.png`, which counts from 0, a
-    /// folder of the images, or a file with one name to a line.
-    pub fn names(mut self, pattern_or_path: &str) -> Self {
-        self.supplied.names = Some(pattern_or_path.into());
-        self
-    }
+/// Prepares the lenses for a format that needs them, and warns if they do not fit the images.
+pub(in crate::pipeline) fn size_from_images_and_check(scene: &mut Scene, supplied: &Supplied) -> Result<()> {
+    supplied.size_from_images(scene)?;
+    supplied.check_sizes(scene);
+    Ok(())
 }
 
 impl Supplied {
-    pub fn is_given(&self) -> bool {
-        self.optics.is_some() || self.resize.is_some() || self.names.is_some() || self.distortion != Distortion::None
-    }
-
-    pub fn apply(&self, size: Option<[u32; 2]>, scene: &mut Scene) -> Result<()> {
-        self.names.iter().try_for_each(|source| name_images(scene, source))?;
+    fn apply(&self, size: Option<[u32; 2]>, scene: &mut Scene) -> Result<()> {
         let is_needed = matches!(self.optics, Some(Optics::Pixels(_))) || self.distortion != Distortion::None;
         let size = size.or_else(|| {
             let sizes = self.image_sizes(scene).filter(|_| is_needed)?;
@@ -124,7 +59,7 @@ impl Supplied {
             self.size_from_images(scene)?;
         }
         scene.place_keypoints();
-        self.resize.iter().try_for_each(|&size| resize(scene, size))
+        Ok(())
     }
 
     /// The size of each frame's image, if `--names` is a folder that has them all.
@@ -134,7 +69,7 @@ impl Supplied {
     }
 
     /// Gives lenses that have no size that of their images. With `--resize`, those are not the images that they are of.
-    pub fn size_from_images(&self, scene: &mut Scene) -> Result<()> {
+    fn size_from_images(&self, scene: &mut Scene) -> Result<()> {
         let is_wanted =
             self.resize.is_none() && scene.lenses.iter().all(|lens| lens.size().is_none()) && !scene.lenses.is_empty();
         let Some(sizes) = is_wanted.then(|| self.image_sizes(scene)).flatten() else { return Ok(()) };
@@ -146,7 +81,7 @@ impl Supplied {
                 .intrinsics()
                 .is_ok_and(|lens| lens.to_fractions()[2..].iter().any(|middle| (middle - 0.5).abs() > 0.1))
             {
-                scene.notes.warn(format!("the principal point is far from the middle of the {width}x{height} images; if the intrinsics are for another size, give it with --image-size, and this one with --resize"));
+                scene.notes.warn(message!("the principal point is far from the middle of the {width}x{height} images; if the intrinsics are for another size, give it with ", Setting::ImageSize, ", and this one with ", Setting::Resize));
             }
             frame.lens = Some(sized.add_lens(lens));
         }
@@ -156,7 +91,7 @@ impl Supplied {
     }
 
     /// Warns if the first image is not of its lens's size, or many keypoints lie outside their images.
-    pub fn check_sizes(&self, scene: &mut Scene) {
+    fn check_sizes(&self, scene: &mut Scene) {
         let size_of = |frame: &Frame| scene.lens_of(frame).ok()?.size();
         let sizes =
             scene.frames.first().and_then(|first| size_of(first).zip(image_size(&self.folder()?.join(first.name()?))));
@@ -165,7 +100,7 @@ impl Supplied {
             .frames
             .iter()
             .take(20)
-            .filter(|_| scene.format().is_some_and(|format| format.descriptor().takes_full_lenses))
+            .filter(|_| scene.format().is_some_and(|format| format.descriptor().write_support().takes_full_lenses))
         {
             let Some((size, image)) = size_of(frame).zip(frame.image.as_ref()) else { continue };
             let is_outside =
@@ -174,10 +109,10 @@ impl Supplied {
             count += image.keypoints.len();
         }
         if let Some(([width, height], [found_width, found_height])) = sizes.filter(|(own, found)| own != found) {
-            scene.notes.warn(format!("the intrinsics are for {width}x{height}, and the images are {found_width}x{found_height}; if they were only rescaled, say --resize {found_width}x{found_height}"));
+            scene.notes.warn(message!("the intrinsics are for {width}x{height}, and the images are {found_width}x{found_height}; if they were only rescaled, say ", Setting::Resize.to(format_args!("{found_width}x{found_height}"))));
         }
         if outside * 20 > count {
-            scene.notes.warn("many sightings lie outside their images; if the model was made from larger ones, give their size with --image-size, and the present one with --resize");
+            scene.notes.warn(message!("many sightings lie outside their images; if the model was made from larger ones, give their size with ", Setting::ImageSize, ", and the present one with ", Setting::Resize));
         }
     }
 
@@ -191,7 +126,7 @@ impl Supplied {
         let own_size = sizes.first().copied().flatten().filter(|_| sizes.iter().all(|size| *size == sizes[0]));
         let intrinsics = match (self.optics.clone(), size.or(own_size)) {
             (None | Some(Optics::Lens(_)), _) if distorted => {
-                return Err(Error::usage("a distortion needs --intrinsics to go with it"));
+                return Err(Error::usage(message!("a distortion needs ", Setting::Intrinsics, " to go with it")));
             }
             (Some(Optics::Lens(lens)), known) => {
                 return size
@@ -213,7 +148,7 @@ impl Supplied {
             (Some(Optics::FovY(degrees)), Some(size)) => Intrinsics::from_fov_y_degrees(size, degrees)?,
             (Some(Optics::Pixels(numbers)), Some(size)) => {
                 let image = scene.convention.as_ref().map_or(ImageConvention::COLMAP, |convention| convention.image());
-                scene.notes.note(format!("--intrinsics were read with {image}"));
+                scene.notes.note(message!(Setting::Intrinsics, " were read with {image}"));
                 Intrinsics::new(size, numbers, image)?
             }
         };
@@ -221,7 +156,7 @@ impl Supplied {
     }
 }
 
-fn resize(scene: &mut Scene, size @ [width, height]: [u32; 2]) -> Result<()> {
+pub(super) fn resize(scene: &mut Scene, size @ [width, height]: [u32; 2]) -> Result<()> {
     /// Models round a side to whole patches, which changes the shape by less than this.
     const ROUNDING: f64 = 0.05;
     if scene.lenses.is_empty() {
@@ -234,7 +169,7 @@ fn resize(scene: &mut Scene, size @ [width, height]: [u32; 2]) -> Result<()> {
         let factors = Vector2::from([0, 1].map(|axis| f64::from(size[axis]) / f64::from(old[axis])));
         if (factors.x / factors.y - 1.0).abs() > ROUNDING {
             let [old_width, old_height] = old;
-            scene.notes.warn(format!("--resize stretches {old_width}x{old_height} to another shape, {width}x{height}; if the images were cropped or padded instead, the intrinsics are wrong"));
+            scene.notes.warn(message!(Setting::Resize, " stretches {old_width}x{old_height} to another shape, {width}x{height}; if the images were cropped or padded instead, the intrinsics are wrong"));
         }
         for keypoint in frame.image.iter_mut().flat_map(|image| &mut image.keypoints) {
             let cornered = image.pixel_in(ImageConvention::COLMAP, old, keypoint.pixel.into());

@@ -1,0 +1,86 @@
+//! The facts about a format that its readers and writers need themselves.
+
+use std::fmt;
+
+use crate::{
+    Convention, Layout, Scene,
+    convention::PartialNotation,
+    scene::{Part, Rows},
+};
+
+/// What is true of a format's files, whether they are read or written.
+#[derive(Clone, Copy)]
+pub(crate) struct FormatInfo {
+    /// The name by which users ask for the format.
+    pub name: &'static str,
+    /// What a file looks like, in a few words.
+    pub summary: &'static str,
+    /// The convention that the format's own program uses. `None` if many programs share the format, so that the user
+    /// must name the convention.
+    pub convention: Option<&'static str>,
+    /// The parts of the notation that the format prescribes, such as the pose direction or the quaternion order. The
+    /// convention supplies the other parts.
+    pub fixed_notation: PartialNotation,
+    /// Whether the rows can be whole poses, points alone or orientations alone.
+    pub rows: &'static [Rows],
+    /// What the format stores besides the rows. The user is told about any other part that a scene has.
+    pub stores: &'static [Part],
+    /// Binary output is refused if it would go to a terminal.
+    pub is_binary: bool,
+}
+
+impl FormatInfo {
+    /// Poses alone, in any convention and notation.
+    pub const DEFAULT: Self = Self {
+        name: "",
+        summary: "",
+        convention: None,
+        fixed_notation: PartialNotation::NONE,
+        rows: &[Rows::Poses],
+        stores: &[],
+        is_binary: false,
+    };
+
+    /// The convention that the format's own program uses, if it has one.
+    pub fn owners_convention(&self) -> Option<Convention> {
+        self.convention?.parse().ok()
+    }
+
+    /// Whether the scene was read from this format.
+    pub fn is_source_of(&self, scene: &Scene) -> bool {
+        scene.provenance.as_ref().is_some_and(|origin| origin.format == self.name)
+    }
+}
+
+/// The format that is being written, as its writer sees it. It prints as the name that the user knows it by.
+pub(crate) struct OutputInfo {
+    /// The format's facts, amended by the layout.
+    pub info: FormatInfo,
+    pub layout: Option<Layout>,
+    /// The user asked for the layout. Otherwise it is the input's, and only its names are kept.
+    pub is_named: bool,
+}
+
+impl OutputInfo {
+    /// The layout, if the user asked for it.
+    pub fn named_layout(&self) -> Option<&Layout> {
+        if self.is_named { self.layout.as_ref() } else { None }
+    }
+
+    pub fn owners_convention(&self) -> Option<Convention> {
+        match self.named_layout() {
+            Some(layout) => layout.convention().cloned(),
+            None => self.info.owners_convention(),
+        }
+    }
+
+    pub fn is_source_of(&self, scene: &Scene) -> bool {
+        self.info.is_source_of(scene)
+    }
+}
+
+impl fmt::Display for OutputInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.named_layout().map_or(self.info.name, Layout::name))
+    }
+}

@@ -1,0 +1,62 @@
+//! How large an input may be.
+//!
+//! A damaged or hostile file can claim any size, so every reader that holds data in memory stops at one of these
+//! limits, with an error that names it. `docs/formats.md` lists them for users: change both together.
+//!
+//! Two limits belong to layers below this one: `convention::registry` limits a conventions file, and
+//! [`CameraPath::MAX_FRAMES`](crate::CameraPath::MAX_FRAMES) limits a generated or animated path.
+
+const KIB: u64 = 1 << 10;
+const MIB: u64 = 1 << 20;
+
+/// A text that is read whole: JSON, XML, a list of names or times, or a transform.
+pub(crate) const MAX_DOCUMENT_BYTES: u64 = 256 * MIB;
+/// The values of a JSON document, or the nodes of an XML document. Each takes far more memory than its text.
+pub(crate) const MAX_DOCUMENT_NODES: usize = 8_000_000;
+/// The nesting of XML and YAML, and of glTF's nodes. It keeps recursion within the stack.
+pub(crate) const MAX_DEPTH: usize = 64;
+/// A YAML file, or a calibration in any syntax.
+pub(crate) const MAX_YAML_BYTES: u64 = 16 * MIB;
+/// A text file of numbers that accompanies a layout's poses.
+pub(crate) const MAX_TEXT_ARRAY_BYTES: u64 = 64 * MIB;
+/// What is read of a file only to see which kind it is.
+pub(crate) const MAX_PROBE_BYTES: u64 = MIB;
+
+/// A line of a table.
+pub(crate) const MAX_LINE_BYTES: usize = MIB as usize;
+/// The comments and titles above the first row of a table.
+pub(crate) const MAX_PREAMBLE_BYTES: usize = 4 * MIB as usize;
+/// A line of a COLMAP text file, which lists all the keypoints of an image.
+pub(crate) const MAX_COLMAP_LINE_BYTES: usize = 64 * MIB as usize;
+/// The name of an image in a binary COLMAP file.
+pub(crate) const MAX_COLMAP_NAME_BYTES: u64 = 64 * KIB;
+
+/// The header of a NumPy array.
+pub(crate) const MAX_NPY_HEADER_BYTES: usize = 4 * KIB as usize;
+/// A member of a zip archive that is unpacked into memory. Larger arrays are copied piece by piece.
+pub(crate) const MAX_UNPACKED_MEMBER_BYTES: u64 = 512 * MIB;
+/// The points that are taken from an array with one point for each pixel, when they only accompany cameras.
+pub(crate) const MAX_POINTS_BESIDE_CAMERAS: usize = 1_000_000;
+/// The same, when the points themselves are asked for. Beyond either limit they are thinned evenly, with a note.
+pub(crate) const MAX_POINTS_ALONE: usize = 100_000_000;
+/// The number that an array may give to a frame of a video. Each number without a pose takes memory.
+pub(crate) const MAX_FRAME_NUMBER: f64 = 1e6;
+
+/// The header of a PLY file.
+pub(crate) const MAX_PLY_HEADER_BYTES: u64 = MIB;
+/// One vertex or face of a PLY file.
+pub(crate) const MAX_PLY_RECORD_BYTES: usize = 16 * MIB as usize;
+/// The properties of one element of a PLY file.
+pub(crate) const MAX_PLY_PROPERTIES: usize = 1024;
+/// The numbers of a glTF file's animations. Many channels can share one large accessor, so the file's size is no limit.
+pub(crate) const MAX_GLTF_ANIMATION_NUMBERS: usize = 32_000_000;
+
+/// A record of a ROS recording that is read into memory. Images are passed over, and may be larger.
+#[cfg(feature = "bags")]
+pub(crate) const MAX_BAG_RECORD_BYTES: u64 = 16 * MIB;
+/// The links of a tf chain. It also ends a chain that runs in a circle.
+#[cfg(feature = "bags")]
+pub(crate) const MAX_TF_CHAIN: usize = 1000;
+
+/// Data that must wait, such as a pipe that is to be read in any order, moves to a temporary file beyond this size.
+pub(crate) const MAX_SPOOLED_BYTES: usize = 16 * MIB as usize;

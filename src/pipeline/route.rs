@@ -1,0 +1,164 @@
+//! The steps that every input takes, up to the point where it is written, kept in memory or inspected.
+
+use super::{
+    checks::{self, UnitMismatch},
+    input::Input,
+    open::OpenInput,
+    plan::Plan,
+    stages::{self, Changes, Completion},
+    up::UpVote,
+};
+use crate::{
+    Convention, Result, Scene,
+    error::{Suggestion, notes::Notes},
+    io::format::Opened,
+};
+
+/// The first half of the route is done: the input is open, and has the names and lenses that the options supply.
+///
+/// The route pauses here, because the output's format is chosen by looking at this scene, and decides in turn which
+/// convention to convert to and how much must be read.
+pub(super) struct Started {
+    pub open: OpenInput,
+    pub completion: Completion,
+}
+
+/// The end of the route's common part. All checks have been made, and `changes` are ready to be applied to the scene.
+pub(super) struct Prepared {
+    pub opened: Opened,
+    pub input: Input,
+    pub changes: Changes,
+}
+
+impl Started {
+    pub fn new(mut input: Input, plan: &Plan) -> Result<Self> {
+        let completion = Completion::new(&mut input, plan)?;
+        let mut open = OpenInput::new(input)?;
+        if completion.needs_every_frame(&open.input) {
+            open.finish_reading()?;
+        }
+        // A stream has nothing to complete: the reasons for doing so have all just made it read to its end.
+        if open.opened.stream.is_none() {
+            completion.run(&open.input, &mut open.opened.scene)?;
+        }
+        Ok(Self { open, completion })
+    }
+
+    /// Takes the second half of the route, toward `target`. Without one, the convention stays.
+    pub fn prepare(self, plan: &Plan, target: Option<&Convention>) -> Result<Prepared> {
+        let OpenInput { mut opened, input } = self.open;
+        let changes = check_and_run_stages(&mut opened.scene, plan, &self.completion, target);
+        Ok(Prepared { changes: changes.map_err(|error| error.in_file(input.name()))?, opened, input })
+    }
+}
+
+fn check_and_run_stages(
+    scene: &mut Scene,
+    plan: &Plan,
+    completion: &Completion,
+    target: Option<&Convention>,
+) -> Result<Changes> {
+    // A stage may drop the columns, so their labels are looked at first.
+    let unit_mismatch = UnitMismatch::find(scene);
+    let changes = stages::run(scene, plan, completion, target, read_reference)?;
+    if let Some(mismatch) = unit_mismatch {
+        mismatch.settle(scene, plan, changes.conversion.as_ref())?;
+    }
+    if let Some(conversion) = &changes.conversion {
+        checks::warn_of_solve_pnp_direction(scene, conversion.source());
+    }
+    Ok(changes)
+}
+
+/// The ending that keeps the result in memory, for a scene that is whole.
+fn apply(scene: &mut Scene, changes: &Changes) -> Result<()> {
+    if let Some(conversion) = &changes.conversion {
+        if changes.relies_on_up {
+            UpVote::of(scene).judge(conversion, &mut scene.notes);
+        }
+        scene.adopt(conversion);
+    }
+    scene.apply(&changes.steps)
+}
+
+/// Converts an input in memory. Like a conversion to a file, it says what it assumed, and can be strict.
+pub(super) fn into_scene(input: Input, plan: &Plan, target: Option<&Convention>) -> Result<Scene> {
+    let mut started = Started::new(input, plan)?;
+    started.open.finish_reading()?;
+    checks::note_direction_read(&mut started.open.opened.scene);
+    let scene = load(started, plan, target)?;
+    if plan.strict {
+        scene.notes.require_no_warning()?;
+    }
+    Ok(scene)
+}
+
+/// Takes the rest of the route, and keeps the result in memory.
+fn load(mut started: Started, plan: &Plan, target: Option<&Convention>) -> Result<Scene> {
+    started.open.finish_reading()?;
+    started.open.load_points()?;
+    checks::note_lens_terms_that_a_camera_lacks(&mut started.open.opened.scene);
+    let Prepared { opened: Opened { mut scene, .. }, input, changes } = started.prepare(plan, target)?;
+    apply(&mut scene, &changes).map_err(|error| error.in_file(input.name()))?;
+    Ok(scene)
+}
+
+/// Reads a file that a stage needs beside the main input.
+fn read_reference(input: &Input, assumed: Option<&Convention>) -> Result<Scene> {
+    match assumed {
+        Some(convention) => input.clone().read_or_assume(convention),
+        None => input.clone().read(),
+    }
+}
+
+impl Input {
+    /// Reads everything into memory.
+    ///
+    /// # Errors
+    ///
+    /// If the input cannot be read, is malformed, holds no poses or points, or can be read in two ways.
+    pub fn read(self) -> Result<Scene> {
+        let plan = Plan::default();
+        load(Started::new(self, &plan)?, &plan, None)
+    }
+
+    /// Like [`read`](Self::read), taking the input to be in `convention` unless it was given one or
+    /// its format has its own.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn read_or_assume(self, convention: &Convention) -> Result<Scene> {
+        let (input, plan) = (self.replayable()?, Plan::default());
+        // Opening reads only the start of a table, which is enough to learn its format.
+        match Started::new(input.clone(), &plan) {
+            Ok(started) if started.open.opened.scene.convention.is_some() => load(started, &plan, None),
+            Err(error) if input.options.convention.is_some() => Err(error),
+            _ => input.convention(convention.clone()).read(),
+        }
+    }
+}
+
+impl Scene {
+    /// The same scene in another convention. Any doubt about the result is added to its [`notes`](Self::notes).
+    ///
+    /// # Errors
+    ///
+    /// If its own convention is unknown, if its columns name another unit than that convention has and the lengths
+    /// would be scaled, and as for [`Conversion::new`](crate::Conversion::new).
+    pub fn converted_to(mut self, convention: &Convention) -> Result<Self> {
+        // The scene has been read and completed already, so it joins the route halfway.
+        let changes = check_and_run_stages(&mut self, &Plan::default(), &Completion::default(), Some(convention))?;
+        apply(&mut self, &changes)?;
+        Ok(self)
+    }
+
+    /// The same scene, with the options in its notes spelt in another way, as by [`Error::respelled`](crate::Error::respelled).
+    ///
+    /// A serialized scene keeps only the text of its notes, so call this before serializing.
+    #[must_use]
+    pub fn with_notes_respelled(mut self, spell: impl Fn(&Suggestion) -> String) -> Self {
+        self.notes = Notes(self.notes.0.iter().map(|note| note.respelled(&spell)).collect());
+        self
+    }
+}

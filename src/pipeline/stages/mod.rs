@@ -1,0 +1,183 @@
+//! The changes that can be made to a scene, in the order in which they are made.
+//!
+//! A stage decides what to change, and asks the scene to change it. It never edits frames itself, because only the scene
+//! knows what else must follow: rigs, keyframes, keypoints and other attached data. A stage that moves the world adds a
+//! [`Step`] instead. The steps are applied together at the end, which lets a large file be converted as it streams.
+
+mod align;
+mod at;
+mod calibration;
+mod convert;
+mod lenses;
+mod level;
+mod mount;
+mod names;
+mod origin;
+mod resample;
+mod time_list;
+mod timing;
+
+use nalgebra::SimilarityMatrix3;
+
+use self::calibration::Calibration;
+use super::{
+    input::Input,
+    plan::{Placement, Plan, Scope, WorldChange},
+};
+use crate::{
+    Convention, Conversion, Error, Result, Scene,
+    convert::conversion::Step,
+    error::{Setting, message},
+    formats::recorded_move,
+    scene::{Rows, Sequence},
+};
+pub(super) use lenses::size_from_images_and_check;
+pub(super) use timing::number_frames;
+
+/// Reads another input along the same route. The convention is assumed for an input that has none of its own.
+pub(super) type ReadReference = fn(&Input, Option<&Convention>) -> Result<Scene>;
+
+/// The stages that complete an input with what its file lacks: the names of its images, and its lenses.
+#[derive(Default)]
+pub(super) struct Completion {
+    calibration: Option<Calibration>,
+    /// Names that are meant for interpolated frames, and so must wait until those have been made.
+    names_of_new_frames: Option<String>,
+}
+
+/// What the stages have decided to do to the scene's geometry.
+#[derive(Default)]
+pub(super) struct Changes {
+    /// `None` if the convention stays.
+    pub conversion: Option<Conversion>,
+    pub steps: Vec<Step>,
+    /// The result is upright only if the input's declared up is its real one.
+    pub relies_on_up: bool,
+}
+
+impl Completion {
+    /// This comes before the input is opened, because a calibration may use the name of the camera to read.
+    pub fn new(input: &mut Input, plan: &Plan) -> Result<Self> {
+        let calibration = plan.calibration.as_deref().map(|file| Calibration::supply_to(input, file)).transpose()?;
+        let mut names_of_new_frames = None;
+        if plan.replaces_frames() {
+            names_of_new_frames = input.supplied.names.take();
+            input.supplied.images = names_of_new_frames.as_ref().map(Into::into).or(plan.at.clone());
+        }
+        Ok(Self { calibration, names_of_new_frames })
+    }
+
+    pub fn needs_every_frame(&self, input: &Input) -> bool {
+        input.supplied.is_given() || input.options.image_size.is_some()
+    }
+
+    pub fn run(&self, input: &Input, scene: &mut Scene) -> Result<()> {
+        if let Some(source) = &input.supplied.names {
+            names::name_images(scene, source)?;
+        }
+        lenses::supply(scene, &input.supplied, input.options.image_size)?;
+        if let Some(size) = input.supplied.resize {
+            lenses::resize(scene, size)?;
+        }
+        Ok(())
+    }
+}
+
+/// Runs the stages that follow the [`Completion`], in the order that `docs/converting.md` lists.
+pub(super) fn run(
+    scene: &mut Scene,
+    plan: &Plan,
+    completion: &Completion,
+    target: Option<&Convention>,
+    read_reference: ReadReference,
+) -> Result<Changes> {
+    change_frames(scene, plan, completion.calibration.as_ref(), read_reference)?;
+
+    let mut steps = Vec::new();
+    if let Some(recorded) = plan.recorded() {
+        steps.push(recorded_move(&recorded.file, recorded.is_undone, scene, target)?);
+    }
+    let origin = origin::resolve(scene, &plan.world, target, &mut steps)?;
+    let conversion = convert::plan(scene, &plan.world, target, origin, &mut steps)?;
+    let written = conversion.as_ref().map(Conversion::target).or(scene.convention.as_ref()).cloned();
+
+    let is_levelled = matches!(plan.placement, Placement::Level);
+    if is_levelled {
+        require_poses(scene, Setting::Level)?;
+        steps.extend(level::plan(scene, &steps, written.as_ref())?);
+    }
+    if let Some(alignment) = plan.alignment() {
+        require_poses(scene, Setting::AlignTo)?;
+        steps.push(align::plan(scene, &steps, alignment, written.as_ref(), read_reference)?);
+    }
+    if origin.is_some() && written.as_ref().is_some_and(Convention::is_earth_fixed) {
+        // The Earth cannot be rebased or scaled, so the local world is, before it is put on the Earth.
+        let mut local_steps = Vec::new();
+        rebase_and_scale(scene, plan, &mut local_steps)?;
+        steps.splice(..0, local_steps);
+    } else {
+        rebase_and_scale(scene, plan, &mut steps)?;
+    }
+    if let Some(source) = &completion.names_of_new_frames {
+        names::name_images(scene, source)?;
+    }
+
+    let is_world_turned_freely =
+        is_levelled || origin.is_some() || plan.rebases() || plan.recorded().is_some() || plan.alignment().is_some();
+    let relies_on_up = has_upright_cameras(scene, plan) && !is_world_turned_freely;
+    Ok(Changes { conversion, steps, relies_on_up })
+}
+
+/// The stages that give the frames other times or other poses, before the world changes.
+fn change_frames(
+    scene: &mut Scene,
+    plan: &Plan,
+    calibration: Option<&Calibration>,
+    read_reference: ReadReference,
+) -> Result<()> {
+    if scene.is_shuffled() && (plan.timing.is_some() || plan.resample.is_some()) {
+        scene.notes.note("the images were put in the order of their names, to make a path");
+        scene.sort_by_name();
+    }
+    if let Some(timing) = &plan.timing {
+        timing::retime(scene, timing)?;
+    }
+    if let Some(source) = &plan.at {
+        require_poses(scene, Setting::At)?;
+        at::interpolate(scene, source, mount::clock_shift_nanoseconds(scene, &plan.mount, calibration))?;
+    }
+    if let Some(count) = plan.resample {
+        require_poses(scene, Setting::Resample)?;
+        resample::resample(scene, count)?;
+    }
+    mount::apply(scene, plan, calibration, read_reference)
+}
+
+fn rebase_and_scale(scene: &Scene, plan: &Plan, steps: &mut Vec<Step>) -> Result<()> {
+    if plan.rebases() {
+        require_poses(scene, Setting::Rebase)?;
+        let first = Step::pose_after(steps, scene.frames[0].pose);
+        steps.push(Step::rigid(&first.world_to_camera().0));
+    }
+    if let Some(factor) = plan.scale {
+        steps.push(Step::Move(SimilarityMatrix3::from_scaling(factor)));
+    }
+    Ok(())
+}
+
+/// Whether the poses are those of real cameras, which people mostly hold upright. Objects may lie any way, and a
+/// designed camera move is upright by construction.
+fn has_upright_cameras(scene: &Scene, plan: &Plan) -> bool {
+    let are_objects = matches!(
+        plan.world,
+        WorldChange::SameOrigin { scope: Scope::Objects, .. } | WorldChange::Centered { scope: Scope::Objects }
+    );
+    scene.rows == Rows::Poses && !are_objects && scene.sequence != Sequence::Clip
+}
+
+fn require_poses(scene: &Scene, setting: Setting) -> Result<()> {
+    if scene.rows == Rows::Poses && !scene.frames.is_empty() {
+        return Ok(());
+    }
+    Err(Error::usage(message!(setting, " needs poses, and the input has none")))
+}

@@ -1,0 +1,144 @@
+//! From a body's poses to those of the camera that is mounted on it.
+
+use super::{ReadReference, calibration::Calibration};
+use crate::{
+    Axes, Convention, Conversion, Error, LengthUnit, Result, Scene,
+    convert::conversion::Step,
+    error::{Setting, message, wording::quoted},
+    formats::Mount,
+    geometry::pose::Rigid,
+    pipeline::{
+        input::Input,
+        plan::{MountSource, Plan},
+    },
+    scene::Rows,
+};
+
+/// Every mount gives the camera OpenCV's axes, as all the calibration tools do.
+const CAMERA_AXES: Axes = Axes::RDF;
+
+/// A mount that is longer than this many metres was probably measured in another unit.
+const MAX_USUAL_LENGTH: f64 = 10.0;
+
+/// How far the body's clock is ahead of the camera's. It is zero unless the poses are a body's.
+pub(super) fn clock_shift_nanoseconds(scene: &Scene, source: &MountSource, calibration: Option<&Calibration>) -> i128 {
+    let Some(Calibration { camera, .. }) = calibration else { return 0 };
+    let are_body_poses = match source {
+        MountSource::Calibration => camera.mount.is_some() && !holds_cameras(scene),
+        MountSource::None => false,
+        MountSource::Pose(_) | MountSource::File(_) => true,
+    };
+    if are_body_poses { (camera.shift_seconds.clamp(-1e9, 1e9) * 1e9).round() as i128 } else { 0 }
+}
+
+/// A format that has a convention of its own is a format of cameras, and not a robot's log.
+fn holds_cameras(scene: &Scene) -> bool {
+    scene.format().is_some_and(|format| format.convention().is_some())
+}
+
+pub(super) fn apply(
+    scene: &mut Scene,
+    plan: &Plan,
+    calibration: Option<&Calibration>,
+    read_reference: ReadReference,
+) -> Result<()> {
+    if let Some(calibration) = calibration {
+        scene.notes.extend(calibration.notes.0.clone());
+    }
+    let camera_to_body = match (&plan.mount, calibration) {
+        (MountSource::Pose(pose), _) => pose.0,
+        (MountSource::File(input), _) => read_mount(scene, input, read_reference)?,
+        (MountSource::Calibration, Some(calibration)) => return apply_calibration(scene, plan, calibration),
+        (MountSource::Calibration, None) | (MountSource::None, _) => return Ok(()),
+    };
+    scene.notes.note(message!(
+        "the poses are now those of the camera that ",
+        Setting::Mount,
+        " places on the body, with x right, y down and z forward"
+    ));
+    mount(scene, camera_to_body, false)
+}
+
+fn unit_of(scene: &Scene) -> LengthUnit {
+    scene.convention.as_ref().map_or(LengthUnit::Meter, Convention::unit)
+}
+
+fn read_mount(scene: &mut Scene, input: &Input, read_reference: ReadReference) -> Result<Rigid> {
+    let mut expected = Convention::from(CAMERA_AXES);
+    expected.settings.unit = unit_of(scene);
+    let mut file = read_reference(input, Some(&expected))?;
+    let [frame] = file.frames() else {
+        let count = file.frames().len();
+        return Err(Error::usage(message!(Setting::Mount, " has {count} poses, expected one")).in_file(input.name()));
+    };
+    let camera_to_body = frame.camera_to_world().0;
+    if let Some(own) = &file.convention
+        && (own.axes(), own.unit()) != (expected.axes(), expected.unit())
+    {
+        file.notes.warn(format!(
+            "the file is in `{own}`, but a mount's numbers are taken with OpenCV's camera axes and in {}",
+            expected.unit()
+        ));
+    }
+    scene.take_over_files_and_warnings(file, input.name());
+    Ok(camera_to_body)
+}
+
+fn apply_calibration(scene: &mut Scene, plan: &Plan, Calibration { camera, .. }: &Calibration) -> Result<()> {
+    let Some(Mount { camera_to_base, base_camera, key }) = &camera.mount else { return Ok(()) };
+    if holds_cameras(scene) {
+        scene.notes.note("the input's poses are a camera's, so the calibration's mount is not used");
+        return Ok(());
+    }
+    let base = base_camera.as_deref().map_or("the body's".into(), |name| format!("those of {}", quoted(name)));
+    scene.notes.note(message!(
+        "the poses were taken as {base}, and are now the camera's, with OpenCV's axes, by the mount in {key}, taken as metres; ",
+        Setting::Mount.to("none"),
+        " leaves them"
+    ));
+    if base_camera.is_none() && scene.convention.as_ref().is_some_and(|from| from.axes() == CAMERA_AXES) {
+        scene.notes.warn(message!(
+            "the input has a camera's axes; if its poses are the camera's already, say ",
+            Setting::Mount.to("none")
+        ));
+    }
+    let meters = camera_to_base.translation.norm();
+    if meters > MAX_USUAL_LENGTH {
+        scene.notes.warn(message!(
+            "the mount is {meters:.0} m long; if the calibration is in another unit, give it with ",
+            Setting::Mount
+        ));
+    }
+    let shift = camera.shift_seconds;
+    if shift != 0.0 && plan.at.is_some() {
+        scene.notes.note(format!("each pose is the body's {shift} s after its time, as `timeshift_cam_imu` says"));
+    } else if shift != 0.0 {
+        scene.notes.note(message!(
+            "the times stay on the body's clock, which is {shift} s ahead of the camera's; ",
+            Setting::At,
+            " allows for that"
+        ));
+    }
+    let translation = camera_to_base.translation * unit_of(scene).per_meter();
+    mount(scene, Rigid { translation, ..*camera_to_base }, base_camera.is_some())
+}
+
+/// `is_base_a_camera` says that the mount starts from another camera, and so from OpenCV's axes, not the input's.
+fn mount(scene: &mut Scene, camera_to_base: Rigid, is_base_a_camera: bool) -> Result<()> {
+    if scene.rows != Rows::Poses {
+        return Err(Error::usage("a mount needs whole poses, and the input has none"));
+    }
+    if let Some(from) = scene.convention.clone() {
+        if from.handedness() != CAMERA_AXES.handedness() {
+            return Err(Error::usage(format!("a mount is right-handed, and `{from}` is not"))
+                .with_hint("convert the poses to a right-handed convention first"));
+        }
+        let mut to = from.clone();
+        to.settings.axes = CAMERA_AXES;
+        if is_base_a_camera {
+            scene.apply(&[Step::Convert(Conversion::of(&from, &to))])?;
+        }
+        scene.convention = Some(to);
+    }
+    scene.mount(camera_to_base)
+}

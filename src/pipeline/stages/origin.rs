@@ -1,0 +1,82 @@
+//! `--origin auto`: a local world around the cameras' centre.
+
+use nalgebra::{Point3, Vector3};
+
+use crate::{
+    Convention, Conversion, Error, GeodeticOrigin, Result,
+    convert::{conversion::Step, geodesy::geodetic},
+    error::{Setting, message},
+    geometry::pose::Rigid,
+    io::syntax::number::joined,
+    pipeline::plan::{WorldChange, require_whole_world},
+    scene::Scene,
+};
+
+/// Where on the Earth the local world is, if either convention is fixed to the Earth and the user gives or asks for
+/// an origin. A scene in a map's coordinates, such as UTM, is shifted to its centre by one more step instead.
+pub(super) fn resolve(
+    scene: &mut Scene,
+    world: &WorldChange,
+    target: Option<&Convention>,
+    steps: &mut Vec<Step>,
+) -> Result<Option<GeodeticOrigin>> {
+    let scope = match *world {
+        WorldChange::Geodetic { origin, .. } => return Ok(Some(origin)),
+        WorldChange::Centered { scope } => scope,
+        WorldChange::SameOrigin { .. } | WorldChange::LocalPoints { .. } => return Ok(None),
+    };
+    if target.is_some_and(Convention::is_earth_fixed) {
+        return Err(Error::usage(message!(
+            Setting::Origin.to("auto"),
+            " leads to a local world, and cannot tell where on Earth one is"
+        ))
+        .with_hint(message!("say ", Setting::Origin.like("LAT,LON,HEIGHT"))));
+    }
+    if scene.convention.as_ref().is_some_and(Convention::is_earth_fixed) {
+        require_whole_world(scope)?;
+        return on_earth(scene).map(Some);
+    }
+    steps.push(on_map(scene)?);
+    Ok(None)
+}
+
+/// The mean of the cameras' positions, or else of the points.
+fn center(scene: &Scene) -> Result<Point3<f64>> {
+    let mut points: Vec<_> = scene.frames().iter().map(|frame| frame.camera_to_world().position()).collect();
+    if points.is_empty() {
+        points.extend(scene.points().filter(|point| point.iter().all(|number| number.is_finite())));
+    }
+    let first = *points.first().ok_or_else(|| {
+        Error::usage(message!(Setting::Origin.to("auto"), " needs cameras or points, and the input has none"))
+    })?;
+    Ok(first + points.iter().map(|point| point - first).sum::<Vector3<f64>>() / points.len() as f64)
+}
+
+/// The numbers are rounded before they are used, so that typing them gives the very same world.
+fn rounded(number: f64, digits: i32) -> f64 {
+    (number * 10_f64.powi(digits)).round() / 10_f64.powi(digits)
+}
+
+/// The place of a scene that is Earth-fixed.
+fn on_earth(scene: &mut Scene) -> Result<GeodeticOrigin> {
+    let ecef = "ecef".parse()?;
+    let [latitude, longitude, height] =
+        geodetic(Conversion::new(scene.require_convention(&ecef)?, &ecef)?.point(center(scene)?));
+    let place @ [latitude, longitude, height] = [rounded(latitude, 8), rounded(longitude, 8), rounded(height, 3)];
+    scene.notes.note(message!(
+        "the origin is at the centre; ",
+        Setting::Origin.to(joined(",", place)),
+        " gives other files the same world"
+    ));
+    GeodeticOrigin::from_degrees(latitude, longitude, height)
+}
+
+/// The shift that brings a map's coordinates near zero.
+fn on_map(scene: &mut Scene) -> Result<Step> {
+    let center = center(scene)?.coords.map(|coordinate| rounded(coordinate, 3));
+    scene.notes.note(format!(
+        "the origin is at the centre, which is {} in the input's coordinates",
+        joined(",", center.iter().copied())
+    ));
+    Ok(Step::rigid(&Rigid { translation: center, ..Rigid::IDENTITY }.inverse()))
+}

@@ -1,0 +1,38 @@
+//! The same path, at another number of frames.
+
+use crate::{Result, Scene, scene::Part};
+
+/// Spaces `count` frames evenly from the first to the last: in time, or else by their indices in the file.
+pub(super) fn resample(scene: &mut Scene, count: usize) -> Result<()> {
+    scene.add_frames_along_curve();
+    let clock = scene.path_nanoseconds()?;
+    if scene.parts().contains(&Part::Rigs) {
+        scene.notes.warn("the model has a rig of several cameras, and all of their images are resampled as one path");
+    }
+    // How far along the path each of the old frames is.
+    let offsets: Vec<f64> = match &clock {
+        Some(clock) => clock.iter().map(|time| (time - clock[0]) as f64).collect(),
+        None => {
+            let (indices, _) = scene.indices_in_file();
+            indices.iter().map(|index| (index - indices[0]) as f64).collect()
+        }
+    };
+    let span = offsets[offsets.len() - 1];
+
+    let mut frames = Vec::with_capacity(count);
+    for index in 0..count {
+        // The ends are set apart, so that rounding or a repeated time cannot move them.
+        let offset = if index + 1 == count { span } else { span * index as f64 / (count - 1) as f64 };
+        let before = if index == 0 { 0 } else { offsets.partition_point(|&known| known <= offset) - 1 };
+        let start = &scene.frames[before];
+        frames.push(if offset == offsets[before] {
+            scene.frame_between(before, before, 0.0, clock.as_ref().and(start.time.clone()))
+        } else {
+            let time = clock.as_ref().and_then(|clock| start.time_in_own_unit(clock[0] + offset.round() as i128));
+            let fraction = (offset - offsets[before]) / (offsets[before + 1] - offsets[before]);
+            scene.frame_between(before, before + 1, fraction, time)
+        });
+    }
+    scene.replace_frames(frames, Vec::new());
+    Ok(())
+}

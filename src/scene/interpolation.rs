@@ -1,0 +1,90 @@
+//! Frames that lie between those of a scene.
+
+use super::{Scene, frame::Frame, time::Timestamp};
+use crate::{
+    CameraToWorld, Error, Interpolation, Result,
+    error::{Setting, message},
+};
+
+impl Scene {
+    /// The frames' times in whole nanoseconds, which lose no digit that an f64 would. `None` if they make no path.
+    ///
+    /// # Errors
+    ///
+    /// If the times run backward, or are all the same.
+    pub(crate) fn path_nanoseconds(&self) -> Result<Option<Vec<i128>>> {
+        if !self.is_path_in_time() {
+            return Ok(None);
+        }
+        let mut clock = Vec::with_capacity(self.frames.len());
+        for time in self.frames.iter().flat_map(|frame| &frame.time) {
+            let too_large = || Error::data(format!("the time {} is too large to resample by", time.digits()));
+            clock.push(time.nanoseconds().ok_or_else(too_large)?);
+        }
+        let stands_still = clock.first() == clock.last();
+        if let Some(index) = clock.windows(2).position(|pair| pair[1] < pair[0] || stands_still) {
+            let next = index + 1;
+            return Err(Error::data(format!(
+                "the time does not advance from frame {index} to frame {next}, so there is no path to resample"
+            ))
+            .with_hint(message!("sort the poses by time, or time them anew with ", Setting::Fps)));
+        }
+        Ok(Some(clock))
+    }
+
+    /// The frame that lies `fraction` of the way from the frame at `start` to the one at `end`. It has no name, cells
+    /// or keypoints, since those cannot be interpolated.
+    pub(crate) fn frame_between(&self, start: usize, end: usize, fraction: f64, time: Option<Timestamp>) -> Frame {
+        let (start, end) = (&self.frames[start], &self.frames[end]);
+        let mut frame = Frame::new(start.pose);
+        if fraction != 0.0 {
+            let between = Interpolation::Linear.between(&start.camera_to_world().0, &end.camera_to_world().0, fraction);
+            frame.pose = CameraToWorld(between).into();
+        }
+        frame.time = time;
+        for (&(kind, from), (_, to)) in start.vectors.iter().zip(&end.vectors) {
+            frame.vectors.push((kind, from.lerp(to, fraction)));
+        }
+        for (&(kinds, from), (_, to)) in start.covariances.iter().zip(&end.covariances) {
+            frame.covariances.push((kinds, from + (to - from) * fraction));
+        }
+
+        // Two lenses that differ only in focal length are one lens that zooms. Otherwise the nearer one is taken.
+        let zoom_ratio = match (self.lens_of(start), self.lens_of(end)) {
+            (Ok(first), Ok(last)) => first.zoom_to(last),
+            _ => None,
+        };
+        frame.lens = if fraction < 0.5 || zoom_ratio.is_some() { start.lens } else { end.lens };
+        frame.zoom = start.zoom + (end.zoom * zoom_ratio.unwrap_or(1.0) - start.zoom) * fraction;
+        frame
+    }
+
+    /// Turns the poses of the scene's curve into frames, so that straight lines between the frames follow the curve.
+    pub(crate) fn add_frames_along_curve(&mut self) {
+        let curve = self.take_curve();
+        if curve.is_empty() {
+            return;
+        }
+        let Ok(Some(clock)) = self.path_nanoseconds() else { return };
+        let (mut curve, mut frames) = (curve.into_iter().peekable(), Vec::new());
+        for (index, start) in self.frames.iter().enumerate() {
+            frames.push(start.clone());
+            while index + 1 < self.frames.len()
+                && let Some(((_, fraction), pose)) = curve.next_if(|((before, _), _)| *before == index)
+            {
+                let elapsed = ((clock[index + 1] - clock[index]) as f64 * fraction).round() as i128;
+                let between =
+                    self.frame_between(index, index + 1, fraction, start.time_in_own_unit(clock[index] + elapsed));
+                frames.push(Frame { pose, attached: start.attached.clone(), ..between });
+            }
+        }
+        self.frames = frames;
+    }
+}
+
+impl Frame {
+    /// Another time, written in the unit of this frame's own.
+    pub(crate) fn time_in_own_unit(&self, nanoseconds: i128) -> Option<Timestamp> {
+        Some(Timestamp::from_nanoseconds(nanoseconds).in_unit(self.time.as_ref()?.unit).trimmed())
+    }
+}
