@@ -39,10 +39,10 @@ const COMMONEST: [(&str, &str); 11] = [
     ("keep_world", "Change only the camera's axes"),
     ("point", "Convert this point in place of a file"),
     ("in_format", "The input's format, from `reaxis formats`"),
-    ("out_format", "The output's format, if the file's name does not say"),
+    ("out_format", "The output's format, if its name does not say"),
     ("output", "The file or folder to write"),
-    ("names", "The images' names: a folder, a list or a pattern"),
-    ("image_size", "The images' width and height, if the input lacks them"),
+    ("names", "The images' folder, or a list or pattern of names"),
+    ("image_size", "The images' width and height in pixels"),
     ("level", "Turn the world upright"),
 ];
 

@@ -57,6 +57,8 @@ impl Host for Terminal {
         match name {
             "list" | "formats" | "show" | "detect" => format!("`reaxis {name}{value}`"),
             "output" => format!("-o{value}"),
+            // Coordinates are set off from the sentence, whose own commas could be taken for part of them.
+            "origin" if value.contains(|c: char| c.is_ascii_digit()) => format!("`--origin{value}`"),
             _ => format!("--{name}{value}"),
         }
     }

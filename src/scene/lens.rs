@@ -148,6 +148,30 @@ impl From<Intrinsics> for Lens {
 }
 
 impl Lens {
+    /// A pinhole in fractions of an image of unknown size. A missing focal length is the other one, in pixels.
+    pub fn in_fractions(focal: [Option<f64>; 2], principal: [f64; 2]) -> Self {
+        Self::Fractions { focal, principal }
+    }
+
+    /// The focal lengths and the principal point, if the lens is known only in fractions of the image.
+    pub fn as_fractions(&self) -> Option<([Option<f64>; 2], [f64; 2])> {
+        if let Self::Fractions { focal, principal } = *self { Some((focal, principal)) } else { None }
+    }
+
+    /// A lens that only its own format can store. `model` says what it is, for the error.
+    pub fn unsupported(model: String) -> Self {
+        Self::Foreign(model)
+    }
+
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self, Self::Foreign(_))
+    }
+
+    /// A lens that cannot be worked out until the file is read again with the image size.
+    pub fn needing_size() -> Self {
+        Self::Unsized
+    }
+
     pub fn centered(focal: [Option<f64>; 2]) -> Self {
         Self::Fractions { focal, principal: [0.5; 2] }
     }

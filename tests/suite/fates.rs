@@ -190,7 +190,7 @@ fn the_listing_has_lenses_and_times() {
         (lens, floats(&frame["intrinsics"]["distortion"]), frame["seconds"].as_f64()),
         ([640.0, 400.0, 329.5, 199.5], [0.1], Some(0.25))
     );
-    assert_has(&run.err, &["`--json` cannot hold them: points"]);
+    assert_has(&run.err, &["`json` cannot hold them: points"]);
 }
 
 #[test]

@@ -119,8 +119,8 @@ fn the_table_of_layouts_is_the_registry() {
 
 #[test]
 fn the_example_of_a_format_is_its_file() {
-    let code = page("src/formats/kitti.rs");
-    assert_has(page("docs/architecture.md"), &[&code[code.find("pub(super) static").unwrap()..]]);
+    let code = page("src/formats/tables/kitti.rs");
+    assert_has(page("docs/architecture.md"), &[&code[code.find("pub(crate) static").unwrap()..]]);
 }
 
 #[test]

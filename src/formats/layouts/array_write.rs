@@ -89,7 +89,7 @@ fn make(
     let frames = scene.frames.len();
     let is_needed = spec.is_needed && context.format.is_named;
     let has_lenses = scene.frames.iter().all(|frame| frame.lens.is_some());
-    let is_sized = scene.lenses.iter().all(|lens| matches!(lens, Lens::Calibrated(_)));
+    let is_sized = scene.lenses.iter().all(|lens| lens.size().is_some());
     Ok(match spec.role {
         ArrayRole::Intrinsics | ArrayRole::Fractions | ArrayRole::Width | ArrayRole::Height if !has_lenses => {
             return if is_needed { Err(no_lens()) } else { Ok(None) };
@@ -137,15 +137,14 @@ fn pinholes(layout: &Layout, role: ArrayRole, scene: &Scene, context: &mut Write
         let (focal, principal) = context.fractions(scene, frame, Pinhole::Whole, &mut shift)?;
         rows.push(match (layout.0.image_size, focal) {
             (Some(size), _) if role == ArrayRole::Intrinsics => {
-                Lens::Fractions { focal, principal }.sized(size)?.intrinsics()?.in_image(context.image).fx_fy_cx_cy()
+                Lens::in_fractions(focal, principal).sized(size)?.intrinsics()?.in_image(context.image).fx_fy_cx_cy()
             }
             (_, [Some(fx), Some(fy)]) => [fx, fy, principal[0], principal[1]],
             _ => return Err(crate::scene::lens::no_size()),
         });
     }
     context.warn_of_shift(Pinhole::Whole, shift);
-    let is_other_size =
-        |lens: &Lens| matches!(lens, Lens::Calibrated(camera) if Some(camera.size) != layout.0.image_size);
+    let is_other_size = |lens: &Lens| lens.size().is_some() && lens.size() != layout.0.image_size;
     if let Some([width, height]) = layout.0.image_size.filter(|_| scene.lenses.iter().any(is_other_size)) {
         context.notes.note(format!("the intrinsics are rescaled to the {width}x{height} that `{layout}` expects"));
     }

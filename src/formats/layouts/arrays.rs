@@ -157,7 +157,7 @@ pub(in crate::formats) fn complete(
 ) {
     let (image, given_size) = (context.image(&npy::FORMAT.info), context.options.image_size);
     let (mut arrays, rows) = (Arrays { layout, archive, context }, kept.len());
-    let foreign = || Lens::Foreign("intrinsics that are no plain pinhole's".into());
+    let foreign = || Lens::unsupported("intrinsics that are no plain pinhole's".into());
     let lenses: Vec<Lens> = if let Some(pixels) = arrays.first(ArrayRole::Intrinsics, |numbers| pinholes(numbers, rows))
     {
         // Maps may be smaller than the images that the intrinsics are for. The principal point shows that.
@@ -174,7 +174,7 @@ pub(in crate::formats) fn complete(
             .map(|numbers| numbers.map_or_else(foreign, |numbers| Lens::pinhole(numbers, size, image)))
             .collect()
     } else if let Some(fractions) = arrays.first(ArrayRole::Fractions, |numbers| pinholes(numbers, rows)) {
-        let lens = |[fx, fy, cx, cy]: [f64; 4]| Lens::Fractions { focal: [Some(fx), Some(fy)], principal: [cx, cy] };
+        let lens = |[fx, fy, cx, cy]: [f64; 4]| Lens::in_fractions([Some(fx), Some(fy)], [cx, cy]);
         let are_fractions = |k: &[f64; 4]| {
             k[..2].iter().all(|focal| (1e-3..1e3).contains(focal))
                 && k[2..].iter().all(|center| (0.0..=1.0).contains(center))
@@ -184,7 +184,7 @@ pub(in crate::formats) fn complete(
             .map(|numbers| {
                 numbers
                     .filter(are_fractions)
-                    .map_or_else(|| Lens::Foreign("intrinsics that are no fractions of the image".into()), lens)
+                    .map_or_else(|| Lens::unsupported("intrinsics that are no fractions of the image".into()), lens)
             })
             .collect()
     } else {

@@ -84,7 +84,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
             "perspective" => Intrinsics::from_fov_y_degrees(size, node.require("fov")?.number()?)
                 .map_err(|error| error.within(&node))?
                 .into(),
-            _ => Lens::Foreign(format!("the camera type {}", quoted(kind))),
+            _ => Lens::unsupported(format!("the camera type {}", quoted(kind))),
         };
         let attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind_of)?;
         let frame = Frame { lens: Some(scene.add_lens(lens)), attached, ..Frame::new(pose) };

@@ -80,7 +80,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
                 0.0 => Intrinsics::from_k(size, &k, context.image(&FORMAT.info))
                     .map_err(|error| error.within(&intrinsic))?
                     .into(),
-                _ => Lens::Foreign("a pinhole with a skew".into()),
+                _ => Lens::unsupported("a pinhole with a skew".into()),
             };
             Ok(scene.add_lens(lens))
         });

@@ -121,7 +121,7 @@ fn lens(node: &Node<'_>) -> Result<Lens> {
         "perspective" | "brown" | "radial" | "simple_radial" => Bend::Perspective,
         "fisheye" | "fisheye_opencv" => Bend::Fisheye,
         "spherical" | "equirectangular" => return Ok(Lens::equirectangular(size)),
-        other => return Ok(Lens::Foreign(format!("OpenSfM's {} camera", quoted(other)))),
+        other => return Ok(Lens::unsupported(format!("OpenSfM's {} camera", quoted(other)))),
     };
     let focal = |key| node.get(key).map_or_else(|| node.require("focal"), Ok)?.number();
     let pinhole = FullLens::pinhole(

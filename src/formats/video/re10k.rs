@@ -66,7 +66,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
         };
         context.skipped.keep(1);
         Intrinsics::from_fractions([1, 1], [fx, fy, cx, cy])?;
-        let lens = Some(scene.add_lens(Lens::Fractions { focal: [Some(fx), Some(fy)], principal: [cx, cy] }));
+        let lens = Some(scene.add_lens(Lens::in_fractions([Some(fx), Some(fy)], [cx, cy])));
         scene.frames.push(Frame {
             time: Some(time),
             lens,

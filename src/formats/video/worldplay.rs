@@ -101,10 +101,8 @@ fn lenses(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>
             " gives a centred lens"
         ));
     }
-    let lenses = scene
-        .lenses
-        .iter()
-        .map(|lens| if matches!(lens, Lens::Fractions { .. }) { lens.sized(SIZE) } else { Ok(lens.clone()) });
+    let lenses =
+        scene.lenses.iter().map(|lens| if lens.as_fractions().is_some() { lens.sized(SIZE) } else { Ok(lens.clone()) });
     context.pixels(&Scene { lenses: lenses.collect::<Result<_>>()?, frames: scene.frames.clone(), ..Scene::default() })
 }
 

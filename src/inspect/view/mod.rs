@@ -180,8 +180,10 @@ fn thinned<T>(items: &[T], most: usize) -> Vec<(usize, &T)> {
 /// The tangents of half the horizontal and vertical view, or those of an ordinary camera.
 fn half_view(scene: &Scene, frame: &Frame) -> [f64; 2] {
     let focal = match scene.lens_of(frame) {
-        Ok(&crate::scene::Lens::Fractions { focal: [x, y], .. }) => x.or(y).zip(y.or(x)),
-        Ok(lens) => lens.intrinsics().ok().map(|intrinsics| intrinsics.to_fractions()).map(|[fx, fy, ..]| (fx, fy)),
+        Ok(lens) => match lens.as_fractions() {
+            Some(([x, y], _)) => x.or(y).zip(y.or(x)),
+            None => lens.intrinsics().ok().map(|intrinsics| intrinsics.to_fractions()).map(|[fx, fy, ..]| (fx, fy)),
+        },
         Err(_) => None,
     };
     <[f64; 2]>::from(focal.unwrap_or((0.9, 1.2))).map(|focal| (0.5 / focal / frame.zoom).min(3.0))

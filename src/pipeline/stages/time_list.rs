@@ -129,8 +129,9 @@ fn meaning_of_pairs(rows: &[(u64, &str)], names_nanoseconds: bool, notes: &mut N
         return Some(Pair::SecondsAndNanoseconds);
     }
     if !have_commas {
-        if widest < 7 && fractions.iter().any(|digits| *digits != "0") {
-            notes.warn("the two numbers on each line of the times were taken as seconds and nanoseconds, though the second is always small; write each time as one number if they are something else");
+        let counts_lines = |first: u64| pairs.iter().zip(first..).all(|(pair, index)| pair.first.parse() == Ok(index));
+        if widest < 7 && fractions.iter().any(|digits| *digits != "0") && (counts_lines(0) || counts_lines(1)) {
+            notes.warn("the two numbers on each line of the times were taken as seconds and nanoseconds, though the first counts the lines; if it is an index, remove it");
         }
         return Some(Pair::SecondsAndNanoseconds);
     }

@@ -66,7 +66,7 @@ fn is_placeholder(camera: &Value) -> bool {
 
 pub(super) fn lens(camera: &Node<'_>, animated_yfov: Option<f64>) -> Result<Option<Lens>> {
     let Some(perspective) = camera.get("perspective") else {
-        return Ok(Some(Lens::Foreign("an orthographic camera".into())));
+        return Ok(Some(Lens::unsupported("an orthographic camera".into())));
     };
     if is_placeholder(camera.value) {
         return Ok(None);
@@ -86,7 +86,7 @@ pub(super) fn object(scene: &Scene, frame: &Frame, shift: &mut f64, context: &mu
         for (place, &length) in places.iter().zip(attachment.lengths()) {
             camera.pointer_mut(place).into_iter().for_each(|member| *member = length.into());
         }
-        if camera.get("perspective").is_none() && matches!(scene.lens_of(frame), Ok(Lens::Foreign(_))) {
+        if camera.get("perspective").is_none() && scene.lens_of(frame).is_ok_and(Lens::is_unsupported) {
             return Ok(camera);
         }
         if let Some(View(view)) = attached.payload().filter(|_| frame.zoom == 1.0) {

@@ -97,7 +97,7 @@ fn read_as<'a>(loader: Loader, root: &Node<'a>, frame: &Node<'a>, context: &Read
     let number = |key: &str| get(key).as_ref().map(Node::number).transpose();
     let distortion = match distortion(get)? {
         Ok(distortion) => distortion,
-        Err(foreign) => return Ok(Some(Lens::Foreign(foreign))),
+        Err(foreign) => return Ok(Some(Lens::unsupported(foreign))),
     };
     let side = |key| get(key).as_ref().map(Node::whole).transpose();
     let size = side("w")?.zip(side("h")?).map(<[u32; 2]>::from).or(context.options.image_size);
@@ -119,7 +119,7 @@ fn read_as<'a>(loader: Loader, root: &Node<'a>, frame: &Node<'a>, context: &Read
         return Ok(match (pixels, fractions, principal, distortion) {
             ([None, None], [None, None], ..) => None,
             ([None, None], _, [None, None], Distortion::None) => Some(Lens::centered(fractions)),
-            _ => Some(Lens::Unsized),
+            _ => Some(Lens::needing_size()),
         });
     };
     let [fx, fy] = [0, 1].map(|axis| pixels[axis].or(fractions[axis].map(|fraction| fraction * f64::from(size[axis]))));
@@ -162,7 +162,7 @@ fn distortion<'a>(get: impl Fn(&str) -> Option<Node<'a>>) -> Result<Result<Disto
 
 /// A lens's keys. `camera_model` is among them, though Nerfstudio reads it only at the top.
 pub(super) fn members(lens: &Lens, image: ImageConvention) -> Result<Map<String, Value>> {
-    if let &Lens::Fractions { focal: [Some(x), None], principal: [0.5, 0.5] } = lens {
+    if let Some(([Some(x), None], [0.5, 0.5])) = lens.as_fractions() {
         return Ok(Map::from_iter([("camera_angle_x".into(), fov_radians(x).into())]));
     }
     let intrinsics = lens.intrinsics()?.in_image(image);

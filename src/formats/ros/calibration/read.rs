@@ -63,12 +63,12 @@ fn lens(k: &[f64], size: Option<[u32; 2]>, terms: Option<Node<'_>>, model: &str)
             Distortion::Fisheye(padded(&terms))
         }
         _ if terms.iter().skip(8).any(|&term| term != 0.0) => {
-            return Ok(Lens::Foreign("OpenCV's thin-prism or tilt terms".into()));
+            return Ok(Lens::unsupported("OpenCV's thin-prism or tilt terms".into()));
         }
         "" | "none" | "plumb_bob" | "rational_polynomial" | "radtan" | "radial-tangential" => {
             Distortion::from_opencv(&padded::<8>(&terms))?
         }
-        other => return Ok(Lens::Foreign(format!("the distortion model {}", quoted(other)))),
+        other => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(other)))),
     };
     FullLens::of(&lens_of_k(k, size, IMAGE)?)?.with_distortion(distortion).into_lens()
 }
@@ -172,7 +172,7 @@ fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Cali
             other("EUCM", size, vec![fx, fy, cx, cy, alpha, beta])?
         }
         ("pinhole", _, &[fx, fy, cx, cy], ..) => lens(&[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0], size, terms, model)?,
-        _ => Lens::Foreign(format!("Kalibr's {} camera", quoted(kind))),
+        _ => Lens::unsupported(format!("Kalibr's {} camera", quoted(kind))),
     };
     Ok(Calibrated {
         name,

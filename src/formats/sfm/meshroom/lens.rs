@@ -52,7 +52,7 @@ pub(super) fn read(node: &Node<'_>, version: [u32; 3], image: ImageConvention, n
         "radialk3pt" => radial.stretched([1.0 / (1.0 + k1 + k2 + k3); 2]),
         "brown" => FullLens { tangential: [p1, p2], ..radial },
         "fisheye4" | "fisheye" => FullLens { bend: Bend::Fisheye, radial: padded(&terms), ..pinhole },
-        other => return Ok(Lens::Foreign(format!("AliceVision's {} lens", quoted(other)))),
+        other => return Ok(Lens::unsupported(format!("AliceVision's {} lens", quoted(other)))),
     };
     lens.into_lens().map_err(|error| error.within(node))
 }

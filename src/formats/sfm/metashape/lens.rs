@@ -27,7 +27,7 @@ pub(super) fn read(sensor: Element<'_>) -> Result<Option<Lens>> {
         "frame" => Bend::Perspective,
         "fisheye" | "equidistant_fisheye" => Bend::Fisheye,
         "spherical" => return Ok(Some(Lens::equirectangular(size))),
-        other => return Ok(Some(Lens::Foreign(format!("a sensor of the type {}", quoted(other))))),
+        other => return Ok(Some(Lens::unsupported(format!("a sensor of the type {}", quoted(other))))),
     };
     let Some(calibration) = calibration else { return Ok(None) };
     let term = |name| calibration.number(name).map(Option::unwrap_or_default);

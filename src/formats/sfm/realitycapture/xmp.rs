@@ -116,7 +116,7 @@ fn lens_of(own: Element<'_>, focal_mm: f64, context: &mut ReadContext<'_>) -> Re
         "perspective" => (Bend::Perspective, 0),
         "division" => (Bend::Division, 1),
         "brown3" | "brown4" | "brown3t2" | "brown4t2" => (Bend::Perspective, 6),
-        other => return Ok(Lens::Foreign(format!("the distortion model {}", quoted(other)))),
+        other => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(other)))),
     };
     terms[used..].fill(0.0);
     let (aspect, skew) = (own.number("AspectRatio")?.unwrap_or(1.0), term("Skew")?);
