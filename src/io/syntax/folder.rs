@@ -12,7 +12,7 @@ pub(crate) fn name_of(file: &Path) -> String {
     file.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// The files that pass `test`, in natural order, but for hidden ones.
+/// The files that pass `test`, in natural order (`2` before `10`). Hidden files are left out.
 pub(crate) fn files_in(folder: &Path, test: impl Fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
     let mut files = fs::read_dir(Path::new(".").join(folder))?
         .map(|entry| Ok(folder.join(entry?.file_name())))
@@ -28,6 +28,10 @@ pub(crate) fn is_image(file: &Path) -> bool {
 
 /// The width and height of an image as it is stored, whichever way up its EXIF tag shows it.
 pub(crate) fn image_size(file: &Path) -> Option<[u32; 2]> {
-    let size = imagesize::size(Some(file).filter(|file| file.is_file())?).ok()?;
-    Some([size.width.try_into().ok()?, size.height.try_into().ok()?]).filter(|size| !size.contains(&0))
+    if !file.is_file() {
+        return None;
+    }
+    let size = imagesize::size(file).ok()?;
+    let size = [size.width.try_into().ok()?, size.height.try_into().ok()?];
+    (!size.contains(&0)).then_some(size)
 }

@@ -1,4 +1,6 @@
-//! Bytes to values and back. Nothing here knows what a pose is.
+//! Parsers and printers for generic file syntax: lines of cells, JSON, XML, YAML, NumPy arrays and ROS containers.
+//!
+//! Nothing here knows what a pose is.
 
 #[cfg(feature = "bags")]
 pub(crate) mod bag;
@@ -19,6 +21,7 @@ use std::{
 
 use crate::Result;
 
+/// Whether the path has one of these extensions, in upper or lower case.
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
 }
@@ -29,7 +32,7 @@ pub(crate) fn read_bytes(mut source: impl Read) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Reads until `buffer` is full or the source ends, and gives the count of bytes.
+/// Reads until `buffer` is full or the source ends, and returns the number of bytes read.
 pub(crate) fn fill(mut source: impl Read, buffer: &mut [u8]) -> Result<usize> {
     let mut filled = 0;
     while filled < buffer.len() {

@@ -9,7 +9,7 @@ use crate::{Error, Result, io::limits::MAX_NPY_HEADER_BYTES};
 /// An array whose header has been read.
 pub(crate) struct Array<'a> {
     header: NpyHeader,
-    /// What follows the header.
+    /// The bytes after the header.
     pub data: &'a [u8],
     pub shape: Vec<usize>,
 }
@@ -25,7 +25,7 @@ impl<'a> Array<'a> {
         Ok(Self { header, data, shape })
     }
 
-    /// Reads as far as an array's header goes, or a few bytes of anything else.
+    /// Reads to the end of an array's header. If the source is not an array, only a few bytes are read.
     pub fn read_header(source: &mut impl Read) -> io::Result<Vec<u8>> {
         let mut start = Vec::new();
         source.take(12).read_to_end(&mut start)?;
@@ -34,7 +34,7 @@ impl<'a> Array<'a> {
         Ok(start)
     }
 
-    /// How many bytes of data the header promises.
+    /// How many bytes of data there should be, according to the header.
     pub fn data_length(&self) -> usize {
         let size = self.header.dtype().num_bytes().unwrap_or(usize::MAX).max(1);
         self.shape.iter().fold(size, |bytes, &length| bytes.saturating_mul(length))
@@ -52,7 +52,7 @@ impl<'a> Array<'a> {
         }
     }
 
-    /// How its numbers are stored, if they can be read and changed in place, row by row.
+    /// The type of the numbers, if they can be read and changed in place, row by row.
     pub fn scalar(&self) -> Option<Scalar> {
         let scalar = match self.header.dtype().descr().trim_matches('\'') {
             "|u1" => Scalar::U8,
@@ -68,21 +68,21 @@ impl<'a> Array<'a> {
         matches!(self.element(), Some((TypeChar::Float, _)))
     }
 
-    /// Whether it holds signed numbers, and so no colours, flags or text.
+    /// Whether the array holds signed numbers, which rules out colours, flags and text.
     pub fn may_be_geometry(&self) -> bool {
         matches!(self.element(), Some((TypeChar::Float | TypeChar::Int, _)))
     }
 
-    /// Refuses data that is not as long as the header says.
+    /// Fails unless `found` is the length of the data that the header describes.
     pub fn require_length(&self, found: usize) -> Result<()> {
         let (wanted, shape) = (self.data_length(), self.shape_text());
         if wanted == found {
             return Ok(());
         }
-        let help =
+        let hint =
             if found < wanted { "the file is cut short" } else { "several arrays may have been saved to one file" };
         Err(Error::data(format!("found {found} bytes of data, expected {wanted} for the shape {shape}"))
-            .with_hint(help))
+            .with_hint(hint))
     }
 
     /// The same header, with no data.
@@ -100,6 +100,7 @@ impl<'a> Array<'a> {
         Ok(self.elements::<T>()?.into_iter().map(Into::into).collect())
     }
 
+    /// The elements as f64, in row-major order.
     pub fn numbers(&self) -> Result<Vec<f64>> {
         let stored = match self.element() {
             Some((TypeChar::Float, 8)) => self.elements()?,
@@ -117,15 +118,16 @@ impl<'a> Array<'a> {
         if self.header.order() == Order::C {
             return Ok(stored);
         }
-        let place = |mut index: usize| {
-            let mut place = 0;
+        // The array is stored in Fortran order, in which the first axis varies fastest.
+        let stored_index = |mut row_major_index: usize| {
+            let mut index = 0;
             for &length in self.shape.iter().rev() {
-                place = place * length + index % length;
-                index /= length;
+                index = index * length + row_major_index % length;
+                row_major_index /= length;
             }
-            place
+            index
         };
-        Ok((0..stored.len()).map(|index| stored[place(index)]).collect())
+        Ok((0..stored.len()).map(|index| stored[stored_index(index)]).collect())
     }
 
     /// The elements of a list as text, so that 64-bit integers keep every digit.
@@ -139,7 +141,7 @@ impl<'a> Array<'a> {
     }
 }
 
-/// A little-endian number.
+/// The type of a little-endian number. The discriminant is its size in bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scalar {
     U8 = 1,
@@ -153,28 +155,28 @@ impl Scalar {
         self as usize
     }
 
-    /// The number at this place among `bytes`.
+    /// Reads element `index` of an array of this type.
     #[inline]
-    pub fn get(self, bytes: &[u8], place: usize) -> f64 {
+    pub fn get(self, bytes: &[u8], index: usize) -> f64 {
         match self {
-            Self::U8 => bytes[place].into(),
-            Self::F16 => half::f16::from_le_bytes(bytes.as_chunks().0[place]).into(),
-            Self::F32 => f32::from_le_bytes(bytes.as_chunks().0[place]).into(),
-            Self::F64 => f64::from_le_bytes(bytes.as_chunks().0[place]),
+            Self::U8 => bytes[index].into(),
+            Self::F16 => half::f16::from_le_bytes(bytes.as_chunks().0[index]).into(),
+            Self::F32 => f32::from_le_bytes(bytes.as_chunks().0[index]).into(),
+            Self::F64 => f64::from_le_bytes(bytes.as_chunks().0[index]),
         }
     }
 
-    /// Stores a number, unless it is too large for the type.
+    /// Writes element `index` of an array of this type. Fails if a finite number becomes infinite.
     #[inline]
-    pub fn set(self, bytes: &mut [u8], place: usize, number: f64) -> Result<()> {
+    pub fn set(self, bytes: &mut [u8], index: usize, number: f64) -> Result<()> {
         let number = number + 0.0;
         match self {
-            Self::U8 => bytes[place] = number as u8,
-            Self::F16 => bytes.as_chunks_mut().0[place] = half::f16::from_f64(number).to_le_bytes(),
-            Self::F32 => bytes.as_chunks_mut().0[place] = (number as f32).to_le_bytes(),
-            Self::F64 => bytes.as_chunks_mut().0[place] = number.to_le_bytes(),
+            Self::U8 => bytes[index] = number as u8,
+            Self::F16 => bytes.as_chunks_mut().0[index] = half::f16::from_f64(number).to_le_bytes(),
+            Self::F32 => bytes.as_chunks_mut().0[index] = (number as f32).to_le_bytes(),
+            Self::F64 => bytes.as_chunks_mut().0[index] = number.to_le_bytes(),
         }
-        if number.is_finite() && self.get(bytes, place).is_infinite() {
+        if number.is_finite() && self.get(bytes, index).is_infinite() {
             return Err(Error::data(format!("a number becomes {number}, which its type cannot hold"))
                 .with_hint("save the array as float32 or float64"));
         }
@@ -184,9 +186,10 @@ impl Scalar {
 
 fn damaged(error: io::Error) -> Error {
     Error::data(format!("the NumPy array is damaged: {}", error.to_string().lines().next().unwrap_or_default()))
+        .caused_by(error)
 }
 
-/// The header's stated length, and the bytes from its start on.
+/// Returns the header's stated length, and the bytes from the start of the header onward.
 fn split_header(bytes: &[u8]) -> Option<(usize, &[u8])> {
     match bytes.strip_prefix(Array::MAGIC)? {
         [1, _, a, b, rest @ ..] => Some((u16::from_le_bytes([*a, *b]).into(), rest)),
@@ -195,7 +198,7 @@ fn split_header(bytes: &[u8]) -> Option<(usize, &[u8])> {
     }
 }
 
-/// Keeps from the header's parser what it would allocate for, recurse on, or overflow with.
+/// Refuses a header that would make the parser allocate too much, recurse deeply or overflow.
 fn check_header(bytes: &[u8]) -> Result<()> {
     let (length, rest) =
         split_header(bytes).ok_or_else(|| Error::data("the data does not start as a NumPy array does"))?;
@@ -212,15 +215,17 @@ fn check_header(bytes: &[u8]) -> Result<()> {
         return Err(Error::data("the NumPy header does not describe a plain array of numbers")
             .with_hint("records with named fields are not read"));
     }
-    let mut numbers = header
+    let numbers = header
         .split(|c: char| !c.is_ascii_alphanumeric())
         .filter(|word| word.starts_with(|c: char| c.is_ascii_digit()));
-    match numbers.try_fold(1_u64, |product, digits| {
-        product.checked_mul(digits.trim_end_matches('L').parse::<u64>().ok()?.max(1))
-    }) {
-        Some(_) => Ok(()),
-        None => Err(Error::data("the NumPy header gives a shape that no file could fill")),
+    let too_large = || Error::data("the NumPy header gives a shape that no file could fill");
+    let mut product = 1_u64;
+    for digits in numbers {
+        // Python 2 writes an `L` after a long integer.
+        let length: u64 = digits.trim_end_matches('L').parse().map_err(|cause| too_large().caused_by(cause))?;
+        product = product.checked_mul(length.max(1)).ok_or_else(too_large)?;
     }
+    Ok(())
 }
 
 /// Writes an array in C order. `element` is its dtype, such as `<f8`.
@@ -243,7 +248,7 @@ pub(crate) fn write_array<T: npyz::Serialize + ?Sized, V: std::borrow::Borrow<T>
 /// The header of a C-order array of little-endian f64, for numbers that are written one by one.
 pub(crate) fn f64_header(shape: &[usize]) -> Result<Vec<u8>> {
     let mut header = Vec::new();
-    // Finishing fails for want of the numbers, once the header is out.
+    // With no numbers the writer fails when it finishes, but by then it has written the header.
     let written = write_array::<f64, f64>(&mut header, "<f8", shape, []);
     if header.is_empty() { written.map(|()| header) } else { Ok(header) }
 }

@@ -3,7 +3,7 @@
 use std::{
     fmt,
     io::{self, BufRead, BufReader, Cursor, Read, Seek, Write},
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
 use zip::{
@@ -11,7 +11,7 @@ use zip::{
     write::{SimpleFileOptions, StreamWriter},
 };
 
-use super::npy::Array;
+use super::{npy::Array, parallel::lock};
 use crate::{
     Error, Result,
     error::wording::{quoted, unknown},
@@ -32,33 +32,38 @@ pub(crate) struct Member {
     pub file: String,
     size: u64,
     is_deflated: bool,
-    /// Its bytes up to the end of an array's header.
+    /// The member's first bytes, up to the end of the NumPy header if it has one.
     start: Vec<u8>,
 }
 
 pub(crate) struct Archive(pub Vec<Member>);
 
-fn damaged(error: impl fmt::Display) -> Error {
-    Error::data(format!("the archive is damaged or cut short: {error}"))
+/// How many records [`Member::for_each_piece`] unpacks at a time.
+const RECORDS_PER_PIECE: usize = 1 << 14;
+
+const DAMAGED: &str = "the archive is damaged or cut short";
+
+fn damaged(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
+    Error::data(format!("{DAMAGED}: {cause}")).caused_by(cause)
 }
 
 impl Archive {
     pub fn open(source: Box<dyn Seekable>) -> Result<Self> {
-        let zip = ZipArchive::new(source).map_err(damaged)?;
-        let (count, zip) = (zip.len(), Arc::new(Mutex::new(zip)));
-        let member = |index| {
-            let mut locked = zip.lock().unwrap_or_else(PoisonError::into_inner);
+        let zip = Arc::new(Mutex::new(ZipArchive::new(source).map_err(damaged)?));
+        let mut locked = lock(&zip);
+        let mut members = Vec::new();
+        for index in 0..locked.len() {
             let mut member = locked.by_index(index).map_err(damaged)?;
-            Ok(Member {
+            members.push(Member {
                 start: Array::read_header(&mut member).map_err(damaged)?,
                 file: String::from_utf8_lossy(member.name_raw()).into_owned(),
                 size: member.size(),
                 is_deflated: member.compression() != CompressionMethod::Stored,
                 zip: zip.clone(),
                 index,
-            })
-        };
-        (0..count).map(member).collect::<Result<_>>().map(Self)
+            });
+        }
+        Ok(Self(members))
     }
 
     pub fn find(&self, name: &str) -> Option<&Member> {
@@ -71,7 +76,7 @@ impl Archive {
 }
 
 impl Member {
-    /// What NumPy calls it.
+    /// The name by which NumPy knows the array.
     pub fn name(&self) -> &str {
         self.file.strip_suffix(".npy").unwrap_or(&self.file)
     }
@@ -80,23 +85,23 @@ impl Member {
         self.start.starts_with(Array::MAGIC)
     }
 
-    /// Its shape and type, without its numbers.
+    /// The array's shape and type, without its data.
     pub fn header(&self) -> Result<Array<'_>> {
         Array::parse(&self.start).map_err(|error| error.within(quoted(self.name())))
     }
 
     fn with_reader<T>(&self, read: impl FnOnce(&mut dyn BufRead) -> Result<T>) -> Result<T> {
-        let mut zip = self.zip.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut zip = lock(&self.zip);
         read(&mut BufReader::with_capacity(1 << 16, zip.by_index(self.index).map_err(damaged)?))
     }
 
-    /// All of its bytes. A pickle is refused unopened.
+    /// Unpacks an array. The header is checked first, so that a pickle is refused without being unpacked.
     pub fn unpack(&self) -> Result<Vec<u8>> {
         self.header()?;
         self.bytes()
     }
 
-    /// The same, of a file that is no array.
+    /// Unpacks the member, which need not be an array.
     pub fn bytes(&self) -> Result<Vec<u8>> {
         if self.size > MAX_UNPACKED_MEMBER_BYTES {
             let problem = format!(
@@ -112,11 +117,16 @@ impl Member {
     }
 
     fn wrong_size(&self) -> Error {
-        damaged(format!("{} is not of its stated size", quoted(self.name())))
+        Error::data(format!("{DAMAGED}: {} is not of its stated size", quoted(self.name())))
     }
 
-    /// Calls `each` with the array's data in pieces of whole `record`s of bytes, and with where each starts.
-    pub fn for_each_piece(&self, record: usize, mut each: impl FnMut(usize, &mut [u8]) -> Result<()>) -> Result<()> {
+    /// Unpacks the array's data in pieces, and calls `each` with the byte offset and the bytes of each piece.
+    /// A piece holds a whole number of records, each `record_size` bytes long.
+    pub fn for_each_piece(
+        &self,
+        record_size: usize,
+        mut each: impl FnMut(usize, &mut [u8]) -> Result<()>,
+    ) -> Result<()> {
         let length = self.header()?.data_length();
         if self.size.checked_sub(self.start.len() as u64) != Some(length as u64) {
             return Err(self.wrong_size());
@@ -124,12 +134,13 @@ impl Member {
         self.with_reader(|reader| {
             let mut piece = vec![0; self.start.len()];
             reader.read_exact(&mut piece).map_err(damaged)?;
-            for start in (0..length).step_by(record << 14) {
-                piece.resize((length - start).min(record << 14), 0);
+            let piece_size = record_size * RECORDS_PER_PIECE;
+            for start in (0..length).step_by(piece_size) {
+                piece.resize((length - start).min(piece_size), 0);
                 reader.read_exact(&mut piece).map_err(damaged)?;
                 each(start, &mut piece)?;
             }
-            // The checksum is compared at the end.
+            // The zip reader compares the checksum only when it is read past the end.
             reader.fill_buf().map(drop).map_err(damaged)
         })
     }
@@ -144,7 +155,7 @@ impl fmt::Debug for Member {
 /// Writes an archive from start to end, so its output may be a pipe.
 pub(crate) struct ArchiveWriter<W: Write>(ZipWriter<StreamWriter<W>>);
 
-fn failed(error: zip::result::ZipError) -> Error {
+fn write_error(error: zip::result::ZipError) -> Error {
     io::Error::from(error).into()
 }
 
@@ -158,37 +169,40 @@ impl<W: Write> ArchiveWriter<W> {
         Self(ZipWriter::new_stream(out))
     }
 
-    /// Packed apart first, so that its size stands before it, where simple readers look.
+    /// Adds a file. It is packed into a separate archive first, so that its size can be written before its data, where
+    /// simple readers look for the size.
     pub fn add(&mut self, file: &str, bytes: &[u8]) -> Result<()> {
-        let mut apart = ZipWriter::new(Cursor::new(Vec::new()));
-        apart.start_file(file, options(bytes.len() as u64, false)).map_err(failed)?;
-        apart.write_all(bytes)?;
-        let mut apart = apart.finish_into_readable().map_err(failed)?;
-        self.0.raw_copy_file(apart.by_index_raw(0).map_err(failed)?).map_err(failed)
+        let mut single = ZipWriter::new(Cursor::new(Vec::new()));
+        single.start_file(file, options(bytes.len() as u64, false)).map_err(write_error)?;
+        single.write_all(bytes)?;
+        let mut single = single.finish_into_readable().map_err(write_error)?;
+        self.0.raw_copy_file(single.by_index_raw(0).map_err(write_error)?).map_err(write_error)
     }
 
     /// Copies a member without unpacking it.
     pub fn copy(&mut self, member: &Member) -> Result<()> {
-        let mut zip = member.zip.lock().unwrap_or_else(PoisonError::into_inner);
-        self.0.raw_copy_file(zip.by_index_raw(member.index).map_err(damaged)?).map_err(failed)
+        let mut zip = lock(&member.zip);
+        self.0.raw_copy_file(zip.by_index_raw(member.index).map_err(damaged)?).map_err(write_error)
     }
 
-    /// Copies an array, while `change` edits each `record` of its data.
+    /// Copies an array, and lets `change` edit each record of `record_size` bytes on the way.
     pub fn copy_changed(
         &mut self,
         member: &Member,
-        record: usize,
+        record_size: usize,
         mut change: impl FnMut(&mut [u8]) -> Result<()>,
     ) -> Result<()> {
-        self.0.start_file(&member.file, options(member.size, member.is_deflated)).map_err(failed)?;
+        self.0.start_file(&member.file, options(member.size, member.is_deflated)).map_err(write_error)?;
         self.0.write_all(&member.start)?;
-        member.for_each_piece(record, |_, piece| {
-            piece.chunks_exact_mut(record).try_for_each(&mut change)?;
+        member.for_each_piece(record_size, |_, piece| {
+            for record in piece.chunks_exact_mut(record_size) {
+                change(record)?;
+            }
             Ok(self.0.write_all(piece)?)
         })
     }
 
     pub fn finish(self) -> Result<()> {
-        self.0.finish().map(drop).map_err(failed)
+        self.0.finish().map(drop).map_err(write_error)
     }
 }

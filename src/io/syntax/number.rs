@@ -1,16 +1,17 @@
-//! Numbers to text and back, quickly and without loss.
+//! Parsing and printing numbers, quickly and without loss.
 
 use crate::text;
 
-/// Reads a number in any spelling that [`text::number`] takes.
+/// Parses a number in any spelling that [`text::number`] accepts. The fast parser is tried first.
 #[inline]
 pub(crate) fn parse(word: &str) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| text::number(word, false))
 }
 
-/// The fewest digits that read back as `value`, and never `-0`.
+/// The shortest text that parses back to `value`. A whole number has no `.0`, and zero has no sign.
 #[inline]
 pub(crate) fn shortest(buffer: &mut zmij::Buffer, value: f64) -> &[u8] {
+    // Adding zero changes -0 to 0, and changes no other value.
     let digits = buffer.format(value + 0.0).as_bytes();
     digits.strip_suffix(b".0").unwrap_or(digits)
 }
@@ -32,7 +33,7 @@ pub(crate) fn push_line(out: &mut Vec<u8>, separator: u8, values: impl IntoItera
     out.push(b'\n');
 }
 
-/// Numbers with `separator` between them.
+/// Prints numbers with `separator` between them.
 pub(crate) fn joined(separator: &str, values: impl IntoIterator<Item = f64>) -> String {
     let text = |value| String::from_utf8_lossy(shortest(&mut zmij::Buffer::new(), value)).into_owned();
     values.into_iter().map(text).collect::<Vec<_>>().join(separator)

@@ -1,4 +1,4 @@
-//! Working through a stream's chunks on several cores, with the results in order.
+//! Processing the chunks of a stream on several cores, and writing the results in their original order.
 
 use std::{
     collections::BTreeMap,
@@ -9,47 +9,57 @@ use std::{
 
 use crate::Result;
 
-/// How many workers a stream is worth. Beyond a few, reading and writing set the pace.
+/// How many workers to use. More than a few do not help, because reading and writing then limit the speed.
 pub(crate) fn worker_count() -> usize {
     thread::available_parallelism().map_or(1, usize::from).min(4)
 }
 
-/// How many results may wait for a slow worker's before the other workers wait too.
-const LEAD: usize = 4;
+/// When this many results are waiting for a slow worker, the other workers pause.
+const MAX_PENDING: usize = 4;
 
-struct Turns<'a> {
+/// Collects results in any order, and writes them in the order of their chunks.
+struct OrderedOutput<'a> {
     out: &'a mut (dyn Write + Send),
-    next: usize,
-    /// Results that came before their turn, each with whether the stream goes on after it.
-    early: BTreeMap<usize, (Vec<u8>, Result<bool>)>,
-    spare: Vec<Vec<u8>>,
-    /// The stream's end, or the first error in its order.
+    /// The index of the chunk whose result must be written next.
+    next_index: usize,
+    /// Results that cannot be written yet, by chunk index, each with whether the stream continues after it.
+    pending: BTreeMap<usize, (Vec<u8>, Result<bool>)>,
+    /// Buffers that have been written, and can be reused.
+    spare_buffers: Vec<Vec<u8>>,
+    /// This is set at the end of the stream, or at the first error in the order of the stream.
     outcome: Option<Result<()>>,
 }
 
-impl Turns<'_> {
-    /// Writes every result whose turn has come.
-    fn write_due(&mut self) {
+impl OrderedOutput<'_> {
+    /// Writes pending results until the next one in order is missing.
+    fn write_ready(&mut self) {
         while self.outcome.is_none()
-            && let Some((mut bytes, more)) = self.early.remove(&self.next)
+            && let Some((mut bytes, more)) = self.pending.remove(&self.next_index)
         {
-            self.outcome = match more.and_then(|more| Ok(self.out.write_all(&bytes).map(|()| more)?)) {
-                Ok(true) => None,
-                end => Some(end.map(drop)),
+            self.outcome = match more {
+                Err(error) => Some(Err(error)),
+                Ok(more) => match self.out.write_all(&bytes) {
+                    Err(error) => Some(Err(error.into())),
+                    Ok(()) if more => None,
+                    Ok(()) => Some(Ok(())),
+                },
             };
-            self.next += 1;
+            self.next_index += 1;
             bytes.clear();
-            self.spare.push(bytes);
+            self.spare_buffers.push(bytes);
         }
     }
 }
 
+/// Locks a mutex, even if another thread panicked while holding it.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Each worker takes the next chunk with `refill`, turns it into bytes with `work`, and hands them in
-/// to be written in turn. Memory stays at a few chunks and their results.
+/// Runs each worker on its own thread, and writes their results to `out` in the order of the chunks.
+///
+/// A worker takes the next chunk with `refill`, which returns false at the end, and converts it to bytes with `work`.
+/// Only a few chunks and their results are in memory at a time.
 pub(crate) fn in_order<Worker: Send>(
     workers: &mut [Worker],
     refill: impl FnMut(&mut Worker) -> Result<bool> + Send,
@@ -57,28 +67,39 @@ pub(crate) fn in_order<Worker: Send>(
     out: &mut (dyn Write + Send),
 ) -> Result<()> {
     let source = Mutex::new((refill, 0));
-    let turns = Mutex::new(Turns { out, next: 0, early: BTreeMap::new(), spare: Vec::new(), outcome: None });
-    let turned = Condvar::new();
+    let output = Mutex::new(OrderedOutput {
+        out,
+        next_index: 0,
+        pending: BTreeMap::new(),
+        spare_buffers: Vec::new(),
+        outcome: None,
+    });
+    let progress = Condvar::new();
     let run = |worker: &mut Worker| {
         let mut bytes = Vec::new();
         loop {
-            let (filled, ticket) = {
+            // The chunk is read and numbered under one lock, so the numbers follow the order of the stream.
+            let (filled, index) = {
                 let (refill, taken) = &mut *lock(&source);
                 (refill(worker), std::mem::replace(taken, *taken + 1))
             };
-            let more = filled.and_then(|more| if more { work(worker, &mut bytes).map(|()| true) } else { Ok(false) });
+            let more = match filled {
+                Ok(true) => work(worker, &mut bytes).map(|()| true),
+                end_or_error => end_or_error,
+            };
             let is_last = !matches!(more, Ok(true));
 
-            let mut turns = lock(&turns);
-            turns.early.insert(ticket, (bytes, more));
-            turns.write_due();
-            turned.notify_all();
-            let is_far_ahead = |turns: &mut Turns<'_>| turns.outcome.is_none() && turns.early.len() >= LEAD;
-            let mut turns = turned.wait_while(turns, is_far_ahead).unwrap_or_else(PoisonError::into_inner);
-            if is_last || turns.outcome.is_some() {
+            let mut output = lock(&output);
+            output.pending.insert(index, (bytes, more));
+            output.write_ready();
+            progress.notify_all();
+            let is_far_ahead =
+                |output: &mut OrderedOutput<'_>| output.outcome.is_none() && output.pending.len() >= MAX_PENDING;
+            let mut output = progress.wait_while(output, is_far_ahead).unwrap_or_else(PoisonError::into_inner);
+            if is_last || output.outcome.is_some() {
                 return;
             }
-            bytes = turns.spare.pop().unwrap_or_default();
+            bytes = output.spare_buffers.pop().unwrap_or_default();
         }
     };
     if let [first, others @ ..] = workers {
@@ -90,7 +111,7 @@ pub(crate) fn in_order<Worker: Send>(
             run(first);
         });
     }
-    lock(&turns).outcome.take().unwrap_or(Ok(()))
+    lock(&output).outcome.take().unwrap_or(Ok(()))
 }
 
 #[cfg(test)]
@@ -100,7 +121,7 @@ mod tests {
     use super::*;
     use crate::Error;
 
-    /// The numbers 1 to 100 through three workers, which dawdle over every tenth.
+    /// Sends the numbers 1 to 100 through three workers, which are slow on every tenth number.
     fn run(bad: &[u8]) -> (Vec<u8>, Result<()>) {
         let (mut numbers, mut out) = (1..=100, Vec::new());
         let refill = |chunk: &mut u8| Ok(numbers.next().map(|number| *chunk = number).is_some());

@@ -1,4 +1,4 @@
-//! XML: parsing without entities, typed access with lines in its errors, and escaping.
+//! XML: parsing without entities, typed access with line numbers in its errors, and escaping.
 
 use std::io::Read;
 
@@ -25,7 +25,7 @@ pub(crate) fn read(source: impl Read + Send, notes: &mut Notes) -> Result<String
     Ok(decoded.text)
 }
 
-/// A document type is refused, so no entity is ever fetched or expanded.
+/// Parses a document. A DOCTYPE is refused, so no entity is ever fetched or expanded.
 pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
     let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\x1a' || c == '\0');
     if is_too_deep(text) {
@@ -33,45 +33,58 @@ pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
     }
     let options =
         ParsingOptions { allow_dtd: false, nodes_limit: MAX_DOCUMENT_NODES as u32, ..ParsingOptions::default() };
-    Document::parse_with_options(text, options).map_err(|error| match error {
+    Document::parse_with_options(text, options).map_err(syntax_error)
+}
+
+fn syntax_error(cause: roxmltree::Error) -> Error {
+    let error = match cause {
         roxmltree::Error::DtdDetected => {
             Error::data("the XML has a DOCTYPE, which is never read").with_hint("remove it")
         }
         roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
             Error::data("the XML ends inside an element").with_hint("the file may be cut short")
         }
-        error => Error::data(format!("not valid XML: {error}")).at_line(error.pos().row.into()),
-    })
+        _ => Error::data(format!("not valid XML: {cause}")).at_line(cause.pos().row.into()),
+    };
+    error.caused_by(cause)
 }
 
-/// The parser recurses, so it is not shown what would overflow the stack.
+/// The parser is recursive, so the depth is checked beforehand to keep it from overflowing the stack.
 fn is_too_deep(mut rest: &str) -> bool {
+    /// The delimiters of comments, character data and processing instructions, which contain no elements.
+    const SKIPPED: [(&str, &str); 3] = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")];
     let mut depth = 0_usize;
     while let Some((_, tag)) = rest.split_once('<') {
-        if let Some((start, end)) =
-            [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|(start, _)| tag.starts_with(start))
-        {
+        if let Some((start, end)) = SKIPPED.into_iter().find(|(start, _)| tag.starts_with(start)) {
             rest = tag[start.len()..].split_once(end).map_or("", |(_, after)| after);
             continue;
         }
-        let mut quote = None;
-        let Some(end) = tag.bytes().position(|byte| {
-            quote = if quote == Some(byte) { None } else { quote.or(b"\"'".contains(&byte).then_some(byte)) };
-            byte == b'>' && quote.is_none()
-        }) else {
-            break;
-        };
-        depth = if tag.starts_with('/') {
-            depth.saturating_sub(1)
-        } else {
-            depth + usize::from(!tag[..end].ends_with('/'))
-        };
+        let Some(end) = tag_end(tag) else { break };
+        if tag.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !tag[..end].ends_with('/') {
+            depth += 1;
+        }
         if depth > MAX_DEPTH {
             return true;
         }
         rest = &tag[end..];
     }
     false
+}
+
+/// The index of the first `>` that is not between quotes.
+fn tag_end(tag: &str) -> Option<usize> {
+    let mut open_quote = None;
+    for (index, byte) in tag.bytes().enumerate() {
+        match (open_quote, byte) {
+            (None, b'>') => return Some(index),
+            (None, b'"' | b'\'') => open_quote = Some(byte),
+            (Some(quote), _) if quote == byte => open_quote = None,
+            _ => {}
+        }
+    }
+    None
 }
 
 /// An element. Names are compared without their namespaces.
@@ -87,7 +100,7 @@ impl<'a> Element<'a> {
         self.0.children().filter(roxmltree::Node::is_element).map(Self)
     }
 
-    /// Itself and all below it that have this name.
+    /// The elements with this name, among this element and its descendants.
     pub fn all(self, name: &'a str) -> impl Iterator<Item = Self> + Clone {
         self.0.descendants().map(Self).filter(move |element| element.name() == name)
     }
@@ -100,40 +113,41 @@ impl<'a> Element<'a> {
         self.0.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
     }
 
-    /// The text of its attribute or child of this name.
+    /// The text of the attribute with this name, or else of the child element with this name.
     pub fn value(self, name: &str) -> Option<&'a str> {
         self.attribute(name).or_else(|| Some(self.child(name)?.0.text().unwrap_or_default().trim()))
     }
 
-    /// Places an error at its line.
+    /// Adds the element's line number to an error.
     pub fn blame(self, error: Error) -> Error {
         error.at_line(self.0.document().text_pos_at(self.0.range().start).row.into())
     }
 
-    /// Its value of this name, if it has one, as `N` numbers.
+    /// The [`value`](Self::value) with this name, if there is one, as `N` numbers.
     pub fn numbers<const N: usize>(self, name: &str) -> Result<Option<[f64; N]>> {
-        let read = |text: &str| {
-            let numbers: Option<Vec<f64>> = text.split_whitespace().map(number::parse).collect();
-            numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| {
-                let expected = if N == 1 { "a number".into() } else { format!("{N} numbers") };
-                self.child(name)
-                    .unwrap_or(self)
-                    .blame(Error::data(format!("`{name}` is {}, expected {expected}", quoted(text))))
-            })
-        };
-        self.value(name).map(read).transpose()
+        let Some(text) = self.value(name) else { return Ok(None) };
+        let numbers: Option<Vec<f64>> = text.split_whitespace().map(number::parse).collect();
+        if let Some(numbers) = numbers
+            && let Ok(numbers) = numbers.try_into()
+        {
+            return Ok(Some(numbers));
+        }
+        let expected = if N == 1 { "a number".into() } else { format!("{N} numbers") };
+        let error = Error::data(format!("`{name}` is {}, expected {expected}", quoted(text)));
+        Err(self.child(name).unwrap_or(self).blame(error))
     }
 
     pub fn number(self, name: &str) -> Result<Option<f64>> {
         Ok(self.numbers(name)?.map(|[number]| number))
     }
 
+    /// The error for a missing attribute or child.
     pub fn lacks(self, name: &str) -> Error {
         self.blame(Error::data(format!("`{}` has no `{name}`", self.name())))
     }
 }
 
-/// A text as it must stand between double quotes.
+/// Escapes a text for use between double quotes.
 pub(crate) fn escaped(text: &str) -> Result<String> {
     let escape = |c: char| match c {
         '&' => Ok("&amp;".into()),

@@ -1,41 +1,53 @@
-//! The columns that are carried along without being understood.
+//! Carried columns: those that are copied from the input to the output without being understood or converted.
 
 use crate::{
     formats::common::heuristics,
     scene::{Aspect, Attachment, Columns, Frame, GeometryGuess, Label, Part, Role},
 };
 
-/// Colours, counters and lenses, which no conversion affects.
+/// The names of colours, counters and lens parameters, which no conversion affects.
 const UNAFFECTED: &str = "red green blue alpha r g b rgb frame frames frameid framenumber frameindex index idx id seq \
     imageid cameraid fx fy width";
 
-/// Says what each carried column looks like, from its name and from its cells in the first frames.
+/// How many frames are searched for geometry that is packed into one cell.
+const SAMPLED_FRAMES: usize = 240;
+
+/// Makes an attachment for each carried column that a conversion might affect. The attachment says whether the column
+/// seems to hold geometry, judging by its name and by its cells in the first frames.
 pub(crate) fn attachments(columns: &Columns, frames: &[Frame]) -> Vec<Attachment> {
-    let carried = (0..columns.roles.len()).filter(|&column| columns.roles[column] == Role::Other).enumerate();
-    let is_unaffected = |label: &Label| {
-        UNAFFECTED.split_whitespace().any(|key| key == label.key)
-            || (label.key == "height" && columns.labels.iter().any(|label| label.key == "width"))
-            || ["headerseq", "frameid"].iter().any(|end| label.key.ends_with(end))
-    };
-    let carried: Vec<(usize, usize)> = carried
-        .filter(|&(_, column)| {
-            let label = &columns.labels[column];
-            !is_unaffected(label) || columns.unconverted.contains(&label.text)
-        })
+    // Each entry is an index into `Frame::cells`, and the index of the same column in the table.
+    let carried: Vec<(usize, usize)> = (0..columns.roles.len())
+        .filter(|&column| columns.roles[column] == Role::Other)
+        .enumerate()
+        .filter(|&(_, column)| may_be_affected(&columns.labels[column], columns))
         .collect();
-    // Columns without names are nothing to each other.
-    let name = |column: usize| Some(&columns.labels[column]).filter(|label| !label.key.is_empty());
-    let mut by_names =
-        heuristics::of_names(carried.iter().filter_map(|&(_, column)| Some(name(column)?.key.as_str()))).into_iter();
-    let attachment = |&(cell, column): &(usize, usize)| {
-        let is_packed = |frame: &Frame| {
+    // Names are judged together. Columns without a name are left out, so that they are not taken for a group.
+    let keys = carried.iter().map(|&(_, column)| columns.labels[column].key.as_str()).filter(|key| !key.is_empty());
+    let mut guesses_by_name = heuristics::of_names(keys).into_iter();
+
+    let mut attachments = Vec::new();
+    for &(cell, column) in &carried {
+        let label = &columns.labels[column];
+        let (name, guess_by_name) = if label.key.is_empty() {
+            (format!("column {}", column + 1), None)
+        } else {
+            (label.text.clone(), guesses_by_name.next())
+        };
+        let has_packed_geometry = |frame: &Frame| {
             frame.cells.get(cell).is_some_and(|cell| GeometryGuess::of_text(cell) == GeometryGuess::Geometry)
         };
-        let is_geometry = name(column).and_then(|_| by_names.next()) == Some(GeometryGuess::Geometry)
-            || columns.unconverted.contains(&columns.labels[column].text)
-            || frames.iter().take(240).any(is_packed);
-        let label = name(column).map_or_else(|| format!("column {}", column + 1), |label| label.text.clone());
-        Attachment::unknown(&label, GeometryGuess::geometry_if(is_geometry), Part::Columns).tied_to(&[Aspect::Frames])
-    };
-    carried.iter().map(attachment).collect()
+        let is_geometry = guess_by_name == Some(GeometryGuess::Geometry)
+            || columns.unconverted.contains(&label.text)
+            || frames.iter().take(SAMPLED_FRAMES).any(has_packed_geometry);
+        let guess = GeometryGuess::geometry_if(is_geometry);
+        attachments.push(Attachment::unknown(&name, guess, Part::Columns).tied_to(&[Aspect::Frames]));
+    }
+    attachments
+}
+
+fn may_be_affected(label: &Label, columns: &Columns) -> bool {
+    let has_harmless_name = UNAFFECTED.split_whitespace().any(|key| key == label.key)
+        || (label.key == "height" && columns.labels.iter().any(|label| label.key == "width"))
+        || ["headerseq", "frameid"].iter().any(|end| label.key.ends_with(end));
+    !has_harmless_name || columns.unconverted.contains(&label.text)
 }

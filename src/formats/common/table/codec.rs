@@ -1,9 +1,9 @@
-//! A row of numbers to a frame and back.
+//! Converting between the numbers of a row and a frame.
 
 use nalgebra::{Matrix6, Vector3};
 
 use crate::{
-    AngleUnit, Convention, Direction, EulerConvention, Pose, Result, Rotation, RotationKind,
+    AngleUnit, Convention, Direction, Error, EulerConvention, Pose, Result, Rotation, RotationKind,
     convention::Notation,
     error::{Setting, message},
     geometry::{pose::Rigid, rotation::require_finite},
@@ -18,13 +18,13 @@ use crate::{
 pub(crate) struct Codec {
     pub columns: Columns,
     pub notation: Notation,
-    /// The Euler sequence, and for each of its listed angles the column's place.
+    /// The Euler sequence, and for each of its angles the index among the three Euler columns.
     euler: Option<(EulerConvention, [usize; 3])>,
     pub angle_unit: AngleUnit,
 }
 
 impl Codec {
-    /// `angle_unit` serves where the labels name none.
+    /// `angle_unit` applies if the labels name no unit, except to a rotation vector, which is then in radians.
     pub fn new(
         columns: Columns,
         notation: Notation,
@@ -40,10 +40,10 @@ impl Codec {
             labelled.unwrap_or(if kind == Some(RotationKind::Rotvec) { AngleUnit::Radians } else { angle_unit });
         let euler = match (kind, convention) {
             (Some(RotationKind::Euler), Some(convention)) => {
-                Some((convention.require_euler()?, angle_places(&columns, convention)?))
+                Some((convention.require_euler()?, angle_indices(&columns, convention)?))
             }
             (Some(RotationKind::Euler), None) => {
-                return Err(crate::Error::usage("Euler angles mean nothing without a convention")
+                return Err(Error::usage("Euler angles mean nothing without a convention")
                     .with_hint(message!("name one with ", Setting::From)));
             }
             _ => None,
@@ -51,22 +51,28 @@ impl Codec {
         Ok(Self { columns, notation, euler, angle_unit })
     }
 
-    /// The axes that roll, pitch and yaw turn about, if the columns have those names.
+    /// The axes that roll, pitch and yaw rotate about, if the columns have those names.
     pub fn roll_pitch_yaw_axes(&self) -> Option<[char; 3]> {
-        let (_, places) = self.euler.filter(|_| self.columns.roll_pitch_yaw)?;
+        if !self.columns.roll_pitch_yaw {
+            return None;
+        }
+        let (_, indices) = self.euler?;
         let mut axes = ['x'; 3];
-        places.into_iter().zip(['x', 'y', 'z']).for_each(|(place, axis)| axes[place] = axis);
+        for (index, axis) in indices.into_iter().zip(['x', 'y', 'z']) {
+            axes[index] = axis;
+        }
         Some(axes)
     }
 
     /// Sets a frame's pose and vectors from a row's numbers.
     #[inline(always)]
     pub fn decode(&self, slots: &Slots, frame: &mut Frame) -> Result<()> {
-        let (position, r) = (Vector3::new(slots[0], slots[1], slots[2]), &slots[ROTATION..]);
+        let position = Vector3::new(slots[0], slots[1], slots[2]);
+        let r = &slots[ROTATION..];
         let rigid = match (self.columns.rotation, self.euler) {
             (Some((RotationKind::Quat, _)), _) => Rigid::new(Rotation::from_xyzw([r[0], r[1], r[2], r[3]])?, position)?,
-            (_, Some((euler, places))) => {
-                Rigid::new(Rotation::from_euler(euler, self.angle_unit, places.map(|i| r[i]))?, position)?
+            (_, Some((euler, indices))) => {
+                Rigid::new(Rotation::from_euler(euler, self.angle_unit, indices.map(|i| r[i]))?, position)?
             }
             (Some((RotationKind::Matrix, 9)), _) => {
                 Rigid::new(self.notation.read_matrix(&r[..9])?.rigid.rotation, position)?
@@ -109,15 +115,16 @@ impl Codec {
         let r = &mut slots[ROTATION..];
         match (self.columns.rotation, self.euler) {
             (Some((RotationKind::Quat, _)), _) => r[..4].copy_from_slice(&rigid.rotation.to_xyzw()),
-            (_, Some((euler, places))) => {
-                places
-                    .into_iter()
-                    .zip(rigid.rotation.to_euler(euler, self.angle_unit))
-                    .for_each(|(i, angle)| r[i] = angle);
+            (_, Some((euler, indices))) => {
+                for (index, angle) in indices.into_iter().zip(rigid.rotation.to_euler(euler, self.angle_unit)) {
+                    r[index] = angle;
+                }
             }
             (Some((RotationKind::Matrix, count)), _) => {
                 let pose = Pose { direction: self.notation.direction, rigid };
-                r.iter_mut().zip(self.notation.write_matrix(&pose, count)).for_each(|(slot, number)| *slot = number);
+                for (slot, number) in r.iter_mut().zip(self.notation.write_matrix(&pose, count)) {
+                    *slot = number;
+                }
             }
             (Some(_), _) => {
                 let radians = rigid.rotation.to_rotvec_radians();
@@ -135,17 +142,17 @@ impl Codec {
     }
 }
 
-/// For the angles about x, y and z, which of the three Euler columns holds each.
+/// For the angles about x, y and z, the index among the three Euler columns that holds each.
 ///
-/// Yaw turns about the world's vertical. Where the sequence starts with that, pitch and roll are
-/// its next two; otherwise they turn about the world's sideways and forward axes.
-fn angle_places(columns: &Columns, convention: &Convention) -> Result<[usize; 3]> {
+/// Yaw rotates about the world's vertical axis. If the sequence starts with that axis, pitch and roll rotate about its
+/// next two axes. Otherwise they rotate about the world's sideways and forward axes.
+fn angle_indices(columns: &Columns, convention: &Convention) -> Result<[usize; 3]> {
     if !columns.roll_pitch_yaw {
         return Ok([0, 1, 2]);
     }
     let [outer, middle, inner] = convention.require_euler()?.factors().map(|(axis, _)| axis);
     if outer == inner {
-        let error = crate::Error::usage(format!(
+        let error = Error::usage(format!(
             "the Euler sequence of `{convention}` repeats an axis, so it has no roll, pitch and yaw"
         ));
         return Err(error.with_hint(message!("name the angles rx,ry,rz with ", Setting::Columns)));
@@ -153,7 +160,9 @@ fn angle_places(columns: &Columns, convention: &Convention) -> Result<[usize; 3]
     let physical =
         [Direction::Forward, Direction::Right, Direction::Up].map(|direction| convention.world().locate(direction).0);
     let axes = if physical[2] == outer { [inner, middle, outer] } else { physical };
-    let mut places = [0; 3];
-    axes.into_iter().enumerate().for_each(|(place, axis)| places[axis] = place);
-    Ok(places)
+    let mut indices = [0; 3];
+    for (index, axis) in axes.into_iter().enumerate() {
+        indices[axis] = index;
+    }
+    Ok(indices)
 }

@@ -13,7 +13,7 @@ use crate::{
     },
 };
 
-/// What the names that start with `stem` are the covariance of: one vector, or two.
+/// For a 3×3 covariance whose names start with `stem`, the kind of vector that it describes.
 fn kinds(stem: &str) -> Option<&'static [VectorKind]> {
     const POSITION: [&str; 9] =
         ["pt", "cov", "covariance", "covpos", "poscov", "covposition", "positioncov", "positioncovariance", "covworld"];
@@ -27,7 +27,7 @@ fn kinds(stem: &str) -> Option<&'static [VectorKind]> {
     })
 }
 
-/// The same for 6×6, as ROS has them.
+/// For a 6×6 covariance, as ROS has them, the kinds of the two vectors that it describes.
 fn pair_of_kinds(stem: &str) -> Option<&'static [VectorKind]> {
     match stem {
         _ if stem.ends_with("posecovariance") || stem == "covariance" => {
@@ -40,34 +40,46 @@ fn pair_of_kinds(stem: &str) -> Option<&'static [VectorKind]> {
 
 /// The row and column of each entry, if these are the indices of a whole matrix or of one triangle.
 fn entries(indices: &[&str], size: usize) -> Option<Vec<[usize; 2]>> {
-    let whole = (0..size * size).map(|at| [at / size, at % size]);
-    let wanted: Vec<[usize; 2]> = whole.filter(|[row, column]| indices.len() == size * size || row <= column).collect();
-    let by_marks = |marks: &str| {
+    let is_whole = indices.len() == size * size;
+    let wanted: Vec<[usize; 2]> = (0..size * size)
+        .map(|index| [index / size, index % size])
+        .filter(|[row, column]| is_whole || row <= column)
+        .collect();
+    // An index may be a symbol for the row and a symbol for the column, as in `xy` or `01`.
+    let by_symbols = |symbols: &str| {
         let entry = |index: &&str| {
             let [row, column] =
-                index.chars().map(|mark| marks.find(mark)).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+                index.chars().map(|symbol| symbols.find(symbol)).collect::<Option<Vec<_>>>()?.try_into().ok()?;
             Some(if indices.len() < size * size && row > column { [column, row] } else { [row, column] })
         };
         indices.iter().map(entry).collect::<Option<Vec<_>>>()
     };
-    // A triangle that is only counted through could be the upper or the lower.
+    // An index may also be a running number, but not in a triangle, which could be either the upper or the lower one.
     let counted = |first: usize| {
+        if !is_whole {
+            return None;
+        }
         let entry = |index: &&str| wanted.get(index.parse::<usize>().ok()?.checked_sub(first)?).copied();
-        indices.iter().map(entry).collect::<Option<Vec<_>>>().filter(|_| indices.len() == size * size)
+        indices.iter().map(entry).collect::<Option<Vec<_>>>()
     };
-    let is_all =
+    let is_complete =
         |found: &Vec<[usize; 2]>| found.len() == wanted.len() && wanted.iter().all(|entry| found.contains(entry));
-    [by_marks("xyz"), by_marks("012345"), by_marks("123456"), counted(0), counted(1)].into_iter().flatten().find(is_all)
+    [by_symbols("xyz"), by_symbols("012345"), by_symbols("123456"), counted(0), counted(1)]
+        .into_iter()
+        .flatten()
+        .find(is_complete)
 }
 
 impl Columns {
-    /// Gives roles to the covariances among the columns that have none.
+    /// Finds covariances among the columns that have no role yet, and gives them their roles.
     pub(super) fn find_covariances(&mut self) {
         let mut by_stem: BTreeMap<&str, (Vec<usize>, Vec<&str>)> = BTreeMap::new();
-        for (column, Label { key, .. }) in
-            self.labels.iter().enumerate().filter(|&(column, _)| self.roles[column] == Role::Other)
-        {
+        for (column, Label { key, .. }) in self.labels.iter().enumerate() {
+            if self.roles[column] != Role::Other {
+                continue;
+            }
             let stem = key.trim_end_matches(|c: char| c.is_ascii_digit() || "xyz".contains(c));
+            // The `y` of `body` was trimmed as if it were an axis.
             let stem = if stem.ends_with("bod") { key.get(..=stem.len()).unwrap_or(stem) } else { stem };
             let (columns, indices) = by_stem.entry(stem).or_default();
             columns.push(column);
@@ -76,11 +88,12 @@ impl Columns {
         for (stem, (columns, indices)) in by_stem {
             let Some(kinds) = (if columns.len() > 9 { pair_of_kinds(stem) } else { kinds(stem) }) else { continue };
             let size = 3 * kinds.len();
-            let Some(entries) = entries(&indices, size).filter(|_| self.covariances.len() < MAX_COVARIANCES) else {
-                continue;
-            };
-            for (&column, [row, across]) in columns.iter().zip(entries) {
-                self.roles[column] = Role::Number(COVARIANCES + 36 * self.covariances.len() + 6 * row + across);
+            let Some(entries) = entries(&indices, size) else { continue };
+            if self.covariances.len() >= MAX_COVARIANCES {
+                break;
+            }
+            for (&column, [row, matrix_column]) in columns.iter().zip(entries) {
+                self.roles[column] = Role::Number(COVARIANCES + 36 * self.covariances.len() + 6 * row + matrix_column);
                 self.unconverted.retain(|label| *label != self.labels[column].text);
             }
             self.covariances.push(Covariance {

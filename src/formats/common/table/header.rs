@@ -17,7 +17,7 @@ const NAMES: &[&str] =
     &["name", "filename", "file", "filepath", "image", "imagename", "img", "imgname", "imagefile", "imagepath"];
 const POSITIONS: &[&str] = &["", "t", "p", "pos", "loc", "location", "trans", "prsr", "tvec"];
 const QUATERNIONS: &[&str] = &["q", "quat", "quaternion", "qrs", "qvec", "ori", "o"];
-/// A quaternion if there is a w, and otherwise Euler angles.
+/// These prefixes name a quaternion if there is a `w` column, and otherwise Euler angles.
 const ROTATIONS: &[&str] = &["r", "rot", "euler", "eulerangles", "angle"];
 const ROTVECS: &[&str] = &["rvec", "rotvec"];
 
@@ -38,7 +38,7 @@ pub(super) fn naming_hint() -> Message {
     )
 }
 
-/// The vector that a prefix names, if it also says in which frame.
+/// The kind of vector that a prefix names, if the prefix also says in which frame the vector is.
 fn vector_kind(prefix: &str) -> Option<VectorKind> {
     let (local, quantity) = match prefix {
         "vworld" | "aworld" | "vrsr" => (false, Quantity::Length),
@@ -51,7 +51,7 @@ fn vector_kind(prefix: &str) -> Option<VectorKind> {
     Some(VectorKind { local, quantity })
 }
 
-/// What the vector that starts with this label is.
+/// The standard name of the vector whose first column has this label, so that synonyms compare equal.
 fn vector_name(first: &Label) -> String {
     let prefix = first.key.strip_suffix('x').unwrap_or_default();
     let mut synonyms = IMU_STATE.into_iter().chain([&["n", "normal"][..]]);
@@ -74,7 +74,7 @@ enum Meaning {
 }
 
 impl Columns {
-    /// Columns whose names are known to be right.
+    /// Columns from a list of names with commas between them. The names must include a position or a rotation.
     pub fn named(names: &str) -> Result<Self> {
         Self::require(names.split(',').map(Label::new).collect())
     }
@@ -89,6 +89,7 @@ impl Columns {
         }
     }
 
+    /// Like [`Self::recognize`], but fails if the labels name no position and no rotation.
     pub fn require(labels: Vec<Label>) -> Result<Self> {
         let list = labels.iter().map(|label| label.text.as_str()).collect::<Vec<_>>().join(",");
         let nothing = || {
@@ -98,19 +99,20 @@ impl Columns {
         Self::recognize(labels)?.ok_or_else(nothing)
     }
 
+    /// The indices in `vectors` of an IMU's velocity and two biases, if all three are there.
     fn find_imu_state(&self) -> Option<[usize; 3]> {
-        let place = |prefixes: &[&str]| {
+        let vector_index = |prefixes: &[&str]| {
             let is_first = |label: &Label| label.key.strip_suffix('x').is_some_and(|prefix| prefixes.contains(&prefix));
             Some(self.roles[self.labels.iter().position(is_first)?].slot()?.checked_sub(VECTORS)? / 3)
         };
-        let [velocity, gyroscope, accelerometer] = IMU_STATE.map(place);
+        let [velocity, gyroscope, accelerometer] = IMU_STATE.map(vector_index);
         Some([velocity?, gyroscope?, accelerometer?])
     }
 
     /// Gives each label its role, or `None` if they name no position and no rotation.
     pub fn recognize(labels: Vec<Label>) -> Result<Option<Self>> {
         let mut groups = axis_groups(&labels)?;
-        groups.extend(numbered_groups(&labels)?);
+        groups.extend(other_groups(&labels)?);
         // Of several rotations, the least ambiguous is converted.
         groups.sort_by_key(|group| (std::cmp::Reverse(group.columns.len()), group.columns[0]));
 
@@ -121,6 +123,7 @@ impl Columns {
                     let second = quoted(&columns.labels[group.columns[0]].text);
                     return Err(Error::usage(format!("{second} starts a second position")).with_hint(naming_hint()));
                 }
+                // A matrix of more than nine numbers contains the position already.
                 (Meaning::Position, None | Some((_, ..=9))) => {
                     columns.has_position = true;
                     0
@@ -130,7 +133,8 @@ impl Columns {
                     ROTATION
                 }
                 (Meaning::RollPitchYaw, None) => {
-                    (columns.rotation, columns.roll_pitch_yaw) = (Some((RotationKind::Euler, 3)), true);
+                    columns.rotation = Some((RotationKind::Euler, 3));
+                    columns.roll_pitch_yaw = true;
                     ROTATION
                 }
                 (Meaning::Vector(kind), _) if columns.vectors.len() < MAX_VECTORS => {
@@ -143,11 +147,9 @@ impl Columns {
                     continue;
                 }
             };
-            group
-                .columns
-                .into_iter()
-                .zip(first_slot..)
-                .for_each(|(column, slot)| columns.roles[column] = Role::Number(slot));
+            for (column, slot) in group.columns.into_iter().zip(first_slot..) {
+                columns.roles[column] = Role::Number(slot);
+            }
         }
         for (role, keys) in [(Role::Time, TIMES), (Role::Name, NAMES)] {
             if let Some(column) = keys.iter().find_map(|key| columns.labels.iter().position(|label| label.key == *key))
@@ -171,18 +173,19 @@ fn axis_groups(labels: &[Label]) -> Result<Vec<Group>> {
     }
     let is_position =
         |prefix: &str| POSITIONS.contains(&prefix) || prefix.ends_with("position") || prefix.ends_with("translation");
-    let prefixed_position =
+    let has_prefixed_position =
         by_prefix.iter().any(|(prefix, axes)| !prefix.is_empty() && is_position(prefix) && !axes[0].is_empty());
     // Beside `head_qw`, `head_x` is the position.
-    let turned: Vec<&str> = by_prefix
+    let quaternion_stems: Vec<&str> = by_prefix
         .iter()
         .filter(|(_, axes)| !axes[3].is_empty())
         .filter_map(|(prefix, _)| prefix.strip_suffix('q'))
         .collect();
-    // Beside an IMU's two biases, a velocity is the state's, in the world.
+    // Next to an IMU's two biases, a velocity belongs to the IMU's state, and is in the world frame.
     let is_imu_state = IMU_STATE.iter().all(|names| names.iter().any(|name| by_prefix.contains_key(name)));
     let imu_kind = |prefix: &str| {
-        IMU_STATE.iter().position(|names| is_imu_state && names.contains(&prefix)).map(|at| IMU_KINDS[at])
+        let index = IMU_STATE.iter().position(|names| names.contains(&prefix))?;
+        is_imu_state.then_some(IMU_KINDS[index])
     };
     let mut groups = Vec::new();
     for (prefix, axes) in by_prefix {
@@ -193,25 +196,28 @@ fn axis_groups(labels: &[Label]) -> Result<Vec<Group>> {
                 Meaning::Rotation(RotationKind::Quat)
             }
             _ if has_w && prefix.ends_with('q') => Meaning::Rotation(RotationKind::Quat),
-            _ if has_w && (is_rotation || (prefix.is_empty() && prefixed_position)) => {
+            _ if has_w && (is_rotation || (prefix.is_empty() && has_prefixed_position)) => {
                 Meaning::Rotation(RotationKind::Quat)
             }
             _ if is_rotation => Meaning::Rotation(RotationKind::Euler),
             _ if ROTVECS.contains(&prefix) => Meaning::Rotation(RotationKind::Rotvec),
-            _ if is_position(prefix) || (!prefixed_position && turned.contains(&prefix)) => Meaning::Position,
+            _ if is_position(prefix) || (!has_prefixed_position && quaternion_stems.contains(&prefix)) => {
+                Meaning::Position
+            }
             _ => vector_kind(prefix).or(imu_kind(prefix)).map_or(Meaning::Unknown, Meaning::Vector),
         };
         let wanted = if meaning == Meaning::Rotation(RotationKind::Quat) { 4 } else { 3 };
         let columns: Vec<usize> = axes[..wanted].concat();
-        let fault = axes[..wanted].iter().position(|columns| columns.len() != 1);
-        match fault {
+        let faulty_axis = axes[..wanted].iter().position(|columns| columns.len() != 1);
+        match faulty_axis {
             None => groups.push(Group { columns, meaning }),
             Some(_) if meaning == Meaning::Unknown && columns.len() >= 3 => groups.push(Group { columns, meaning }),
             // A lone `row` or `tax` is not the start of a group.
             Some(_) if meaning == Meaning::Unknown || columns.len() < 2 => {}
             Some(axis) => {
                 let problem = if axes[axis].is_empty() { "is missing" } else { "is there twice" };
-                let (beside, axis) = (quoted(&labels[columns[0]].text), &"xyzw"[axis..=axis]);
+                let beside = quoted(&labels[columns[0]].text);
+                let axis = &"xyzw"[axis..=axis];
                 return Err(Error::usage(format!("the column `{prefix}{axis}` {problem}, beside {beside}"))
                     .with_hint(naming_hint()));
             }
@@ -220,8 +226,9 @@ fn axis_groups(labels: &[Label]) -> Result<Vec<Group>> {
     Ok(groups)
 }
 
-/// Roll, pitch and yaw, and matrix entries such as `m00` or `r11`.
-fn numbered_groups(labels: &[Label]) -> Result<Vec<Group>> {
+/// The groups whose names do not end in an axis: roll, pitch and yaw, [`OTHER_GEOMETRY`], and matrix entries such as
+/// `m00` or `r11`.
+fn other_groups(labels: &[Label]) -> Result<Vec<Group>> {
     let find = |key: &str| labels.iter().position(|label| label.key == key);
     let mut groups = Vec::new();
     let angles = [find("roll"), find("pitch"), find("yaw").or(find("heading"))];
@@ -234,14 +241,17 @@ fn numbered_groups(labels: &[Label]) -> Result<Vec<Group>> {
     }
     let columns: Vec<usize> =
         (0..labels.len()).filter(|&column| OTHER_GEOMETRY.split(' ').any(|key| key == labels[column].key)).collect();
-    groups.extend((!columns.is_empty()).then_some(Group { columns, meaning: Meaning::Unknown }));
+    if !columns.is_empty() {
+        groups.push(Group { columns, meaning: Meaning::Unknown });
+    }
     if ["q1", "q2", "q3"].iter().all(|key| find(key).is_some()) && find("qx").is_none() {
         return Err(Error::usage("the columns q1, q2, q3 do not say which part of the quaternion is w")
             .with_hint(naming_hint()));
     }
     for letter in ['m', 'r', 't'] {
         let is_entry = |key: &str| {
-            key.strip_prefix(letter).is_some_and(|at| at.len() == 2 && at.bytes().all(|b| (b'0'..=b'4').contains(&b)))
+            key.strip_prefix(letter)
+                .is_some_and(|index| index.len() == 2 && index.bytes().all(|b| (b'0'..=b'4').contains(&b)))
         };
         let mut columns: Vec<usize> = (0..labels.len()).filter(|&i| is_entry(&labels[i].key)).collect();
         columns.sort_by_key(|&i| &labels[i].key);

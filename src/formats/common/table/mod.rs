@@ -1,13 +1,15 @@
-//! What the formats that are tables share.
+//! The reader and the writer that all text tables share.
 //!
-//! Each is a list of [`Columns`] over one reader and one writer, so a rule about messy text or about
-//! poses is written once.
+//! A table format only supplies a list of [`Columns`], so each rule about messy text or about poses is written once.
+//!
+//! Reading takes three steps. A [`Survey`] examines the first lines. The format looks at the survey and chooses a
+//! [`Shape`], which says what the columns mean. Then `sniff` settles the remaining details, such as the units, and
+//! builds the parser for the rows.
 
 mod carried;
 mod codec;
 mod covariance;
 mod header;
-
 mod preamble;
 mod probe_row;
 mod rows;
@@ -22,7 +24,6 @@ pub(crate) use codec::Codec;
 pub(crate) use preamble::{labels, widths};
 pub(crate) use stream::open;
 pub(crate) use survey::{Head, Survey};
-
 pub(crate) use write::{TableWriter, Time, with_supplied};
 
 use crate::{
@@ -34,17 +35,17 @@ use crate::{
     scene::{Attachment, Columns, Label, Part, Scene, Sequence, TimeUnit},
 };
 
-/// The extensions that say no more than that a file is text.
+/// File extensions that suggest text, but no particular format.
 pub(crate) const EXTENSIONS: &[&str] = &["txt", "dat", "xyz", "pose", "traj", "out"];
 
-/// What a format makes of a table's cells.
+/// A format's interpretation of a table: what each column means, and how many lines make a pose.
 pub(crate) struct Shape {
     pub columns: Columns,
     /// How many lines make one pose.
     pub block_rows: usize,
-    /// The unit of times whose label names none.
+    /// The unit of the time column, if its label does not name one. With `None`, the unit is guessed.
     pub time_unit: Option<TimeUnit>,
-    /// The columns are the file's own choice, and not the format's.
+    /// Whether the file chooses its own columns, as a csv does, instead of the format prescribing them.
     pub is_free: bool,
 }
 
@@ -54,14 +55,14 @@ impl From<Columns> for Shape {
     }
 }
 
-/// How a table was typed, so that it can be written back the same way.
+/// How a table was formatted, so that it can be written back the same way.
 #[derive(Clone, Debug)]
 pub(crate) struct TableStyle {
-    /// The format that keeps it.
+    /// The name of the format that can reproduce this style.
     format: &'static str,
     pub separator: Separator,
     decimal_comma: bool,
-    /// The lines above the data were not UTF-8.
+    /// Whether any line above the data was not UTF-8.
     is_legacy: bool,
     /// What the header calls the columns.
     labels: Vec<Label>,
@@ -75,7 +76,6 @@ pub(crate) struct TableStyle {
 
 impl TableStyle {
     fn new(format: &FormatDescriptor) -> Self {
-        let (above_header, below_header) = Default::default();
         Self {
             format: format.info.name,
             separator: Separator::Spaces,
@@ -84,18 +84,18 @@ impl TableStyle {
             labels: Vec::new(),
             block_rows: 1,
             angle_unit: None,
-            above_header,
+            above_header: String::new(),
             header: None,
-            below_header,
+            below_header: String::new(),
         }
     }
 
-    /// For columns that did not come from text, and that `format` is to keep as they are.
+    /// The style for columns that were not read from text, and that `format` should write unchanged under a header.
     pub fn with_header(format: &FormatDescriptor) -> Self {
         Self { header: Some(String::new()), separator: Separator::Byte(b','), ..Self::new(format) }
     }
 
-    /// The spelling and the columns that a scene was read with, if `format` keeps them.
+    /// The style and the columns that a scene was read with, if they belong to `format`.
     pub fn own<'a>(scene: &'a Scene, format: &FormatInfo) -> Option<(&'a Self, &'a Columns)> {
         scene.attached.payload::<Self>().filter(|own| own.format == format.name).zip(scene.columns.as_ref())
     }
@@ -105,7 +105,7 @@ impl TableStyle {
         self.block_rows > 1 || (self.header.is_none() && columns.roles == Columns::matrix(16).roles)
     }
 
-    /// Puts the owner's header back, in place of the one that a layout made of it.
+    /// Restores the header that the format's own program wrote, replacing the one that a layout derived from it.
     pub fn with_own_header(&self, line: &str, labels: Vec<Label>) -> Self {
         Self { header: Some(line.into()), labels, ..self.clone() }
     }
@@ -125,7 +125,7 @@ impl TableStyle {
     }
 }
 
-/// How well a text fits a format, as `judge` says from its first lines.
+/// Surveys the first lines of a text, and lets `judge` say how well they fit a format.
 pub(crate) fn probe(
     text: &Text,
     context: &ReadContext<'_>,
@@ -134,11 +134,12 @@ pub(crate) fn probe(
     Survey::of(&text.first, context).map_or(Confidence::No, |survey| judge(&survey))
 }
 
+/// Whether the scene was read from a table.
 pub(crate) fn is_source_of(scene: &Scene) -> bool {
     scene.attached.payload::<TableStyle>().is_some()
 }
 
-/// Whether text is wanted of a scene that has no text of its own to go back to.
+/// Whether the output should be text (a `.txt` file, or no file), while the scene has no text format to go back to.
 pub(crate) fn is_last_resort(hint: &OutputHint<'_>) -> bool {
     let has_no_text = hint.source.is_none_or(|source| source.info.is_binary || source.is_recording())
         || hint.scene.sequence == Sequence::Clip;

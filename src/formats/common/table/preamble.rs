@@ -10,7 +10,7 @@ use crate::{
     scene::{Columns, Label, Role},
 };
 
-/// A header's labels. Between spaces, a unit in brackets joins the name before it.
+/// Splits a header into labels. If the separator is spaces, a unit in brackets is joined to the name before it.
 pub(crate) fn labels(header: &str, separator: Separator) -> Vec<Label> {
     let mut texts: Vec<String> = Vec::new();
     for cell in separator.split(header.trim_start().trim_start_matches(['#', '%', '/'])) {
@@ -37,8 +37,8 @@ pub(super) fn pose_labels(line: &str) -> Option<Vec<Label>> {
     splits.find(|labels| !matches!(Columns::recognize(labels.clone()), Ok(None)))
 }
 
-/// Whether the first column holds names, which may start as a comment does.
-fn starts_with_text(labels: &[Label]) -> bool {
+/// Whether the first column holds names. A name may start with the same character as a comment.
+fn starts_with_names(labels: &[Label]) -> bool {
     Columns::recognize(labels.to_vec())
         .is_ok_and(|columns| columns.is_some_and(|columns| columns.roles[0] == Role::Name))
 }
@@ -60,7 +60,7 @@ impl<'a> Preamble<'a> {
             let is_words = is_title(record) && !(header.is_some() && record.contains(char::is_alphanumeric));
             let is_data = match &header {
                 Some(labels) if is_comment(record) => {
-                    starts_with_text(labels)
+                    starts_with_names(labels)
                         && Dialect::of([record].into_iter(), None).cells(record).len() == labels.len()
                         && !is_title(record)
                 }
@@ -83,7 +83,7 @@ impl<'a> Preamble<'a> {
     }
 }
 
-/// How many cells each of the first rows has, unless a header or `--columns` names them.
+/// How many cells each of the first rows has. The list is empty if a header or the `columns` option names the columns.
 pub(crate) fn widths(text: &Text, context: &ReadContext<'_>) -> Vec<usize> {
     let is_named =
         context.options.columns.is_some() || text.first.above_rows().any(|(_, record)| pose_labels(record).is_some());

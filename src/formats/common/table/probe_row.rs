@@ -1,4 +1,6 @@
-//! The made-up row that shows what a conversion does to each column.
+//! The probe row: a synthetic row in which every number is different.
+//!
+//! Converting it once shows which input column each output column comes from.
 
 use compact_str::ToCompactString;
 
@@ -14,9 +16,10 @@ use crate::{
 };
 
 impl Codec {
+    /// Builds the probe row for these columns. `syntax` is given if rows may be copied without being decoded.
     pub fn probe_row(&self, time_unit: TimeUnit, syntax: Option<RowSyntax>) -> Option<ProbeRow> {
-        let unlike_any_other = |place: usize| 3.0 + (place as f64 + 2.0).ln();
-        let mut slots: Slots = std::array::from_fn(unlike_any_other);
+        let distinct_number = |index: usize| 3.0 + (index as f64 + 2.0).ln();
+        let mut slots: Slots = std::array::from_fn(distinct_number);
         let rotation = Rotation::from_xyzw([0.1093, 0.2971, 0.5039, 0.8053]).ok()?;
         let numbers = match self.columns.rotation {
             Some((RotationKind::Quat, _)) => rotation.to_xyzw().to_vec(),
@@ -25,7 +28,8 @@ impl Codec {
                 let rigid = Rigid { rotation, translation: [slots[0], slots[1], slots[2]].into() };
                 self.notation.write_matrix(&Pose { direction: self.notation.direction, rigid }, count).collect()
             }
-            // Angles have a range, so what becomes of one row's says nothing of another's. Their positions can be traced.
+            // Angles wrap around, so what happens to one row's angles says nothing about another's.
+            // Only the position of such a row can be traced.
             Some(_) => vec![0.3, 0.5, 0.7],
             None => Vec::new(),
         };
@@ -33,21 +37,23 @@ impl Codec {
         let mut frame = Frame::new(CameraToWorld::IDENTITY);
         self.decode(&slots, &mut frame).ok()?;
         let is_angle = |slot| numbers.len() == 3 && (ROTATION..ROTATION + 3).contains(&slot);
-        let number = |(column, role): (usize, &Role)| {
-            let number = unlike_any_other(slots.len() + column);
+        let mut row = Vec::new();
+        for (column, role) in self.columns.roles.iter().enumerate() {
+            let mut number = distinct_number(slots.len() + column);
             match *role {
-                Role::Number(slot) => return if is_angle(slot) { f64::NAN } else { slots[slot] },
+                Role::Number(slot) if is_angle(slot) => number = f64::NAN,
+                Role::Number(slot) => number = slots[slot],
                 Role::Time => frame.time = Some(Timestamp::of_plain(&number.to_string(), time_unit)),
                 Role::Name => frame.name = Some(number.to_compact_string()),
                 Role::Other => frame.cells.push(number.to_compact_string()),
             }
-            number
-        };
-        let numbers = self.columns.roles.iter().enumerate().map(number).collect();
-        Some(ProbeRow { frame, numbers, raw: syntax.zip(self.check()) })
+            row.push(number);
+        }
+        Some(ProbeRow { frame, numbers: row, raw: syntax.zip(self.row_check()) })
     }
 
-    fn check(&self) -> Option<RowCheck> {
+    /// How to validate a row's rotation without decoding it, or `None` if that is not possible.
+    fn row_check(&self) -> Option<RowCheck> {
         let Some((kind, count)) = self.columns.rotation else { return Some(RowCheck::None) };
         let column = |index: usize| self.columns.roles.iter().position(|&role| role == Role::Number(ROTATION + index));
         let entry = |row, axis| column((0..count).find(|&index| self.notation.cell(index, count) == (row, axis))?);

@@ -27,19 +27,21 @@ pub(crate) struct RowParser {
     header: Option<String>,
     data_line: u64,
     time_unit: TimeUnit,
-    /// The first column is text, so a line that starts with `#` may be a row.
-    text_first: bool,
-    /// The rows are bare matrices, so words between two of them are a label.
+    /// Whether the first column is text, in which case a line that starts with `#` may be a row.
+    starts_with_text: bool,
+    /// Whether the rows are bare matrices, in which case a line of words between two matrices is a label.
     is_matrix: bool,
     /// How many lines make one pose.
     block_rows: usize,
     /// How many cells make one line.
     width: usize,
-    /// How many lines of the current pose have been read, and the number of the first.
-    begun: (usize, u64),
+    /// How many lines of the current pose have been read.
+    lines_read: usize,
+    /// The number of the current pose's first line.
+    pose_line: u64,
     slots: Slots,
     digits: Digits,
-    /// Between rows, its comments are those that wait for the next row.
+    /// Between rows, this frame holds the comments that will be attached to the next row.
     pub frame: Frame,
     pub skipped: Skipped,
 }
@@ -51,11 +53,12 @@ impl RowParser {
         style: &TableStyle,
         data_line: u64,
         time_unit: TimeUnit,
-        text_first: bool,
+        starts_with_text: bool,
         skip_invalid: bool,
     ) -> Self {
         Self {
-            text_first: codec.columns.roles[0] == Role::Name || (text_first && codec.columns.roles[0] == Role::Other),
+            starts_with_text: codec.columns.roles[0] == Role::Name
+                || (starts_with_text && codec.columns.roles[0] == Role::Other),
             is_matrix: style.has_labels(&codec.columns),
             width: codec.columns.roles.len() / style.block_rows,
             digits: Digits::new(codec.columns.roles.len()),
@@ -65,7 +68,8 @@ impl RowParser {
             data_line,
             time_unit,
             block_rows: style.block_rows,
-            begun: (0, 0),
+            lines_read: 0,
+            pose_line: 0,
             slots: EMPTY_SLOTS,
             frame: Frame::new(CameraToWorld::IDENTITY),
             skipped: Skipped::new(skip_invalid),
@@ -86,23 +90,24 @@ impl RowParser {
     pub fn parse(&mut self, chunk: &Chunk, sink: &mut dyn Sink) -> Result<()> {
         let mut records = chunk.records();
         loop {
+            // The sink may take a run of plain rows as raw text, which is much faster than making frames of them.
             if records.next_line >= self.data_line && self.frame.comments.is_empty() {
                 let Taken { rows, bytes } = sink.raw(records.rest.as_bytes());
-                records.pass(rows, bytes);
+                records.advance(rows, bytes);
                 self.skipped.keep(rows);
             }
             let Some((line, record)) = records.next() else { return Ok(()) };
             if line < self.data_line || is_blank(record) {
                 continue;
             }
-            if is_comment(record) && !(self.text_first && self.read_cells(record, record.as_bytes()).is_ok()) {
+            if is_comment(record) && !(self.starts_with_text && self.read_cells(record, record.as_bytes()).is_ok()) {
                 push_comment(&mut self.frame.comments, record);
                 continue;
             }
             let bare = self.dialect.bare(record);
-            let onward = if self.dialect.bracketed { bare.as_bytes() } else { chunk.onward_from(record) };
-            if let Err(error) = self.read_cells(&bare, onward) {
-                if self.is_matrix && self.begun.0 == 0 && is_title(record) {
+            let bytes_ahead = if self.dialect.bracketed { bare.as_bytes() } else { chunk.bytes_from(record) };
+            if let Err(error) = self.read_cells(&bare, bytes_ahead) {
+                if self.is_matrix && self.lines_read == 0 && is_title(record) {
                     push_comment(&mut self.frame.comments, record);
                     continue;
                 }
@@ -118,64 +123,73 @@ impl RowParser {
                 self.skipped.skip(lost.at_line(line))?;
                 continue;
             }
-            let (rows, first_line) = if self.begun.0 == 0 { (1, line) } else { (self.begun.0 + 1, self.begun.1) };
-            self.begun = (if rows == self.block_rows { 0 } else { rows }, first_line);
-            if rows == self.block_rows {
+            if self.lines_read == 0 {
+                self.pose_line = line;
+            }
+            self.lines_read += 1;
+            if self.lines_read == self.block_rows {
+                self.lines_read = 0;
                 self.frame.is_legacy = chunk.is_legacy(line);
-                match self
+                let outcome = self
                     .codec
                     .decode(&self.slots, &mut self.frame)
-                    .and_then(|()| sink.frame(&mut self.frame, &self.digits))
-                {
+                    .and_then(|()| sink.frame(&mut self.frame, &self.digits));
+                match outcome {
                     Ok(()) => {
                         self.frame.comments.clear();
                         self.skipped.keep(1);
                     }
-                    Err(error) => self.skipped.skip(error.at_line(first_line))?,
+                    Err(error) => self.skipped.skip(error.at_line(self.pose_line))?,
                 }
             }
         }
     }
 
-    /// Whether the row has its cells, but nothing in any that belongs to the pose.
+    /// Whether the row has the right number of cells, but all those that belong to the pose are empty.
     fn is_empty_pose(&self, record: &str) -> bool {
-        let (cells, roles) = (|| self.dialect.separator.split(record), &self.codec.columns.roles);
+        let cells = || self.dialect.separator.split(record);
+        let roles = &self.codec.columns.roles;
         cells().count() == roles.len()
             && cells().zip(roles).all(|(cell, role)| cell.is_empty() || !matches!(role, Role::Number(_)))
     }
 
     /// Refuses a text that ends inside a matrix.
     pub fn finish(&self) -> Result<()> {
-        match self.begun {
-            (0, _) => Ok(()),
-            (rows, line) => Err(Error::data(format!("the last matrix has {rows} rows, expected {}", self.block_rows))
-                .with_hint("the file may be cut short")
-                .at_line(line)),
+        if self.lines_read == 0 {
+            return Ok(());
         }
+        Err(Error::data(format!("the last matrix has {} rows, expected {}", self.lines_read, self.block_rows))
+            .with_hint("the file may be cut short")
+            .at_line(self.pose_line))
     }
 
-    /// `onward` is the record and the text after it, since plain numbers are read in whole windows.
+    /// Reads one line into `slots` and `frame`.
+    ///
+    /// `bytes_ahead` is the record and the text after it, because the SIMD parser reads past the end of a number.
     #[inline]
-    fn read_cells(&mut self, record: &str, onward: &[u8]) -> Result<()> {
+    fn read_cells(&mut self, record: &str, bytes_ahead: &[u8]) -> Result<()> {
         let Self { codec, dialect, frame, slots, digits, .. } = self;
         let width = self.width;
-        let first = self.begun.0 * width;
+        let first = self.lines_read * width;
         let wrong_width = || Error::data(format!("found {} columns, expected {width}", dialect.cells(record).len()));
         let mut cells = dialect.separator.split(record);
         frame.cells.clear();
-        let (roles, separator) = (&codec.columns.roles[first..first + width], dialect.separator.byte());
+        let roles = &codec.columns.roles[first..first + width];
+        let separator = dialect.separator.byte();
         let mut next_column = 0;
         while let Some(role) = roles.get(next_column) {
-            // The commonest cells, plain times and numbers, take a short cut to the same result.
+            // The most common cells, plain times and numbers, are tried first with a faster parser that gives the
+            // same result. `count` is how many cells it read, and `length` is how many bytes.
             let start = record.len() - cells.rest().len();
-            let bytes = if dialect.decimal_comma { &[] } else { &onward[start..] };
+            let bytes = if dialect.decimal_comma { &[] } else { &bytes_ahead[start..] };
             let (count, length) = match role {
-                Role::Time => {
-                    unsigned_length(bytes).filter(|&length| bytes[length] == separator).map_or((0, 0), |length| {
+                Role::Time => match unsigned_length(bytes) {
+                    Some(length) if bytes[length] == separator => {
                         frame.time = Some(Timestamp::of_plain(&record[start..start + length], self.time_unit));
                         (1, length + 1)
-                    })
-                }
+                    }
+                    _ => (0, 0),
+                },
                 _ => digits.read_run(
                     bytes,
                     separator,
@@ -187,7 +201,7 @@ impl RowParser {
             let column = next_column;
             next_column += count.max(1);
             if count > 0 {
-                cells.pass(length);
+                cells.advance(length);
                 continue;
             }
             let cell = cells.next().ok_or_else(wrong_width)?;
@@ -201,15 +215,15 @@ impl RowParser {
                 Role::Number(slot) => {
                     slots[slot] = dialect.number(cell).ok_or_else(not_a_number)?;
                     let is_plain = cell.bytes().all(|byte| byte.is_ascii_digit() || b"+-.e".contains(&byte));
-                    let respelt = (!is_plain).then(|| text::plain_number(cell, dialect.decimal_comma));
-                    digits.keep(first + column, slots[slot], respelt.as_deref().unwrap_or(cell).as_bytes());
+                    let respelled = (!is_plain).then(|| text::plain_number(cell, dialect.decimal_comma));
+                    digits.keep(first + column, slots[slot], respelled.as_deref().unwrap_or(cell).as_bytes());
                 }
                 Role::Time => {
                     frame.time =
                         Some(Timestamp::parse(cell, self.time_unit, dialect.decimal_comma).ok_or_else(not_a_number)?)
                 }
                 Role::Name => frame.name = Some(text_of(cell).into()),
-                Role::Other => frame.cells.push(carried(cell, *dialect)),
+                Role::Other => frame.cells.push(carried_cell(cell, *dialect)),
             }
         }
         let rest = cells.rest();
@@ -222,8 +236,8 @@ impl RowParser {
     }
 }
 
-/// A cell as it is carried along. Output has decimal points, so numbers lose their decimal comma.
-fn carried(cell: &str, dialect: Dialect) -> CompactString {
+/// The text to keep for a carried cell. A decimal comma becomes a point, which is what the writers expect.
+fn carried_cell(cell: &str, dialect: Dialect) -> CompactString {
     if dialect.decimal_comma && cell.contains(',') && dialect.number(cell).is_some() {
         text::plain_number(cell, true).into()
     } else {

@@ -1,4 +1,4 @@
-//! Settling how a table is read, and saying what was assumed.
+//! Deciding the details of how a table is read, such as its units, and telling the user what was assumed.
 
 use super::{Codec, Head, Shape, Survey, TableStyle, preamble::pose_labels, rows::RowParser};
 use crate::{
@@ -11,53 +11,35 @@ use crate::{
     scene::{Columns, Role, Rows, TimeUnit, Timestamp, columns::ROTATION},
 };
 
+/// Combines what the first lines show with the format's `shape` and the user's options.
+///
+/// Returns the columns for the scene, the style in which to write the table back, and the parser for its rows.
 pub(super) fn sniff(
     survey: Survey<'_>,
     shape: Shape,
     format: &FormatDescriptor,
     context: &mut ReadContext<'_>,
 ) -> Result<(Columns, TableStyle, RowParser)> {
-    let unknown_header = survey.unknown_header();
-    let (Survey { head, preamble, header_at, names_at, .. }, mut columns) = (survey, shape.columns.clone());
-    let (dialect, block_rows) = (head.dialect, shape.block_rows);
-    if let (Some(at), None, None) = (names_at, header_at, &context.options.columns) {
-        warn_of_unused_header(preamble.lines[at], &columns, context);
+    let Survey { head, preamble, header_index, pose_names_index, .. } = &survey;
+    let dialect = head.dialect;
+    let mut columns = shape.columns.clone();
+    let is_named = header_index.is_some() || context.options.columns.is_some();
+    if !is_named && let Some(index) = *pose_names_index {
+        warn_of_unused_header(preamble.lines[index], &columns, context);
     }
 
     let mut style = TableStyle {
         separator: if head.has_tabs { Separator::Byte(b'\t') } else { dialect.separator },
         decimal_comma: dialect.decimal_comma,
-        block_rows,
+        block_rows: shape.block_rows,
         ..TableStyle::new(format)
     };
-    let has_labels = head.has_labels && style.has_labels(&columns);
-    for (at, &(line, record)) in preamble.lines.iter().enumerate() {
-        let comments =
-            if header_at.is_some_and(|header| at > header) { &mut style.below_header } else { &mut style.above_header };
-        if header_at == Some(at) {
-            style.header = Some(record.trim().into());
-            style.labels = pose_labels(record).unwrap_or_default();
-        } else if is_comment(record) {
-            push_comment(comments, record);
-        } else if !record.starts_with("sep=") {
-            if has_labels {
-                context.notes.note("the line of words above each matrix was taken as its label");
-            } else if let Some((_, names)) =
-                unknown_header.as_ref().filter(|(at, _)| *at == line && context.options.columns.is_none())
-            {
-                context.notes.warn(message!("line {line} was taken as a title, since it is no header that is known, and the columns as those of `{format}`; these names were not understood: {names}; ", Setting::Columns, " gives others"));
-            } else {
-                warn_of_title(line, record, &mut context.notes);
-            }
-            push_comment(comments, record);
-        }
-    }
+    keep_preamble(&survey, &columns, format, &mut style, context);
 
-    let time_unit = time_unit(&shape, &mut columns, &head, context);
+    let time_unit = time_unit(&shape, &mut columns, head, context);
     let mut labelled = columns.clone();
     if let Some(order) = context.explicit_notation().quaternion {
-        let named = header_at.is_some() || context.options.columns.is_some();
-        if columns.reorder_quaternion(order) && named {
+        if columns.reorder_quaternion(order) && is_named {
             context.notes.warn(format!("the quaternion was read as `:{order}` says, against the names of its columns"));
         }
         // A csv keeps its columns, so it must be labelled as it was read.
@@ -65,15 +47,64 @@ pub(super) fn sniff(
             labelled = columns.clone();
         }
     }
-    find_unnamed_geometry(&mut labelled, &head);
+    find_unnamed_geometry(&mut labelled, head);
     let unit = context.angle_unit();
     let codec = Codec::new(columns, context.notation(&format.info), context.convention.as_ref(), unit)?;
     style.angle_unit = Some(codec.angle_unit);
-    describe_angles(&codec, &head, context);
-    let text_first = head.rows.first().and_then(|row| row.first()).is_some_and(|cell| dialect.number(cell).is_none());
-    let parser =
-        RowParser::new(codec, dialect, &style, preamble.data_line, time_unit, text_first, context.options.skip_invalid);
+    describe_angles(&codec, head, context);
+    let starts_with_text =
+        head.rows.first().and_then(|row| row.first()).is_some_and(|cell| dialect.number(cell).is_none());
+    let parser = RowParser::new(
+        codec,
+        dialect,
+        &style,
+        preamble.data_line,
+        time_unit,
+        starts_with_text,
+        context.options.skip_invalid,
+    );
     Ok((labelled, style, parser))
+}
+
+/// Stores the lines above the data in `style`, and reports those that are neither the header nor a comment.
+fn keep_preamble(
+    survey: &Survey<'_>,
+    columns: &Columns,
+    format: &FormatDescriptor,
+    style: &mut TableStyle,
+    context: &mut ReadContext<'_>,
+) {
+    let unknown_header = if context.options.columns.is_none() { survey.unknown_header() } else { None };
+    let has_labels = survey.head.has_labels && style.has_labels(columns);
+    for (index, &(line, record)) in survey.preamble.lines.iter().enumerate() {
+        if survey.header_index == Some(index) {
+            style.header = Some(record.trim().into());
+            style.labels = pose_labels(record).unwrap_or_default();
+            continue;
+        }
+        // A spreadsheet's declaration of its separator is dropped.
+        if record.starts_with("sep=") {
+            continue;
+        }
+        if !is_comment(record) {
+            if has_labels {
+                context.notes.note("the line of words above each matrix was taken as its label");
+            } else if let Some((header_line, names)) = &unknown_header
+                && *header_line == line
+            {
+                context.notes.warn(message!(
+                    "line {line} was taken as a title, since it is no header that is known, ",
+                    "and the columns as those of `{format}`; these names were not understood: {names}; ",
+                    Setting::Columns,
+                    " gives others"
+                ));
+            } else {
+                warn_of_title(line, record, &mut context.notes);
+            }
+        }
+        let is_below_header = survey.header_index.is_some_and(|header| index > header);
+        push_comment(if is_below_header { &mut style.below_header } else { &mut style.above_header }, record);
+    }
 }
 
 /// A line such as `# format: time x y z qw qx qy qz` may contradict the format that was assumed.
@@ -86,17 +117,15 @@ fn warn_of_unused_header((line, record): (u64, &str), columns: &Columns, context
         && columns.quaternion_columns().is_some()
         && !numbers(columns).starts_with(&numbers(&named))
     {
-        let read_as: Vec<&str> = columns.labels.iter().map(|label| label.text.as_str()).collect();
+        let read_as = columns.labels.iter().map(|label| label.text.as_str()).collect::<Vec<_>>().join(",");
         context.notes.warn(message!(
-            "line {line} seems to name other columns than the ",
-            read_as.join(","),
-            " that were read; if it is right, give them with ",
-            Setting::Columns
-        ));
+    "line {line} seems to name other columns than the {read_as} that were read; if it is right, give them with ",
+    Setting::Columns
+));
     }
 }
 
-/// The unit of the time column. In a csv, one that holds dates or clock times becomes plain text.
+/// The unit of the time column. In a csv, a time column of dates or clock times is changed to a carried column.
 fn time_unit(shape: &Shape, columns: &mut Columns, head: &Head, context: &mut ReadContext<'_>) -> TimeUnit {
     let Some(column) = columns.roles.iter().position(|&role| role == Role::Time) else { return TimeUnit::Seconds };
     let mut cells = head.rows.iter().filter_map(|row| row.get(column));
@@ -117,7 +146,7 @@ fn time_unit(shape: &Shape, columns: &mut Columns, head: &Head, context: &mut Re
     label.time_unit().or(shape.time_unit).unwrap_or_else(|| TimeUnit::guess(first, hint, &mut context.notes))
 }
 
-/// Finds the other half of a pose, where its columns have names that are not known.
+/// Looks for the missing half of a pose among the columns with unknown names, and marks it as unconverted geometry.
 fn find_unnamed_geometry(columns: &mut Columns, head: &Head) {
     // Beside an orientation alone, three more numbers are likely to be its position.
     let is_numeric = |column: &usize| {
@@ -128,6 +157,7 @@ fn find_unnamed_geometry(columns: &mut Columns, head: &Head) {
     if columns.rows() == Rows::Orientations && numbers.len() >= 3 && columns.unconverted.is_empty() {
         columns.unconverted = numbers.into_iter().map(|column| columns.labels[column].text.clone()).collect();
     }
+    // If there is no rotation, four adjacent numbers of unit length in every row are likely to be a quaternion.
     let is_unit = |row: &Vec<String>, start: usize| {
         let squares = row.get(start..start + 4)?.iter().map(|cell| Some(head.dialect.number(cell)?.powi(2)));
         Some((squares.sum::<Option<f64>>()? - 1.0).abs() < 0.02)
@@ -135,7 +165,10 @@ fn find_unnamed_geometry(columns: &mut Columns, head: &Head) {
     let start = (0..columns.roles.len().saturating_sub(3)).find(|&start| {
         columns.roles[start + 3] == Role::Other && head.rows.iter().all(|row| is_unit(row, start) == Some(true))
     });
-    if let Some(start) = start.filter(|_| columns.rotation.is_none() && columns.unconverted.is_empty()) {
+    if let Some(start) = start
+        && columns.rotation.is_none()
+        && columns.unconverted.is_empty()
+    {
         let others = (start..start + 4).filter(|&column| columns.roles[column] == Role::Other);
         columns.unconverted = others.map(|column| columns.labels[column].text.clone()).collect();
     }

@@ -16,7 +16,7 @@ use crate::{
     scene::{Frame, Part, Scene},
 };
 
-/// Opens a table whose cells `shape` explains. The scene holds the frames of its first chunk.
+/// Opens a table, whose columns `shape` chooses from the survey. The scene holds the frames of the first chunk.
 pub(crate) fn open(
     Text { chunks, first }: Text,
     format: &FormatDescriptor,
@@ -41,13 +41,14 @@ pub(crate) fn open(
     Ok(Opened { scene, stream: Some(Stream::Rows(Box::new(Table { unread, chunk: Chunk::default(), parser }))) })
 }
 
+/// The part of the text that no worker has taken yet.
 struct Unread {
     /// The chunk that was surveyed.
     first: Option<Chunk>,
     chunks: Chunks,
 }
 
-/// Aligned so that two workers never write to one cache line.
+/// One worker's reader. It is aligned so that two workers never write to the same cache line.
 #[repr(align(128))]
 struct Table {
     unread: Arc<Mutex<Unread>>,

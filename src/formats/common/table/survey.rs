@@ -11,72 +11,98 @@ use crate::{
     scene::{Columns, Label, is_nanoseconds},
 };
 
-/// The first rows of data, as cells.
+/// How many records below the preamble are examined.
+const SAMPLED_RECORDS: usize = 240;
+
+/// A sample of the table: its first rows of data, split into cells.
 pub(crate) struct Head {
     pub rows: Vec<Vec<String>>,
     pub dialect: Dialect,
-    /// The commonest count of cells, so that a damaged first row does not set the format.
+    /// The most common number of cells in a row, so that a damaged first row does not decide the format.
     pub width: usize,
-    /// The space between cells is a tab.
+    /// Whether the white space between cells is always tabs.
     pub has_tabs: bool,
-    /// Lines of words stand between the rows.
+    /// Whether there are lines of words between the rows.
     pub has_labels: bool,
 }
 
+/// What the first lines of a table show: its dialect, its header and a sample of its rows.
+///
+/// Each table format examines the survey to say whether the file is in that format, and what the columns mean.
 pub(crate) struct Survey<'a> {
     pub head: Head,
-    /// The columns that `--columns` or a header name.
+    /// The columns, if the `columns` option or a header names them.
     pub named: Option<Columns>,
-    /// It has no commas between its cells, and is not called a csv.
+    /// Whether the cells are not separated by commas, and the file's extension is neither `csv` nor `tsv`.
     pub is_plain: bool,
     pub(super) preamble: Preamble<'a>,
-    /// Which line of the preamble is the header.
-    pub(super) header_at: Option<usize>,
-    /// Which one names a position or a rotation, even if it does not fit the rows.
-    pub(super) names_at: Option<usize>,
+    /// The index of the header among the lines of the preamble.
+    pub(super) header_index: Option<usize>,
+    /// The index of the preamble line that names a position or a rotation, even if it does not fit the rows.
+    pub(super) pose_names_index: Option<usize>,
+}
+
+impl Head {
+    /// `header` is the line that names a position or a rotation, if there is one.
+    fn of(chunk: &Chunk, data_line: u64, header: Option<&str>, context: &ReadContext<'_>) -> Self {
+        let records = chunk
+            .records()
+            .filter(|&(line, record)| {
+                line == data_line || (line > data_line && !is_blank(record) && !is_comment(record))
+            })
+            .map(|(_, record)| record)
+            .take(SAMPLED_RECORDS);
+        let mut dialect = Dialect::of(records.clone(), header);
+        if dialect.separator == Separator::Spaces {
+            // The header may be separated differently from the rows.
+            dialect = Dialect::of(records.clone(), None);
+        }
+        let may_have_labels = header.is_none() && context.options.columns.is_none();
+        let is_label = |record: &str| may_have_labels && is_title(record);
+        let has_labels = records.clone().any(is_label);
+        let records = records.filter(|record| !is_label(record));
+        let has_tabs = dialect.separator == Separator::Spaces
+            && records.clone().all(|record| record.trim().contains('\t') && !record.trim().contains(' '));
+        let rows: Vec<_> = records.map(|record| dialect.cells(record)).collect();
+        let rows_of_width = |width: &usize| rows.iter().filter(|row| row.len() == *width).count();
+        // `max_by_key` returns the last of equals, so the reversal lets the earliest row win a tie.
+        let width = rows.iter().map(Vec::len).rev().max_by_key(rows_of_width).unwrap_or(0);
+        Self { rows, dialect, width, has_tabs, has_labels }
+    }
+
+    /// The labels of a line, if it can be the header of these rows.
+    ///
+    /// A comment or a title is the header only if it has a label for every column. In a table with a delimiter, an
+    /// uncommented line that names a position or a rotation is always the header.
+    fn header_labels(&self, record: &str) -> Option<Vec<Label>> {
+        let separator = self.dialect.separator;
+        let pose_labels = pose_labels(record);
+        let is_delimited_pose = pose_labels.is_some() && separator != Separator::Spaces;
+        let labels = pose_labels.unwrap_or_else(|| labels(record, separator));
+        let fits =
+            labels.len() == self.width || (is_delimited_pose && (labels.len() > self.width || !is_comment(record)));
+        fits.then_some(labels)
+    }
 }
 
 impl<'a> Survey<'a> {
     pub fn of(chunk: &'a Chunk, context: &ReadContext<'_>) -> Result<Self> {
         let preamble = Preamble::of(chunk)?;
-        let records = chunk.records().filter(|&(line, record)| {
-            line == preamble.data_line || (line > preamble.data_line && !is_blank(record) && !is_comment(record))
-        });
-        let records = records.map(|(_, record)| record).take(240);
-        let plain_header =
-            preamble.lines.iter().rposition(|(_, record)| !is_comment(record) && pose_labels(record).is_some());
-        let last_plain = preamble.lines.iter().rposition(|(_, record)| !is_comment(record));
-        let commented_header = preamble.lines.iter().rposition(|(_, record)| pose_labels(record).is_some());
-        let candidate = plain_header.or(commented_header).or(last_plain);
-        let dialect = Dialect::of(records.clone(), plain_header.or(commented_header).map(|at| preamble.lines[at].1));
-        let dialect = if dialect.separator == Separator::Spaces { Dialect::of(records.clone(), None) } else { dialect };
-        let is_label = |record: &&str| {
-            plain_header.or(commented_header).is_none() && context.options.columns.is_none() && is_title(record)
-        };
-        let has_labels = records.clone().any(|record| is_label(&record));
-        let records = records.filter(|record| !is_label(record));
-        let has_tabs = dialect.separator == Separator::Spaces
-            && records.clone().all(|record| record.trim().contains('\t') && !record.trim().contains(' '));
-        let rows: Vec<_> = records.map(|record| dialect.cells(record)).collect();
-        let count = |width: &usize| rows.iter().filter(|row| row.len() == *width).count();
-        let width = rows.iter().map(Vec::len).rev().max_by_key(count).unwrap_or(0);
-        let head = Head { rows, dialect, width, has_tabs, has_labels };
+        let lines = &preamble.lines;
+        let last_line_where = |test: fn(&str) -> bool| lines.iter().rposition(|(_, record)| test(record));
+        let pose_names_index = last_line_where(|record| !is_comment(record) && pose_labels(record).is_some())
+            .or_else(|| last_line_where(|record| pose_labels(record).is_some()));
+        let head = Head::of(chunk, preamble.data_line, pose_names_index.map(|index| lines[index].1), context);
 
-        // A comment or a title is the header only if it has a label for every column.
-        let header = candidate.and_then(|at| {
-            let record = preamble.lines[at].1;
-            let labels = pose_labels(record).unwrap_or_else(|| labels(record, dialect.separator));
-            let fits = labels.len() == width
-                || (labels.len() > width && dialect.separator != Separator::Spaces && pose_labels(record).is_some());
-            (fits || (plain_header.is_some() && dialect.separator != Separator::Spaces)).then_some((at, labels))
-        });
-        let line = header.as_ref().map_or(preamble.data_line, |(at, _)| preamble.lines[*at].0);
-        let named = named_columns(header.as_ref().map(|(_, labels)| labels.as_slice()), &head, context)
-            .map_err(|error| error.at_line(line))?;
+        let candidate = pose_names_index.or_else(|| last_line_where(|record| !is_comment(record)));
+        let (header_index, labels) =
+            candidate.and_then(|index| Some((index, head.header_labels(lines[index].1)?))).unzip();
+        let line = header_index.map_or(preamble.data_line, |index| lines[index].0);
+        let named = named_columns(labels.as_deref(), &head, context).map_err(|error| error.at_line(line))?;
         Ok(Self {
-            is_plain: dialect.separator != Separator::Byte(b',') && !context.has_extension(&["csv", "tsv"]),
-            header_at: header.map(|(at, _)| at).filter(|_| named.is_some()),
-            names_at: plain_header.or(commented_header),
+            is_plain: head.dialect.separator != Separator::Byte(b',') && !context.has_extension(&["csv", "tsv"]),
+            header_index: if named.is_some() { header_index } else { None },
+            pose_names_index,
             head,
             named,
             preamble,
@@ -92,7 +118,7 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// The columns that `--columns` or the header name.
+/// The columns that the `columns` option names, or else those that the header names.
 fn named_columns(header: Option<&[Label]>, head: &Head, context: &ReadContext<'_>) -> Result<Option<Columns>> {
     let Some(names) = &context.options.columns else {
         return header.map_or(Ok(None), |labels| Columns::recognize(labels.to_vec()));
@@ -100,14 +126,11 @@ fn named_columns(header: Option<&[Label]>, head: &Head, context: &ReadContext<'_
     let mut columns = Columns::named(names)?;
     let width = header.map_or(head.width, <[Label]>::len);
     if columns.roles.len() != width {
-        return Err(Error::data(message!(
-            "found {width} columns, but ",
-            Setting::Columns,
-            " names ",
-            columns.roles.len().to_string()
-        ))
-        .with_hint("name every column; `_` carries one along"));
+        let count = columns.roles.len();
+        return Err(Error::data(message!("found {width} columns, but ", Setting::Columns, " names {count}"))
+            .with_hint("name every column; `_` carries one along"));
     }
+    // A column that the option leaves unnamed keeps its label from the header.
     for (label, original) in columns.labels.iter_mut().zip(header.unwrap_or_default()) {
         if label.key.is_empty() {
             label.clone_from(original);

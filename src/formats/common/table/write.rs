@@ -18,31 +18,31 @@ use crate::{
     text,
 };
 
-/// Aligned so that two workers never write to one cache line.
+/// Writes frames as lines of cells. It is aligned so that two workers never write to the same cache line.
 #[derive(Clone)]
 #[repr(align(128))]
 pub(crate) struct TableWriter {
     codec: Codec,
     separator: Separator,
     decimal_comma: bool,
-    /// Text that was not UTF-8 gets its bytes back.
+    /// Whether text that was not UTF-8 is written with its original bytes.
     keeps_bytes: bool,
     has_legacy_header: bool,
-    /// The spelling whose header is to be kept.
+    /// The input's style, if its header is to be kept.
     own: Option<TableStyle>,
     /// The comments above the header and below it.
     around_header: [String; 2],
     header: Option<String>,
-    /// The format holds comments.
-    comments: bool,
+    /// Whether the format can store comments.
+    writes_comments: bool,
     time: Time,
-    /// A row's time is its number.
+    /// Whether the frames have no times, so that each row's number is written as its time.
     numbers_rows: bool,
-    /// How many numbers of a matrix stand on one line, if it takes several.
+    /// How many numbers go on one line, if a matrix is written over several lines.
     block_width: Option<usize>,
     slots: Slots,
-    /// Where each column comes from.
-    moves: Vec<CellSource>,
+    /// For each column, the input column that it is copied from, if any.
+    sources: Vec<CellSource>,
     rows_written: u64,
 }
 
@@ -52,13 +52,13 @@ pub(crate) enum Time {
     AsGiven,
     Seconds,
     WholeNanoseconds,
-    /// As given if that is in this unit, and otherwise whole.
+    /// As given if the time is already in this unit. Otherwise it is converted, and made whole unless it is in seconds.
     In(TimeUnit),
 }
 
 impl TableWriter {
-    /// Rows of these columns with no header, and with `separator` unless the input's own is kept.
-    /// Only the scene's first frames need be loaded.
+    /// A writer of these columns, without a header. It uses `separator` unless the input's separator is kept.
+    /// Only the scene's first frames need to be loaded.
     pub fn new(
         mut columns: Columns,
         separator: Separator,
@@ -68,7 +68,9 @@ impl TableWriter {
         if let Some(order) = context.explicit_notation.quaternion.or(context.format.info.fixed_notation.quaternion) {
             columns.reorder_quaternion(order);
         }
-        context.new_unit.inspect(|&unit| columns.relabel(unit));
+        if let Some(unit) = context.new_unit {
+            columns.relabel(unit);
+        }
         let numbers_rows = columns.roles.contains(&Role::Time) && !scene.is_timed();
         if numbers_rows {
             context.notes.note(message!(
@@ -79,22 +81,25 @@ impl TableWriter {
                 " sets others"
             ));
         }
-        let comments = context.promised.contains(Part::Comments);
-        let source = scene.attached.payload::<TableStyle>().filter(|_| comments);
+        let writes_comments = context.promised.contains(Part::Comments);
+        let around_header = match scene.attached.payload::<TableStyle>() {
+            Some(style) if writes_comments => [style.above_header.clone(), style.below_header.clone()],
+            _ => Default::default(),
+        };
         let own = TableStyle::own(scene, &context.format.info).map(|(own, _)| own);
         let angle_unit = own.and_then(|own| own.angle_unit).unwrap_or(AngleUnit::Degrees);
-        let kept = own.filter(|_| !context.is_asked_for);
+        let kept = if context.is_asked_for { None } else { own };
         Ok(Self {
-            moves: vec![CellSource::Computed; columns.roles.len()],
+            sources: vec![CellSource::Computed; columns.roles.len()],
             codec: Codec::new(columns, context.notation, context.convention.as_ref(), angle_unit)?,
             separator: kept.map_or(separator, |own| own.separator),
             decimal_comma: kept.is_some_and(|own| own.decimal_comma),
             keeps_bytes: own.is_some(),
             has_legacy_header: own.is_some_and(|own| own.is_legacy),
-            own: own.filter(|_| !context.options.is_format_given).cloned(),
-            around_header: source.map(|own| [own.above_header.clone(), own.below_header.clone()]).unwrap_or_default(),
+            own: if context.options.is_format_given { None } else { own.cloned() },
+            around_header,
             header: None,
-            comments,
+            writes_comments,
             time: Time::AsGiven,
             numbers_rows,
             block_width: None,
@@ -107,7 +112,7 @@ impl TableWriter {
         &self.codec.columns
     }
 
-    /// The columns' labels as a line, without its end.
+    /// The columns' labels as one line, without a line end.
     pub fn labels(&self, separator: Separator) -> String {
         let mut line = Vec::new();
         for label in &self.codec.columns.labels {
@@ -118,7 +123,8 @@ impl TableWriter {
         String::from_utf8_lossy(&line).into()
     }
 
-    /// Puts the labels above the rows, after the input's own mark or else `mark`.
+    /// Adds a header of the columns' labels, which starts with the comment `mark`. If `mark` is empty, the input's own
+    /// mark is used. The input's header line is reused unchanged if it is still correct.
     pub fn with_labels(self, mark: &str) -> Self {
         let own = self.own.as_ref().and_then(|own| Some((own, own.header.as_deref().filter(|line| !line.is_empty())?)));
         let is_plain = |label: &Label| !label.text.starts_with(['=', '+', '-', '@']);
@@ -131,11 +137,10 @@ impl TableWriter {
             {
                 line.into()
             }
-            Some((_, line)) if mark.is_empty() => format!(
-                "{}{}",
-                &line[..line.len() - line.trim_start_matches(['#', '%', '/', ' ']).len()],
-                self.labels(self.separator)
-            ),
+            Some((_, line)) if mark.is_empty() => {
+                let mark_length = line.len() - line.trim_start_matches(['#', '%', '/', ' ']).len();
+                format!("{}{}", &line[..mark_length], self.labels(self.separator))
+            }
             _ => format!("{mark}{}", self.labels(self.separator)),
         };
         self.with_header(&line)
@@ -149,7 +154,7 @@ impl TableWriter {
         Self { time, ..self }
     }
 
-    /// Writes angles whose labels name no unit as anyone would read them, whatever the input had.
+    /// Writes angles whose labels name no unit in the default unit, whatever unit the input had.
     pub fn in_usual_angles(self, context: &WriteContext<'_>) -> Result<Self> {
         let codec = Codec::new(self.codec.columns, context.notation, context.convention.as_ref(), AngleUnit::Degrees)?;
         Ok(Self { codec, ..self })
@@ -171,21 +176,23 @@ impl RowWriter for TableWriter {
         Ok(bytes)
     }
 
-    fn follow(&mut self, mut trace: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
-        let frame = trace.frame.clone();
+    fn follow(&mut self, mut probe_row: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
+        let frame = probe_row.frame.clone();
         self.codec.encode(&frame, &mut self.slots);
         let mut cells = frame.cells.iter();
-        for (role, source) in self.codec.columns.roles.iter().zip(&mut self.moves) {
+        for (role, source) in self.codec.columns.roles.iter().zip(&mut self.sources) {
             *source = match *role {
-                Role::Number(slot) => trace.number(self.slots[slot]),
-                Role::Time if self.time.keeps(frame.time.as_ref()) => trace.text(frame.timestamp().unwrap_or_default()),
+                Role::Number(slot) => probe_row.number(self.slots[slot]),
+                Role::Time if self.time.keeps(frame.time.as_ref()) => {
+                    probe_row.text(frame.timestamp().unwrap_or_default())
+                }
                 Role::Time => CellSource::Computed,
-                Role::Name => trace.text(frame.name().unwrap_or_default()),
-                Role::Other => trace.text(cells.next().map_or("", |cell| cell.as_str())),
+                Role::Name => probe_row.text(frame.name().unwrap_or_default()),
+                Role::Other => probe_row.text(cells.next().map_or("", |cell| cell.as_str())),
             };
         }
         (self.block_width.is_none() && !self.decimal_comma)
-            .then(|| (RowSyntax::Line(self.separator), self.moves.clone()))
+            .then(|| (RowSyntax::Line(self.separator), self.sources.clone()))
     }
 
     fn push(&mut self, out: &mut Vec<u8>, frame: &Frame, digits: &Digits) {
@@ -201,7 +208,7 @@ impl RowWriter for TableWriter {
         let row_start = out.len();
         let mut cells = frame.cells.iter();
         let separator = self.separator.byte();
-        for (column, (role, source)) in self.codec.columns.roles.iter().zip(&self.moves).enumerate() {
+        for (column, (role, source)) in self.codec.columns.roles.iter().zip(&self.sources).enumerate() {
             let start = out.len();
             if let Role::Number(slot) = *role {
                 digits.push(out, self.slots[slot], source.copied_column());
@@ -219,6 +226,7 @@ impl RowWriter for TableWriter {
             }
             out.push(if self.block_width.is_some_and(|width| (column + 1) % width == 0) { b'\n' } else { separator });
         }
+        // The separator after the last cell becomes the line end.
         out.pop();
         out.push(b'\n');
         if frame.is_legacy && self.keeps_bytes {
@@ -227,7 +235,7 @@ impl RowWriter for TableWriter {
     }
 
     fn push_comments(&self, out: &mut Vec<u8>, comments: &str) {
-        if self.comments {
+        if self.writes_comments {
             out.extend_from_slice(comments.as_bytes());
         }
     }
@@ -239,11 +247,15 @@ impl RowWriter for TableWriter {
 
 #[cold]
 fn use_decimal_commas(numbers: &mut [u8]) {
-    numbers.iter_mut().filter(|byte| **byte == b'.').for_each(|byte| *byte = b',');
+    for byte in numbers {
+        if *byte == b'.' {
+            *byte = b',';
+        }
+    }
 }
 
 impl Time {
-    /// Whether such a time is written as it was read.
+    /// Whether this time is written exactly as it was read.
     fn keeps(self, time: Option<&Timestamp>) -> bool {
         time.is_some_and(|time| {
             [Self::AsGiven, Self::In(time.unit)].contains(&self)
@@ -251,7 +263,7 @@ impl Time {
         })
     }
 
-    /// A frame without a time gets its row's number.
+    /// Appends a time. A frame without a time gets the number of its row.
     #[inline]
     fn push(self, out: &mut Vec<u8>, time: Option<&Timestamp>, row: u64) {
         let Some(time) = time else { return self.push(out, Some(&Timestamp::from_seconds(row as f64)), row) };

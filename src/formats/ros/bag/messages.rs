@@ -2,7 +2,7 @@
 
 use crate::{
     Result,
-    io::syntax::bag::{Topic, Wire, unpacked},
+    io::syntax::bag::{Topic, Wire, decompressed},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -15,13 +15,15 @@ pub(super) enum MessageKind {
     Tf,
 }
 
-pub(super) const KINDS: &str = "PoseStamped, PoseWithCovarianceStamped, TransformStamped or Odometry";
+/// The types of message that hold one pose, as an error lists them.
+pub(super) const POSE_TYPES: &str = "PoseStamped, PoseWithCovarianceStamped, TransformStamped or Odometry";
 
+/// One pose of a message, with its stamp and the names of its frames.
 pub(super) struct Stamped {
     pub nanoseconds: i64,
     pub parent: String,
     pub child: Option<String>,
-    /// In the order of its kind's [`columns`](MessageKind::columns).
+    /// The numbers, in the order of [`MessageKind::columns`].
     pub numbers: Vec<f64>,
 }
 
@@ -38,6 +40,7 @@ impl MessageKind {
         }
     }
 
+    /// How many numbers follow the header: 7 for a pose, 6 for a twist, and 36 for the covariance of either.
     fn count(self) -> usize {
         match self {
             Self::PoseWithCovariance => 7 + 36,
@@ -46,7 +49,7 @@ impl MessageKind {
         }
     }
 
-    /// What a table would call its numbers. A twist is along the child's axes.
+    /// The names of the numbers, as the header of a table. A twist is along the child's axes.
     pub fn columns(self) -> String {
         let named = |names: &'static str| names.split(' ').map(String::from);
         let covariance = |name: &'static str| (0..36).map(move |index| format!("{name}{index}"));
@@ -60,23 +63,27 @@ impl MessageKind {
             .join(",")
     }
 
+    /// Decodes a message. A tf message holds any number of poses, and every other kind holds one.
     pub fn decode(self, topic: &Topic, payload: &[u8]) -> Result<Vec<Stamped>> {
         let is_cdr = topic.encoding == "cdr";
-        let payload = if is_cdr { unpacked(payload)? } else { payload.into() };
+        let payload = if is_cdr { decompressed(payload)? } else { payload.into() };
         let mut wire = Wire::new(&payload, is_cdr)?;
         let count = if self == Self::Tf { wire.u32()? } else { 1 };
-        let stamped = |_| {
+        let mut poses = Vec::new();
+        for _ in 0..count {
             let (nanoseconds, parent) = wire.header()?;
-            let child = (!matches!(self, Self::Pose | Self::PoseWithCovariance)).then(|| wire.text()).transpose()?;
-            let bare = |name: String| name.strip_prefix('/').unwrap_or(&name).to_owned();
-            Ok(Stamped {
-                nanoseconds,
-                parent: bare(parent),
-                child: child.map(bare),
-                numbers: (0..self.count()).map(|_| wire.f64()).collect::<Result<_>>()?,
-            })
-        };
-        let all = (0..count).map(stamped).collect::<Result<_>>()?;
-        wire.finish().map(|()| all)
+            let child = match self {
+                Self::Pose | Self::PoseWithCovariance => None,
+                Self::Transform | Self::Odometry | Self::Tf => Some(without_slash(&wire.text()?)),
+            };
+            let numbers = (0..self.count()).map(|_| wire.f64()).collect::<Result<_>>()?;
+            poses.push(Stamped { nanoseconds, parent: without_slash(&parent), child, numbers });
+        }
+        wire.finish()?;
+        Ok(poses)
     }
+}
+
+fn without_slash(frame: &str) -> String {
+    frame.strip_prefix('/').unwrap_or(frame).to_owned()
 }

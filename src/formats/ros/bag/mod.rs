@@ -3,6 +3,7 @@
 mod files;
 mod messages;
 mod recording;
+mod spool;
 mod tf;
 mod topic;
 mod write;
@@ -45,7 +46,6 @@ pub(crate) static MCAP: FormatDescriptor = FormatDescriptor {
         ],
         is_recording: true,
         settings: &[Setting::Topic, Setting::Frames],
-        ..ReadSupport::DEFAULT
     }),
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write::file)),
@@ -76,7 +76,6 @@ pub(crate) static SQLITE: FormatDescriptor = FormatDescriptor {
         ],
         is_recording: true,
         settings: &[Setting::Topic, Setting::Frames],
-        ..ReadSupport::DEFAULT
     }),
     write: None,
 };
@@ -94,11 +93,11 @@ pub(crate) static ROS1: FormatDescriptor = FormatDescriptor {
         readers: &[Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(b"#ROSBAG V")), read }],
         is_recording: true,
         settings: &[Setting::Topic, Setting::Frames],
-        ..ReadSupport::DEFAULT
     }),
     write: None,
 };
 
+/// Recognises a container by its magic bytes or, if the whole file is compressed, by the `ending` in its name.
 fn probe(start: &[u8], context: &ReadContext<'_>, magic: &[u8], ending: &str) -> Confidence {
     Confidence::Certain
         .when(start.starts_with(magic) || (start.starts_with(ZSTD) && name_of(context.name).contains(ending)))
@@ -111,26 +110,27 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     recording.open(context)
 }
 
-/// The names that a recording's poses had.
+/// The topic and the parent frame of a recording's poses, kept so that they can be written back.
 #[derive(Debug)]
-struct Names {
+struct RecordedNames {
     topic: Option<String>,
     parent: String,
 }
 
-/// `child` is the frame whose poses these are, or else their topic.
-fn attachments(names: Names, child: &str) -> [Attachment; 2] {
+/// Keeps the recording's names, and suggests a convention from `child`. That is the name of the frame whose poses these
+/// are, or else the name of their topic.
+fn attachments(names: RecordedNames, child: &str) -> [Attachment; 2] {
     let (convention, axes) = if child.to_lowercase().contains("optical") {
         ("ros-optical", "x right, y down and z forward")
     } else {
         ("ros", "x forward, y left and z up")
     };
-    let advice = message!(
+    let hint = message!(
         "say ",
         Setting::From.to(convention),
         " if ",
         quoted(child),
         " has {axes}, as is the custom for such a name"
     );
-    [Attachment::inert(names), Attachment::inert(ConventionHint(advice))]
+    [Attachment::inert(names), Attachment::inert(ConventionHint(hint))]
 }

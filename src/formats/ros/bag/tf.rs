@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{MCAP, Names, attachments, messages::Stamped};
+use super::{MCAP, RecordedNames, attachments, messages::Stamped};
 use crate::{
     Error, Interpolation, Pose, Result, Rotation,
     error::wording::{quoted, suggestion},
@@ -14,9 +14,11 @@ use crate::{
 #[derive(Default)]
 pub(super) struct Tree {
     names: Vec<String>,
-    places: BTreeMap<String, usize>,
+    /// The index of each frame in `names` and `links`.
+    indices: BTreeMap<String, usize>,
     /// For each frame, its link to its parent.
     links: Vec<Link>,
+    /// How many transforms were invalid.
     ignored: usize,
 }
 
@@ -24,7 +26,7 @@ pub(super) struct Tree {
 struct Link {
     is_static: bool,
     samples: Vec<Sample>,
-    /// How many other transforms came with a stamp that it had already.
+    /// How many transforms had the stamp of an earlier one, but a different pose.
     repeated: usize,
 }
 
@@ -45,7 +47,7 @@ impl Sample {
 }
 
 impl Link {
-    /// The parent and the motion to it, unless that would take extrapolation.
+    /// The parent at this time and the transform to it, or `None` if that would need extrapolation.
     fn at(&self, nanoseconds: i64) -> Option<(usize, Rigid)> {
         let after = self.samples.partition_point(|sample| sample.nanoseconds <= nanoseconds);
         let before = if self.is_static { self.samples.last()? } else { self.samples.get(after.checked_sub(1)?)? };
@@ -63,8 +65,8 @@ impl Tree {
         self.names.is_empty()
     }
 
-    fn place(&mut self, name: String) -> usize {
-        *self.places.entry(name).or_insert_with_key(|name| {
+    fn index_or_insert(&mut self, name: String) -> usize {
+        *self.indices.entry(name).or_insert_with_key(|name| {
             self.names.push(name.clone());
             self.links.push(Link::default());
             self.names.len() - 1
@@ -72,7 +74,8 @@ impl Tree {
     }
 
     pub fn add(&mut self, Stamped { nanoseconds, parent, child, numbers }: Stamped, is_static: bool) {
-        let (numbers, child): ([f64; 7], _) = (crate::scene::padded(&numbers), child.unwrap_or_default());
+        let numbers: [f64; 7] = crate::scene::padded(&numbers);
+        let child = child.unwrap_or_default();
         let is_unit = (numbers[3..].iter().map(|number| number * number).sum::<f64>() - 1.0).abs() < 0.01;
         if !is_unit
             || !numbers.iter().all(|number| number.is_finite())
@@ -83,8 +86,9 @@ impl Tree {
             self.ignored += 1;
             return;
         }
-        let (parent, child) = (self.place(parent), self.place(child));
+        let (parent, child) = (self.index_or_insert(parent), self.index_or_insert(child));
         let link = &mut self.links[child];
+        // A static transform replaces all earlier ones, and only another static transform can replace it.
         if is_static {
             link.samples.clear();
         }
@@ -94,88 +98,111 @@ impl Tree {
         }
     }
 
-    /// A frame and its ancestors at a time, each with the motion from the frame to it. It stops where a link is not known.
-    fn upward(&self, frame: usize, nanoseconds: i64) -> Vec<(usize, Rigid)> {
+    /// A frame and its ancestors at a time, each with the transform from the frame to that ancestor.
+    /// The list stops at the first link that is not known at that time.
+    fn transforms_to_ancestors(&self, frame: usize, nanoseconds: i64) -> Vec<(usize, Rigid)> {
         let next = |(frame, motion): &(usize, Rigid)| {
             self.links[*frame].at(nanoseconds).map(|(parent, link)| (parent, link.after(motion)))
         };
         std::iter::successors(Some((frame, Rigid::IDENTITY)), next).take(MAX_TF_CHAIN.min(self.names.len())).collect()
     }
 
-    /// The same by each link's last parent, whatever the time.
+    /// A frame and its ancestors regardless of time, following the last parent of each link.
     fn ancestors(&self, frame: usize) -> Vec<usize> {
         std::iter::successors(Some(frame), |&frame| Some(self.links[frame].samples.last()?.parent))
             .take(MAX_TF_CHAIN.min(self.names.len()))
             .collect()
     }
 
-    /// The child's poses in the parent, at the stamps of the moving link that is nearest to the child.
-    pub fn path(&mut self, [parent_name, child_name]: &[String; 2], context: &mut ReadContext<'_>) -> Result<Scene> {
+    /// Sorts each link's samples by time. Of several with the same stamp, the first is kept.
+    fn sort_samples(&mut self) {
         for link in &mut self.links {
             link.samples.sort_by_key(|sample| sample.nanoseconds);
             link.samples.dedup_by(|later, first| {
-                link.repeated += usize::from(later.nanoseconds == first.nanoseconds && later.numbers != first.numbers);
-                later.nanoseconds == first.nanoseconds
+                let is_same_time = later.nanoseconds == first.nanoseconds;
+                if is_same_time && later.numbers != first.numbers {
+                    link.repeated += 1;
+                }
+                is_same_time
             });
         }
-        let links = || {
-            let line = |(link, name): (&Link, &String)| {
-                Some(format!("\n  {} → {}", quoted(&self.names[link.samples.last()?.parent]), quoted(name)))
-            };
-            self.links.iter().zip(&self.names).filter_map(line).take(100).collect::<String>()
+    }
+
+    /// Lists the links for an error, one on each line.
+    fn describe_links(&self) -> String {
+        let line = |(link, name): (&Link, &String)| {
+            Some(format!("\n  {} → {}", quoted(&self.names[link.samples.last()?.parent]), quoted(name)))
         };
-        let find = |name: &String| {
-            let unknown = || Error::usage(format!("tf has no frame {}; it has:{}", quoted(name), links()));
-            self.places.get(name).copied().ok_or_else(|| {
-                unknown().with_hint(suggestion(name, &Vec::from_iter(self.names.iter().map(String::as_str))))
-            })
-        };
-        let (parent, child) = (find(parent_name)?, find(child_name)?);
+        self.links.iter().zip(&self.names).filter_map(line).take(100).collect()
+    }
+
+    fn require_frame(&self, name: &str) -> Result<usize> {
+        self.indices.get(name).copied().ok_or_else(|| {
+            let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
+            Error::usage(format!("tf has no frame {}; it has:{}", quoted(name), self.describe_links()))
+                .with_hint(suggestion(name, &names))
+        })
+    }
+
+    /// The links from `child` up to the nearest common ancestor and then down to `parent`, if the two are connected.
+    fn chain(&self, parent: usize, child: usize) -> Option<Vec<&Link>> {
         let (from_child, from_parent) = (self.ancestors(child), self.ancestors(parent));
-        if !from_child.iter().any(|frame| from_parent.contains(frame)) {
+        let steps_up = from_child.iter().position(|frame| from_parent.contains(frame))?;
+        let steps_down = from_parent.iter().position(|frame| from_child.contains(frame))?;
+        let frames = from_child[..steps_up].iter().chain(from_parent[..steps_down].iter().rev());
+        Some(frames.map(|&frame| &self.links[frame]).collect())
+    }
+
+    /// The transform from `child` to `parent`, if all the links between them are known at this time.
+    fn look_up(&self, parent: usize, child: usize, nanoseconds: i64) -> Option<Rigid> {
+        let from_parent = self.transforms_to_ancestors(parent, nanoseconds);
+        for (ancestor, child_to_ancestor) in self.transforms_to_ancestors(child, nanoseconds) {
+            if let Some((_, parent_to_ancestor)) = from_parent.iter().find(|(other, _)| *other == ancestor) {
+                return Some(parent_to_ancestor.inverse().after(&child_to_ancestor));
+            }
+        }
+        None
+    }
+
+    /// The child's poses in the parent, at the stamps of the moving link that is nearest to the child.
+    pub fn path(&mut self, [parent_name, child_name]: &[String; 2], context: &mut ReadContext<'_>) -> Result<Scene> {
+        self.sort_samples();
+        let (parent, child) = (self.require_frame(parent_name)?, self.require_frame(child_name)?);
+        let Some(chain) = self.chain(parent, child) else {
             return Err(Error::usage(format!(
                 "no chain joins {} and {}; tf has:{}",
                 quoted(parent_name),
                 quoted(child_name),
-                links()
+                self.describe_links()
             )));
-        }
-        let below = |own: &[usize], other: &[usize]| {
-            Vec::from_iter(own.iter().take_while(|frame| !other.contains(frame)).copied())
         };
-        let chain =
-            below(&from_child, &from_parent).into_iter().chain(below(&from_parent, &from_child).into_iter().rev());
-        let repeated: usize = chain.clone().map(|frame| self.links[frame].repeated).sum();
+        let repeated: usize = chain.iter().map(|link| link.repeated).sum();
         if repeated > 0 {
-            context.notes.warn(format!("{repeated} transforms of the chain repeat a stamp with another pose, and were ignored as tf2 ignores them; the clock may have restarted"));
+            context.notes.warn(format!(
+                "{repeated} transforms of the chain repeat a stamp with another pose, and were ignored as tf2 ignores \
+                 them; the clock may have restarted"
+            ));
         }
-        let moving = chain.map(|frame| &self.links[frame]).find(|link| !link.is_static);
+        let moving = chain.iter().find(|link| !link.is_static);
         let stamps = moving.map_or(vec![0], |link| link.samples.iter().map(|sample| sample.nanoseconds).collect());
         let direction = context.notation(&MCAP.info).direction;
-        let frame = |&nanoseconds: &i64| {
-            let parents = self.upward(parent, nanoseconds);
-            let joined = |(frame, motion): (usize, Rigid)| {
-                Some(parents.iter().find(|(other, _)| *other == frame)?.1.inverse().after(&motion))
-            };
-            let rigid = self.upward(child, nanoseconds).into_iter().find_map(joined)?;
-            Some(Frame {
-                time: Some(Timestamp::from_nanoseconds(nanoseconds)),
-                ..Frame::new(Pose { direction, rigid })
-            })
-        };
-        let frames: Vec<Frame> = stamps.iter().filter_map(frame).collect();
-        match (frames.len(), stamps.len()) {
-            (0, count) => {
-                return Err(Error::data(format!("at none of the {count} stamps are all links of the chain known"))
-                    .with_hint("their clocks may differ"));
+        let mut frames = Vec::new();
+        for &nanoseconds in &stamps {
+            if let Some(rigid) = self.look_up(parent, child, nanoseconds) {
+                let time = Some(Timestamp::from_nanoseconds(nanoseconds));
+                frames.push(Frame { time, ..Frame::new(Pose { direction, rigid }) });
             }
-            (kept, count) if kept < count => context
-                .notes
-                .note(format!("left out, since tf never extrapolates: {} of the {count} stamps", count - kept)),
-            _ if moving.is_none() => {
-                context.notes.note("every link of the chain is static, so there is one pose, at time 0")
-            }
-            _ => {}
+        }
+        let count = stamps.len();
+        if frames.is_empty() {
+            return Err(Error::data(format!("at none of the {count} stamps are all links of the chain known"))
+                .with_hint("their clocks may differ"));
+        }
+        if frames.len() < count {
+            let left_out = count - frames.len();
+            context.notes.note(format!("left out, since tf never extrapolates: {left_out} of the {count} stamps"));
+        } else if moving.is_none() {
+            context.notes.note("every link of the chain is static, so there is one pose, at time 0");
         }
         if self.ignored > 0 {
             context
@@ -184,7 +211,7 @@ impl Tree {
         }
         Ok(Scene {
             frames,
-            attached: attachments(Names { topic: None, parent: parent_name.clone() }, child_name).into(),
+            attached: attachments(RecordedNames { topic: None, parent: parent_name.clone() }, child_name).into(),
             ..Scene::default()
         })
     }

@@ -1,13 +1,11 @@
 //! The messages of one topic, as a stream of frames.
 
-use std::io::{BufReader, Read, Seek};
-
-use tempfile::SpooledTempFile;
+use std::ops::Range;
 
 use super::{
-    MCAP, Names, attachments,
+    MCAP, RecordedNames, attachments,
     messages::{MessageKind, Stamped},
-    recording::Held,
+    spool::{SpoolReader, SpooledMessage},
 };
 use crate::{
     AngleUnit, CameraToWorld, Error, Result,
@@ -20,32 +18,30 @@ use crate::{
     scene::{Columns, Frame, Role, Scene, Timestamp, columns::EMPTY_SLOTS},
 };
 
-const PIECE: usize = 1024;
+const MESSAGES_PER_CHUNK: usize = 1024;
 
-struct Messages {
+struct TopicReader {
     topic: Topic,
     kind: MessageKind,
     codec: Codec,
-    held: Vec<Held>,
-    spool: BufReader<SpooledTempFile>,
-    /// Where the spool stands.
-    at: u64,
-    piece: std::ops::Range<usize>,
+    messages: Vec<SpooledMessage>,
+    spool: SpoolReader,
+    /// The indices of the messages in the current chunk.
+    chunk: Range<usize>,
     /// The parent and the child of the first message.
     frames: (String, Option<String>),
     skipped: Skipped,
     notes: Notes,
 }
 
-/// The messages come in the order in which they were recorded.
+/// Opens a topic as a stream, in the order in which its messages were recorded. The scene holds the first chunk.
 pub(super) fn open(
     topic: Topic,
-    mut held: Vec<Held>,
-    mut spool: SpooledTempFile,
+    mut messages: Vec<SpooledMessage>,
+    spool: SpoolReader,
     context: &mut ReadContext<'_>,
 ) -> Result<Opened> {
-    held.sort_by_key(|held| held.log_nanoseconds);
-    spool.rewind()?;
+    messages.sort_by_key(|message| message.log_nanoseconds);
     let kind = MessageKind::of(&topic).unwrap_or(MessageKind::Pose);
     let codec = Codec::new(
         Columns::named(&format!("timestamp_ns,{}", kind.columns()))?,
@@ -54,62 +50,60 @@ pub(super) fn open(
         AngleUnit::Radians,
     )?;
     let skipped = Skipped::new(context.options.skip_invalid);
-    let (at, piece, frames, notes) = Default::default();
-    let mut messages = Messages {
+    let mut reader = TopicReader {
         topic,
         kind,
         codec,
-        held,
-        spool: BufReader::new(spool),
-        at,
-        piece,
-        frames,
+        messages,
+        spool,
+        chunk: 0..0,
+        frames: Default::default(),
         skipped: skipped.clone(),
-        notes,
+        notes: Notes::default(),
     };
-    let Stamped { parent, child, .. } = messages.stamped(0)?;
-    let names = Names { topic: Some(messages.topic.name.clone()), parent: parent.clone() };
-    let attached = attachments(
-        names,
-        child.as_ref().unwrap_or(if parent.contains("optical") { &parent } else { &messages.topic.name }),
-    )
-    .into();
-    let mut scene = Scene { columns: Some(messages.codec.columns.clone()), attached, ..Scene::default() };
-    messages.frames = (parent, child);
-    messages.refill()?;
-    messages.read_chunk(&mut |frame: &mut Frame| scene.frames.push(frame.clone()))?;
-    (messages.piece, messages.skipped) = (0..0, skipped);
-    Ok(Opened { scene, stream: Some(Stream::Rows(Box::new(messages))) })
+    let Stamped { parent, child, .. } = reader.stamped(0)?;
+    let names = RecordedNames { topic: Some(reader.topic.name.clone()), parent: parent.clone() };
+    let child_name = match &child {
+        Some(child) => child,
+        None if parent.contains("optical") => &parent,
+        None => &reader.topic.name,
+    };
+    let attached = attachments(names, child_name).into();
+    let mut scene = Scene { columns: Some(reader.codec.columns.clone()), attached, ..Scene::default() };
+    reader.frames = (parent, child);
+    reader.refill()?;
+    reader.read_chunk(&mut |frame: &mut Frame| scene.frames.push(frame.clone()))?;
+    // The stream starts again from the first message.
+    reader.chunk = 0..0;
+    reader.skipped = skipped;
+    Ok(Opened { scene, stream: Some(Stream::Rows(Box::new(reader))) })
 }
 
-impl Messages {
-    fn place(&self, index: usize) -> String {
+impl TopicReader {
+    fn location(&self, index: usize) -> String {
         format!("{}, message {index}", quoted(&self.topic.name))
     }
 
     fn stamped(&mut self, index: usize) -> Result<Stamped> {
-        let Held { start, length, .. } = self.held[index];
-        let mut payload = vec![0; length];
-        self.spool.seek_relative(start as i64 - self.at as i64)?;
-        self.spool.read_exact(&mut payload)?;
-        self.at = start + length as u64;
+        let payload = self.spool.payload(self.messages[index])?;
         let stamped = self
             .kind
             .decode(&self.topic, &payload)
             .and_then(|mut all| all.pop().ok_or_else(|| Error::data("the message is empty")));
-        stamped.map_err(|error| error.within(self.place(index)))
+        stamped.map_err(|error| error.within(self.location(index)))
     }
 }
 
-impl RowReader for Messages {
+impl RowReader for TopicReader {
     fn refill(&mut self) -> Result<bool> {
-        self.piece = self.piece.end..self.held.len().min(self.piece.end + PIECE);
-        Ok(!self.piece.is_empty())
+        self.chunk = self.chunk.end..self.messages.len().min(self.chunk.end + MESSAGES_PER_CHUNK);
+        Ok(!self.chunk.is_empty())
     }
 
     fn read_chunk(&mut self, sink: &mut dyn Sink) -> Result<String> {
-        let (mut slots, mut frame) = (EMPTY_SLOTS, Frame::new(CameraToWorld::IDENTITY));
-        for index in self.piece.clone() {
+        let mut slots = EMPTY_SLOTS;
+        let mut frame = Frame::new(CameraToWorld::IDENTITY);
+        for index in self.chunk.clone() {
             let Stamped { nanoseconds, parent, child, numbers } = self.stamped(index)?;
             if (parent, child) != self.frames {
                 self.notes.warn(format!(
@@ -126,13 +120,9 @@ impl RowReader for Messages {
                     " sets others"
                 ));
             }
-            self.codec
-                .columns
-                .roles
-                .iter()
-                .filter_map(Role::slot)
-                .zip(numbers)
-                .for_each(|(slot, number)| slots[slot] = number);
+            for (slot, number) in self.codec.columns.roles.iter().filter_map(Role::slot).zip(numbers) {
+                slots[slot] = number;
+            }
             frame.time = Some(Timestamp::from_nanoseconds(nanoseconds));
             let done = self.codec.decode(&slots, &mut frame).and_then(|()| sink.frame(&mut frame, Digits::NONE));
             self.skipped.accept(done, format_args!("{}, message {index}", quoted(&self.topic.name)))?;
@@ -150,7 +140,9 @@ impl RowReader for Messages {
 
     fn finish(self: Box<Self>, context: &mut ReadContext<'_>) -> Result<()> {
         context.skipped.add(self.skipped);
-        self.notes.0.into_iter().for_each(|note| context.notes.add(note));
+        for note in self.notes.0 {
+            context.notes.add(note);
+        }
         Ok(())
     }
 }

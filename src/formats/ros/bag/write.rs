@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::{Names, files};
+use super::{RecordedNames, files};
 use crate::{
-    Error, Frame, Handedness, LengthUnit, Result,
+    Error, Handedness, LengthUnit, Result,
     error::{Setting, message, wording::quoted},
     io::{
         format::{Stored, WriteContext},
@@ -13,7 +13,7 @@ use crate::{
     scene::{Scene, Timestamp},
 };
 
-/// The type and those within it, each with its fields.
+/// The definition of PoseStamped, followed by the definitions of the types that it contains.
 const DEFINITIONS: [(&str, &str); 6] = [
     ("geometry_msgs/PoseStamped", "std_msgs/Header header\ngeometry_msgs/Pose pose"),
     ("std_msgs/Header", "builtin_interfaces/Time stamp\nstring frame_id"),
@@ -25,35 +25,17 @@ const DEFINITIONS: [(&str, &str); 6] = [
 
 struct Bag {
     topic: Topic,
+    /// Each encoded message, with its time in nanoseconds.
     messages: Vec<(u64, Vec<u8>)>,
 }
 
 impl Bag {
     fn of(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Self> {
-        let names = scene.attached.payload::<Names>();
+        let names = scene.attached.payload::<RecordedNames>();
         let name = names.and_then(|names| names.topic.clone()).unwrap_or("/pose".into());
         let parent = names.map_or("map", |names| &names.parent);
         context.notes.note(format!("the poses are on the topic {}, in the frame {}", quoted(&name), quoted(parent)));
-        if let Some(written) = context
-            .convention
-            .clone()
-            .filter(|written| !written.name().starts_with("ros") || written.axes() != written.entry().settings.axes)
-        {
-            context
-                .notes
-                .note(message!("a message does not say its axes, so read it with ", Setting::From.to(written)));
-        }
-        if context
-            .convention
-            .as_ref()
-            .is_some_and(|written| written.handedness() != Handedness::Right || written.unit() != LengthUnit::Meter)
-        {
-            context.notes.warn(message!(
-                "other readers of `mcap` expect right-handed metres, and will misread this file; ",
-                Setting::To.to("ros"),
-                " gives those"
-            ));
-        }
+        report_unusual_convention(context);
         let is_timed = scene.is_timed();
         if !is_timed {
             context.notes.note(message!(
@@ -64,38 +46,56 @@ impl Bag {
                 " sets others"
             ));
         }
-        let message = |(frame, index): (&Frame, u32)| {
-            let time = frame.time.clone().filter(|_| is_timed).unwrap_or(Timestamp::from_seconds(index.into()));
-            let nanoseconds = time
-                .nanoseconds()
-                .and_then(|time| u64::try_from(time).ok())
-                .filter(|time| time / 1_000_000_000 <= i32::MAX as u64);
-            let nanoseconds = nanoseconds.ok_or_else(|| {
-                Error::data(format!("frame {index} has the time {}, and ROS 2's run from 1970 to 2038", time.digits()))
-                    .with_hint(message!("time the frames anew with ", Setting::Fps))
-            })?;
+        let mut messages = Vec::new();
+        for (frame, index) in scene.frames.iter().zip(0_u32..) {
+            let time = match &frame.time {
+                Some(time) if is_timed => ros_nanoseconds(time, index)?,
+                _ => ros_nanoseconds(&Timestamp::from_seconds(index.into()), index)?,
+            };
             let rigid = frame.pose.directed_for_quaternion(context.notation.direction);
             let numbers =
                 rigid.translation.iter().copied().chain(rigid.rotation.to_quaternion(context.notation.quaternion));
-            Ok((
-                nanoseconds,
-                Wire::encode(
-                    (nanoseconds / 1_000_000_000) as i32,
-                    (nanoseconds % 1_000_000_000) as u32,
-                    parent,
-                    numbers,
-                ),
-            ))
-        };
-        let messages = scene.frames.iter().zip(0..).map(message).collect::<Result<_>>()?;
+            let (seconds, nanoseconds) = ((time / 1_000_000_000) as i32, (time % 1_000_000_000) as u32);
+            messages.push((time, Wire::encode(seconds, nanoseconds, parent, numbers)));
+        }
         Ok(Self { topic: Topic { name, kind: DEFINITIONS[0].0.into(), encoding: "cdr".into() }, messages })
     }
 
     fn write(&self, out: &mut dyn std::io::Write) -> Result<()> {
-        let within =
-            DEFINITIONS[1..].iter().map(|(name, fields)| format!("{}\nMSG: {name}\n{fields}\n", "=".repeat(80)));
-        mcap::write(out, &self.topic, &format!("{}\n{}", DEFINITIONS[0].1, String::from_iter(within)), &self.messages)
+        let mut definition = format!("{}\n", DEFINITIONS[0].1);
+        for (name, fields) in &DEFINITIONS[1..] {
+            definition += &format!("{}\nMSG: {name}\n{fields}\n", "=".repeat(80));
+        }
+        mcap::write(out, &self.topic, &definition, &self.messages)
     }
+}
+
+/// A message cannot record its convention, so the user is told if it is not one that ROS would assume.
+fn report_unusual_convention(context: &mut WriteContext<'_>) {
+    let Some(written) = context.convention.clone() else { return };
+    let is_right_handed_metres = written.handedness() == Handedness::Right && written.unit() == LengthUnit::Meter;
+    if !written.name().starts_with("ros") || written.axes() != written.entry().settings.axes {
+        context.notes.note(message!("a message does not say its axes, so read it with ", Setting::From.to(written)));
+    }
+    if !is_right_handed_metres {
+        context.notes.warn(message!(
+            "other readers of `mcap` expect right-handed metres, and will misread this file; ",
+            Setting::To.to("ros"),
+            " gives those"
+        ));
+    }
+}
+
+/// The time of frame `index` in nanoseconds, if it is within the range of ROS 2.
+fn ros_nanoseconds(time: &Timestamp, index: u32) -> Result<u64> {
+    if let Some(nanoseconds) = time.nanoseconds()
+        && let Ok(nanoseconds) = u64::try_from(nanoseconds)
+        && nanoseconds / 1_000_000_000 <= i32::MAX as u64
+    {
+        return Ok(nanoseconds);
+    }
+    Err(Error::data(format!("frame {index} has the time {}, and ROS 2's run from 1970 to 2038", time.digits()))
+        .with_hint(message!("time the frames anew with ", Setting::Fps)))
 }
 
 pub(super) fn file(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
@@ -103,12 +103,14 @@ pub(super) fn file(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stor
     context.write_output(|out| bag.write(out))
 }
 
-/// With the metadata that rosbag2 asks of a folder.
+/// Writes a folder with the recording and the metadata that rosbag2 requires.
 pub(super) fn folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     let bag = Bag::of(scene, context)?;
     let times = || bag.messages.iter().map(|(time, _)| *time);
-    let (start, count, topic) =
-        (times().min().unwrap_or(0), bag.messages.len(), serde_json::Value::from(bag.topic.name.as_str()));
+    let start = times().min().unwrap_or(0);
+    let count = bag.messages.len();
+    // A JSON string is also a quoted YAML string.
+    let topic = serde_json::Value::from(bag.topic.name.as_str());
     let span = times().max().unwrap_or(0) - start;
     let metadata = format!(
         "rosbag2_bagfile_information:
@@ -129,9 +131,10 @@ pub(super) fn folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_
         offered_qos_profiles: ''
 "
     );
-    context
-        .destination
-        .replace_in_folder(folder, [files::stored(folder, "mcap"), files::stored(folder, "db3")].concat())?;
+    context.destination.replace_in_folder(
+        folder,
+        [files::recording_files(folder, "mcap"), files::recording_files(folder, "db3")].concat(),
+    )?;
     context.destination.file(&folder.join("poses_0.mcap"), |out| bag.write(out))?;
     context.destination.file(&folder.join("metadata.yaml"), |out| Ok(out.write_all(metadata.as_bytes())?))?;
     Ok(context.promised.clone())

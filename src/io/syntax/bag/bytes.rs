@@ -1,4 +1,4 @@
-//! Bytes that are read from start to end, passing over most of them.
+//! A reader of little-endian fields that can skip ahead, in a file or in a compressed stream.
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
@@ -10,12 +10,12 @@ use crate::{
 
 pub(crate) struct Bytes<'a> {
     source: Source<'a>,
-    /// How many came before.
-    pub at: u64,
+    /// The offset of the next byte.
+    pub position: u64,
 }
 
 enum Source<'a> {
-    /// With its length.
+    /// A file, and its length.
     File(BufReader<Box<dyn Seekable>>, u64),
     Stream(BufReader<Box<dyn Read + 'a>>),
 }
@@ -28,14 +28,14 @@ impl<'a> Bytes<'a> {
     pub fn of_file(mut file: Box<dyn Seekable>) -> Result<Self> {
         let length = file.seek(SeekFrom::End(0))?;
         file.rewind()?;
-        Ok(Self { source: Source::File(BufReader::new(file), length), at: 0 })
+        Ok(Self { source: Source::File(BufReader::new(file), length), position: 0 })
     }
 
-    pub fn unpacking(packed: impl Read + 'a, compression: &str) -> Result<Self> {
+    pub fn decompressing(compressed: impl Read + 'a, compression: &str) -> Result<Self> {
         let stream: Box<dyn Read + 'a> = match compression {
-            "zstd" => Box::new(zstd::Decoder::new(packed)?),
-            "lz4" => Box::new(lz4_flex::frame::FrameDecoder::new(packed)),
-            "bz2" => Box::new(bzip2::read::BzDecoder::new(packed)),
+            "zstd" => Box::new(zstd::Decoder::new(compressed)?),
+            "lz4" => Box::new(lz4_flex::frame::FrameDecoder::new(compressed)),
+            "bz2" => Box::new(bzip2::read::BzDecoder::new(compressed)),
             other => {
                 return Err(Error::data(format!(
                     "a chunk is compressed with {}, expected zstd, lz4 or bz2",
@@ -43,10 +43,10 @@ impl<'a> Bytes<'a> {
                 )));
             }
         };
-        Ok(Self { source: Source::Stream(BufReader::with_capacity(1 << 17, stream)), at: 0 })
+        Ok(Self { source: Source::Stream(BufReader::with_capacity(1 << 17, stream)), position: 0 })
     }
 
-    /// `None` unless it can [`go_to`](Self::go_to) any place.
+    /// The length of a file. A stream has none, and cannot [`go_to`](Self::go_to) an earlier position.
     pub fn length(&self) -> Option<u64> {
         if let Source::File(_, length) = self.source { Some(length) } else { None }
     }
@@ -62,19 +62,22 @@ impl<'a> Bytes<'a> {
         Ok(self.reader().fill_buf()?.is_empty())
     }
 
-    /// A stream can only go on.
-    pub fn go_to(&mut self, place: u64) -> Result<()> {
+    /// Moves to an offset. A stream can only move forward.
+    pub fn go_to(&mut self, target: u64) -> Result<()> {
         match &mut self.source {
-            Source::File(_, length) if place > *length => return Err(cut_off()),
+            Source::File(_, length) if target > *length => return Err(cut_off()),
             Source::File(file, _) => {
-                file.seek_relative(place as i64 - self.at as i64)?;
-                self.at = place;
+                file.seek_relative(target as i64 - self.position as i64)?;
+                self.position = target;
             }
             Source::Stream(stream) => {
-                while self.at < place {
-                    let count = (stream.fill_buf()?.len() as u64).min(place - self.at);
+                while self.position < target {
+                    let count = (stream.fill_buf()?.len() as u64).min(target - self.position);
+                    if count == 0 {
+                        return Err(cut_off());
+                    }
                     stream.consume(count as usize);
-                    self.at += Some(count).filter(|&count| count > 0).ok_or_else(cut_off)?;
+                    self.position += count;
                 }
             }
         }
@@ -83,7 +86,8 @@ impl<'a> Bytes<'a> {
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
-        Ok(self.read_exact(&mut bytes).map(|()| bytes)?)
+        self.read_exact(&mut bytes)?;
+        Ok(bytes)
     }
 
     pub fn u32(&mut self) -> Result<u64> {
@@ -98,7 +102,7 @@ impl<'a> Bytes<'a> {
         if length > MAX_BAG_RECORD_BYTES {
             return Err(Error::data(format!(
                 "the record at byte {} is longer than the limit of {} MiB",
-                self.at,
+                self.position,
                 MAX_BAG_RECORD_BYTES >> 20
             ))
             .with_hint("the recording may be damaged"));
@@ -107,18 +111,20 @@ impl<'a> Bytes<'a> {
         if self.take(length).read_to_end(&mut bytes)? as u64 == length { Ok(bytes) } else { Err(cut_off()) }
     }
 
-    /// Bytes after a u32 of their length.
-    pub fn sized(&mut self) -> Result<Vec<u8>> {
+    /// Reads a u32, and then that many bytes.
+    pub fn length_prefixed(&mut self) -> Result<Vec<u8>> {
         self.u32().and_then(|length| self.vec(length))
     }
 
     pub fn text(&mut self) -> Result<String> {
-        Ok(String::from_utf8_lossy(&self.sized()?).into())
+        Ok(String::from_utf8_lossy(&self.length_prefixed()?).into())
     }
 }
 
 impl Read for Bytes<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.reader().read(buffer).inspect(|&count| self.at += count as u64)
+        let count = self.reader().read(buffer)?;
+        self.position += count as u64;
+        Ok(count)
     }
 }

@@ -1,11 +1,11 @@
-//! MCAP: records of an opcode, a length and a body, some of them within chunks.
+//! MCAP. Each record is an opcode, a length and a body. A chunk is a record that contains other records.
 
 use std::{
     collections::HashMap,
     io::{Read, Write},
 };
 
-use super::{Bytes, End, Listener, Topic, ended};
+use super::{Bytes, End, Listener, Topic, allow_cut_off, require_magic};
 use crate::{Error, Result};
 
 pub(crate) const MAGIC: &[u8; 8] = b"\x89MCAP0\r\n";
@@ -20,36 +20,42 @@ const MESSAGE_INDEX: u8 = 7;
 const STATISTICS: u8 = 11;
 const DATA_END: u8 = 15;
 
+/// The length of a record's opcode and length fields.
+const RECORD_PREFIX_BYTES: u64 = 9;
+/// The length of the footer's body and the closing magic bytes.
+const TRAILER_BYTES: u64 = 28;
+
 struct Scan<'a> {
     listener: &'a mut dyn Listener,
     schemas: HashMap<[u8; 2], String>,
-    /// The listener's number for each channel that it wants.
+    /// For each known channel, the listener's number for it, or `None` if it is not wanted.
     channels: HashMap<[u8; 2], Option<usize>>,
-    /// The summary has told every channel, so no chunk need be unpacked to learn one.
-    knows_all: bool,
+    /// Whether the summary has listed every channel, so that no chunk has to be decompressed to discover one.
+    knows_all_channels: bool,
 }
 
 pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result<End> {
-    if bytes.array().ok() != Some(*MAGIC) {
-        return Err(Error::data("the file does not start as an MCAP recording does"));
-    }
-    let mut scan = Scan { listener, schemas: HashMap::new(), channels: HashMap::new(), knows_all: false };
+    require_magic(bytes, MAGIC, || Error::data("the file does not start as an MCAP recording does"))?;
+    let mut scan = Scan { listener, schemas: HashMap::new(), channels: HashMap::new(), knows_all_channels: false };
     if let Some(length) = bytes.length() {
-        scan.knows_all = scan.summary(bytes, length).is_ok() && !scan.channels.is_empty();
-
+        scan.knows_all_channels = scan.summary(bytes, length).is_ok() && !scan.channels.is_empty();
         bytes.go_to(MAGIC.len() as u64)?;
     }
-    ended(scan.records(bytes, u64::MAX, false))
+    allow_cut_off(scan.records(bytes, u64::MAX, false))
 }
 
 impl Scan<'_> {
+    /// Reads the schemas and channels in the summary section at the end of the file, if there is one.
     fn summary(&mut self, bytes: &mut Bytes<'_>, length: u64) -> Result<()> {
-        bytes.go_to(length.saturating_sub(28))?;
-        let (start, _, end) = (bytes.u64()?, bytes.array::<12>()?, bytes.array()?);
-        if start > 0 && end == *MAGIC {
+        bytes.go_to(length.saturating_sub(TRAILER_BYTES))?;
+        let start = bytes.u64()?;
+        let _summary_offsets_and_checksum = bytes.array::<12>()?;
+        let closing_magic = bytes.array()?;
+        if start > 0 && closing_magic == *MAGIC {
             bytes.go_to(start)?;
+            // The opcodes 8 to 14 are the indexes, statistics and similar records, which are skipped.
             while let ([opcode @ (SCHEMA | CHANNEL | 8..=14)], length) = (bytes.array()?, bytes.u64()?) {
-                let end = bytes.at.saturating_add(length);
+                let end = bytes.position.saturating_add(length);
                 self.record(bytes, opcode, end)?;
                 bytes.go_to(end)?;
             }
@@ -59,9 +65,9 @@ impl Scan<'_> {
 
     /// Reads records up to `end`, or to the end of the data.
     fn records(&mut self, bytes: &mut Bytes<'_>, end: u64, is_in_chunk: bool) -> Result<End> {
-        while bytes.at < end {
+        while bytes.position < end {
             let ([opcode], length) = (bytes.array()?, bytes.u64()?);
-            let record_end = bytes.at.saturating_add(length);
+            let record_end = bytes.position.saturating_add(length);
             match opcode {
                 0 => return Ok(End::CutOff),
                 DATA_END | FOOTER => return Ok(End::Whole),
@@ -72,7 +78,7 @@ impl Scan<'_> {
                 }
                 _ => self.record(bytes, opcode, record_end)?,
             }
-            if bytes.at > record_end {
+            if bytes.position > record_end {
                 return Err(Error::data(format!(
                     "the record that ends at byte {record_end} is too short for its content"
                 ))
@@ -87,14 +93,19 @@ impl Scan<'_> {
         match opcode {
             SCHEMA => _ = self.schemas.insert(bytes.array()?, bytes.text()?),
             CHANNEL => {
-                let (id, schema, name, encoding) = (bytes.array()?, bytes.array()?, bytes.text()?, bytes.text()?);
+                let id = bytes.array()?;
+                let schema = bytes.array()?;
+                let name = bytes.text()?;
+                let encoding = bytes.text()?;
                 let kind = self.schemas.get(&schema).map_or(String::new(), |kind| kind.replace("/msg/", "/"));
                 self.channels.insert(id, self.listener.topic(Topic { name, kind, encoding }));
             }
             MESSAGE => {
                 if let Some(&Some(topic)) = self.channels.get(&bytes.array()?) {
-                    let (_sequence, log_time, _publish_time) = (bytes.u32()?, bytes.u64()?, bytes.u64()?);
-                    self.listener.message(topic, log_time, &bytes.vec(end.saturating_sub(bytes.at))?)?;
+                    let _sequence = bytes.u32()?;
+                    let log_time = bytes.u64()?;
+                    let _publish_time = bytes.u64()?;
+                    self.listener.message(topic, log_time, &bytes.vec(end.saturating_sub(bytes.position))?)?;
                 }
             }
             _ => {}
@@ -103,35 +114,43 @@ impl Scan<'_> {
     }
 
     fn chunk(&mut self, bytes: &mut Bytes<'_>, end: u64) -> Result<End> {
-        let (_times, unpacked, _checksum, compression, length) =
-            (bytes.array::<16>()?, bytes.u64()?, bytes.u32()?, bytes.text()?, bytes.u64()?);
-        let start = bytes.at;
+        let _times = bytes.array::<16>()?;
+        let uncompressed_length = bytes.u64()?;
+        let _checksum = bytes.u32()?;
+        let compression = bytes.text()?;
+        let length = bytes.u64()?;
+        let start = bytes.position;
         if compression.is_empty() {
             return self.records(bytes, start.saturating_add(length), true);
-        } else if self.knows_all {
+        }
+        if self.knows_all_channels {
             if self.is_unwanted(bytes, end).unwrap_or(false) {
                 return bytes.go_to(end).map(|()| End::Whole);
             }
             bytes.go_to(start)?;
         }
-        self.records(&mut Bytes::unpacking(bytes.take(length), &compression)?, unpacked, true)
+        self.records(&mut Bytes::decompressing(bytes.take(length), &compression)?, uncompressed_length, true)
     }
 
-    /// Whether the indexes that follow a chunk say that it has nothing that is wanted.
+    /// Whether the message indexes after a chunk show that it contains only channels that are not wanted.
     fn is_unwanted(&self, bytes: &mut Bytes<'_>, chunk_end: u64) -> Result<bool> {
         let mut next = chunk_end;
         loop {
             bytes.go_to(next)?;
             let ([opcode], length, channel) = (bytes.array()?, bytes.u64()?, bytes.array()?);
-            if opcode != MESSAGE_INDEX || self.channels.get(&channel) != Some(&None) {
-                return Ok(opcode != MESSAGE_INDEX && next > chunk_end);
+            if opcode != MESSAGE_INDEX {
+                // A chunk without any index may contain anything.
+                return Ok(next > chunk_end);
             }
-            next = length.saturating_add(next + 9);
+            if self.channels.get(&channel) != Some(&None) {
+                return Ok(false);
+            }
+            next = length.saturating_add(next + RECORD_PREFIX_BYTES);
         }
     }
 }
 
-fn sized(text: &str) -> Vec<u8> {
+fn length_prefixed(text: &str) -> Vec<u8> {
     [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat()
 }
 
@@ -140,33 +159,48 @@ fn record(opcode: u8, parts: &[&[u8]]) -> Vec<u8> {
     [&[opcode][..], &(body.len() as u64).to_le_bytes(), &body].concat()
 }
 
-/// Writes a ROS 2 recording of one topic, with a summary and without chunks. Each message comes with its nanoseconds.
+/// Writes a ROS 2 recording of one topic, with a summary and without chunks. Each message has its time in nanoseconds.
 pub(crate) fn write(out: &mut dyn Write, topic: &Topic, definition: &str, messages: &[(u64, Vec<u8>)]) -> Result<()> {
-    let (one, count) = (1_u16.to_le_bytes(), (messages.len() as u64).to_le_bytes());
-    let schema =
-        record(SCHEMA, &[&one, &sized(&topic.kind.replace('/', "/msg/")), &sized("ros2msg"), &sized(definition)]);
-    let metadata = [sized("offered_qos_profiles"), sized("")].concat();
+    // The only schema and the only channel both have this ID.
+    let id = 1_u16.to_le_bytes();
+    let type_name = length_prefixed(&topic.kind.replace('/', "/msg/"));
+    let schema = record(SCHEMA, &[&id, &type_name, &length_prefixed("ros2msg"), &length_prefixed(definition)]);
+    let metadata = [length_prefixed("offered_qos_profiles"), length_prefixed("")].concat();
+    let metadata_length = (metadata.len() as u32).to_le_bytes();
     let channel = record(
         CHANNEL,
-        &[&one, &one, &sized(&topic.name), &sized(&topic.encoding), &(metadata.len() as u32).to_le_bytes(), &metadata],
+        &[&id, &id, &length_prefixed(&topic.name), &length_prefixed(&topic.encoding), &metadata_length, &metadata],
     );
-    let start = [MAGIC.to_vec(), record(HEADER, &[&sized("ros2"), &sized("reaxis")]), schema.clone(), channel.clone()];
-    let message = |((time, payload), sequence): (&(u64, Vec<u8>), u32)| {
-        record(MESSAGE, &[&one, &sequence.to_le_bytes(), &time.to_le_bytes(), &time.to_le_bytes(), payload])
+
+    let mut summary_start = 0;
+    let mut write_data = |bytes: &[u8]| {
+        summary_start += bytes.len() as u64;
+        out.write_all(bytes)
     };
-    let mut length = 0;
-    for bytes in start.into_iter().chain(messages.iter().zip(0..).map(message)).chain([record(DATA_END, &[&[0; 4]])]) {
-        out.write_all(&bytes)?;
-        length += bytes.len() as u64;
+    write_data(MAGIC)?;
+    write_data(&record(HEADER, &[&length_prefixed("ros2"), &length_prefixed("reaxis")]))?;
+    write_data(&schema)?;
+    write_data(&channel)?;
+    for ((time, payload), sequence) in messages.iter().zip(0_u32..) {
+        let time = time.to_le_bytes();
+        write_data(&record(MESSAGE, &[&id, &sequence.to_le_bytes(), &time, &time, payload]))?;
     }
+    write_data(&record(DATA_END, &[&[0; 4]]))?;
+
+    let footer = record(FOOTER, &[&summary_start.to_le_bytes(), &[0; 12]]);
+    Ok(out.write_all(&[schema, channel, statistics(id, messages), footer, MAGIC.to_vec()].concat())?)
+}
+
+/// The statistics record of a recording with one schema and one channel.
+fn statistics(channel_id: [u8; 2], messages: &[(u64, Vec<u8>)]) -> Vec<u8> {
+    let count = (messages.len() as u64).to_le_bytes();
     let times = || messages.iter().map(|(time, _)| *time);
     let [first, last] = [times().min(), times().max()].map(|time| time.unwrap_or(0).to_le_bytes());
-    // One schema and one channel; no attachments, metadata or chunks; then the count for that channel.
-    let statistics = record(
-        STATISTICS,
-        &[&count, &one, &1_u32.to_le_bytes(), &[0; 12], &first, &last, &10_u32.to_le_bytes(), &one, &count],
-    );
-    Ok(out.write_all(
-        &[schema, channel, statistics, record(FOOTER, &[&length.to_le_bytes(), &[0; 12]]), MAGIC.to_vec()].concat(),
-    )?)
+    let schema_count = 1_u16.to_le_bytes();
+    let channel_count = 1_u32.to_le_bytes();
+    // There are no attachments, metadata records or chunks.
+    let other_counts = [0; 12];
+    // This is a map of ten bytes, from the channel to its count of messages.
+    let counts_by_channel = [&10_u32.to_le_bytes()[..], &channel_id, &count].concat();
+    record(STATISTICS, &[&count, &schema_count, &channel_count, &other_counts, &first, &last, &counts_by_channel])
 }

@@ -1,4 +1,4 @@
-//! The containers of ROS recordings: from their bytes to the messages of the topics that are wanted.
+//! The container formats of ROS recordings, read as far as the raw messages of the wanted topics.
 //!
 //! A recording is mostly images, so each reader seeks past what is not wanted. The `mcap` and `rosbag` crates
 //! load whole chunks instead.
@@ -9,25 +9,31 @@ pub(crate) mod ros1;
 pub(crate) mod sqlite;
 mod wire;
 
+use std::{
+    borrow::Cow,
+    io::{self, Read},
+};
+
 pub(crate) use bytes::Bytes;
 pub(crate) use wire::Wire;
 
-use crate::{Result, io::limits::MAX_BAG_RECORD_BYTES};
+use crate::{Error, ErrorKind, Result, io::limits::MAX_BAG_RECORD_BYTES};
 
+/// The first bytes of a Zstandard stream.
 pub(crate) const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Topic {
     pub name: String,
-    /// As ROS 1 spells it, such as `nav_msgs/Odometry`.
+    /// The message type as ROS 1 spells it, such as `nav_msgs/Odometry`.
     pub kind: String,
-    /// `cdr`, `ros1`, or one that is not read.
+    /// Only `cdr` and `ros1` can be decoded.
     pub encoding: String,
 }
 
-/// Is told what a recording holds.
+/// Receives the topics and messages of a recording as it is scanned.
 pub(crate) trait Listener {
-    /// Gives the number that its messages are to come with, if they are wanted. A topic may be told many times.
+    /// If the topic is wanted, returns the number to pass with its messages. A topic may be announced many times.
     fn topic(&mut self, topic: Topic) -> Option<usize>;
 
     fn message(&mut self, topic: usize, log_nanoseconds: u64, payload: &[u8]) -> Result<()>;
@@ -40,26 +46,34 @@ pub(crate) enum End {
     CutOff,
 }
 
-/// An unexpected end is where the recording was cut off.
-fn ended(scan: Result<End>) -> Result<End> {
-    scan.or_else(|error| {
-        if error.kind() == crate::ErrorKind::Io(std::io::ErrorKind::UnexpectedEof) {
-            Ok(End::CutOff)
-        } else {
-            Err(error)
-        }
-    })
+/// Treats an unexpected end of the data as a recording that was cut off, and not as an error.
+fn allow_cut_off(scan: Result<End>) -> Result<End> {
+    match scan {
+        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::UnexpectedEof) => Ok(End::CutOff),
+        other => other,
+    }
 }
 
-/// A payload that rosbag2 may have compressed by itself.
-pub(crate) fn unpacked(payload: &[u8]) -> Result<std::borrow::Cow<'_, [u8]>> {
+/// Reads the first bytes of a container, and fails with `mismatch` unless they are `magic`.
+fn require_magic<const N: usize>(
+    bytes: &mut Bytes<'_>,
+    magic: &[u8; N],
+    mismatch: impl FnOnce() -> Error,
+) -> Result<()> {
+    let mut start = [0; N];
+    match bytes.read_exact(&mut start) {
+        Ok(()) if start == *magic => Ok(()),
+        Ok(()) => Err(mismatch()),
+        Err(cause) => Err(mismatch().caused_by(cause)),
+    }
+}
+
+/// Decompresses a message if necessary, since rosbag2 can compress each message separately.
+pub(crate) fn decompressed(payload: &[u8]) -> Result<Cow<'_, [u8]>> {
     if !payload.starts_with(ZSTD) {
         return Ok(payload.into());
     }
     let mut bytes = Vec::new();
-    std::io::Read::read_to_end(
-        &mut std::io::Read::take(zstd::Decoder::with_buffer(payload)?, MAX_BAG_RECORD_BYTES),
-        &mut bytes,
-    )?;
+    zstd::Decoder::with_buffer(payload)?.take(MAX_BAG_RECORD_BYTES).read_to_end(&mut bytes)?;
     Ok(bytes.into())
 }

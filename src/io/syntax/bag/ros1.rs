@@ -1,8 +1,8 @@
-//! ROS 1's bags: records of a header and data, most of them within chunks.
+//! ROS 1 bags. Each record is a header and data. Most records are inside chunks, which are records too.
 
 use std::{collections::HashMap, io::Read};
 
-use super::{Bytes, End, Listener, Topic, ended};
+use super::{Bytes, End, Listener, Topic, allow_cut_off, require_magic};
 use crate::{Error, Result};
 
 pub(crate) const MAGIC: &[u8; 13] = b"#ROSBAG V2.0\n";
@@ -13,7 +13,7 @@ const INDEX: u8 = 4;
 const CHUNK: u8 = 5;
 const CONNECTION: u8 = 7;
 
-/// A list of `name=value`, each after a u32 of its length.
+/// A list of `name=value` fields, each preceded by its length as a u32.
 struct Fields(Vec<u8>);
 
 impl Fields {
@@ -32,7 +32,9 @@ impl Fields {
     }
 
     fn array<const N: usize>(&self, name: &str) -> Result<[u8; N]> {
-        self.get(name)?.try_into().map_err(|_| Error::data(format!("a record's `{name}` is not {N} bytes long")))
+        self.get(name)?
+            .try_into()
+            .map_err(|cause| Error::data(format!("a record's `{name}` is not {N} bytes long")).caused_by(cause))
     }
 
     fn text(&self, name: &str) -> Result<String> {
@@ -42,37 +44,38 @@ impl Fields {
 
 struct Scan<'a> {
     listener: &'a mut dyn Listener,
-    /// The listener's number for each connection that it wants.
+    /// For each known connection, the listener's number for it, or `None` if it is not wanted.
     connections: HashMap<[u8; 4], Option<usize>>,
     /// Where the index starts. It is 0 until the recorder has closed the bag.
-    index: u64,
+    index_position: u64,
 }
 
 pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result<End> {
-    if bytes.array().ok() != Some(*MAGIC) {
-        return Err(Error::data("the file does not start as a ROS 1 bag of version 2.0 does")
-            .with_hint("`rosbag fix` upgrades an older one"));
+    require_magic(bytes, MAGIC, || {
+        Error::data("the file does not start as a ROS 1 bag of version 2.0 does")
+            .with_hint("`rosbag fix` upgrades an older one")
+    })?;
+    let mut scan = Scan { listener, connections: HashMap::new(), index_position: 0 };
+    let outcome = allow_cut_off(scan.records(bytes, u64::MAX, false).map(|()| End::Whole));
+    // A recorder that was killed leaves a last chunk without its length, so an error is expected in such a bag.
+    if scan.index_position == 0 && !scan.connections.is_empty() {
+        return Ok(End::CutOff);
     }
-    let mut scan = Scan { listener, connections: HashMap::new(), index: 0 };
-    match ended(scan.records(bytes, u64::MAX, false).map(|()| End::Whole)) {
-        // A recorder that was killed leaves a last chunk without its length.
-        _ if scan.index == 0 && !scan.connections.is_empty() => Ok(End::CutOff),
-        Ok(_) => Ok(if bytes.at >= scan.index && bytes.length().is_none_or(|length| length >= scan.index) {
-            End::Whole
-        } else {
-            End::CutOff
-        }),
-        error => error,
-    }
+    outcome?;
+    let reaches_index =
+        bytes.position >= scan.index_position && bytes.length().is_none_or(|length| length >= scan.index_position);
+    Ok(if reaches_index { End::Whole } else { End::CutOff })
 }
 
 impl Scan<'_> {
     fn records(&mut self, bytes: &mut Bytes<'_>, end: u64, is_in_chunk: bool) -> Result<()> {
-        while bytes.at < end && !bytes.is_at_end()? {
-            let (header, length) = (Fields(bytes.sized()?), bytes.u32()?);
-            let (start, record_end) = (bytes.at, bytes.at + length);
+        while bytes.position < end && !bytes.is_at_end()? {
+            let header = Fields(bytes.length_prefixed()?);
+            let length = bytes.u32()?;
+            let start = bytes.position;
+            let record_end = start + length;
             match header.array("op")? {
-                [BAG_HEADER] => self.index = u64::from_le_bytes(header.array("index_pos")?),
+                [BAG_HEADER] => self.index_position = u64::from_le_bytes(header.array("index_pos")?),
                 [CONNECTION] => {
                     let topic = Topic {
                         name: header.text("topic")?,
@@ -84,11 +87,8 @@ impl Scan<'_> {
                 [MESSAGE] => {
                     if let Some(&Some(topic)) = self.connections.get(&header.array("conn")?) {
                         let time = u64::from_le_bytes(header.array("time")?);
-                        self.listener.message(
-                            topic,
-                            (time & 0xffff_ffff) * 1_000_000_000 + (time >> 32),
-                            &bytes.vec(length)?,
-                        )?;
+                        let (seconds, nanoseconds) = (time & 0xffff_ffff, time >> 32);
+                        self.listener.message(topic, seconds * 1_000_000_000 + nanoseconds, &bytes.vec(length)?)?;
                     }
                 }
                 [CHUNK] if !is_in_chunk => match header.text("compression")?.as_str() {
@@ -96,12 +96,12 @@ impl Scan<'_> {
                     _ if self.is_unwanted(bytes, record_end).unwrap_or(false) => {}
                     compression => {
                         bytes.go_to(start)?;
-                        self.records(&mut Bytes::unpacking(bytes.take(length), compression)?, u64::MAX, true)?;
+                        self.records(&mut Bytes::decompressing(bytes.take(length), compression)?, u64::MAX, true)?;
                     }
                 },
                 _ => {}
             }
-            if bytes.at > record_end && header.array("op")? == [CHUNK] && header.get("compression")? == b"none" {
+            if bytes.position > record_end && header.array("op")? == [CHUNK] && header.get("compression")? == b"none" {
                 return Err(Error::data(format!("the chunk at byte {start} is too short for its content")));
             }
             bytes.go_to(record_end)?;
@@ -114,13 +114,14 @@ impl Scan<'_> {
         let mut next = chunk_end;
         loop {
             bytes.go_to(next)?;
-            let header = Fields(bytes.sized()?);
+            let header = Fields(bytes.length_prefixed()?);
             if header.array("op")? != [INDEX] {
                 return Ok(next > chunk_end);
-            } else if self.connections.get(&header.array("conn")?) != Some(&None) {
+            }
+            if self.connections.get(&header.array("conn")?) != Some(&None) {
                 return Ok(false);
             }
-            next = bytes.u32()? + bytes.at;
+            next = bytes.u32()? + bytes.position;
         }
     }
 }

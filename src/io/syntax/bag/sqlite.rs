@@ -11,10 +11,10 @@ use crate::{Error, Result};
 pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
 
 fn damaged(error: rusqlite::Error) -> Error {
-    Error::data(format!("the database is no rosbag2 recording, or is damaged: {error}"))
+    Error::data(format!("the database is no rosbag2 recording, or is damaged: {error}")).caused_by(error)
 }
 
-/// It is opened as immutable, so that nothing appears beside it.
+/// Scans a database. It is opened as immutable, so that SQLite creates no files beside it.
 pub(crate) fn scan(file: &Path, listener: &mut dyn Listener) -> Result<End> {
     let path = std::path::absolute(file)?;
     let address = format!("file:{}?immutable=1", percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC));
@@ -37,7 +37,9 @@ pub(crate) fn scan(file: &Path, listener: &mut dyn Listener) -> Result<End> {
         };
         let cells = || Ok((row.get::<_, i64>(0)?, row.get::<_, i64>(1)?, row.get::<_, Vec<u8>>(2)?));
         let (topic, time, payload) = cells().map_err(damaged)?;
-        wanted.get(&topic).map_or(Ok(()), |&topic| listener.message(topic, time.max(0) as u64, &payload))?;
+        if let Some(&topic) = wanted.get(&topic) {
+            listener.message(topic, time.max(0) as u64, &payload)?;
+        }
     }
     // A recorder that was killed leaves its last messages in a log beside the file.
     let mut log = path.into_os_string();
@@ -46,11 +48,13 @@ pub(crate) fn scan(file: &Path, listener: &mut dyn Listener) -> Result<End> {
 }
 
 fn topics(database: &Connection) -> rusqlite::Result<Vec<(i64, Topic)>> {
-    // This lets a file be read that is shorter than its header says.
+    // With `writable_schema`, SQLite reads a file that is shorter than its header says.
     database.execute_batch("PRAGMA writable_schema = ON; PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON")?;
-    // A view in a table's place could run for ever.
+    // If one of these were a view instead of a table, a query could run for ever.
     let is_table = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?1";
-    ["topics", "messages"].into_iter().try_for_each(|name| database.query_row(is_table, [name], |_| Ok(())))?;
+    for name in ["topics", "messages"] {
+        database.query_row(is_table, [name], |_| Ok(()))?;
+    }
     let mut query = database.prepare("SELECT id, name, type, serialization_format FROM topics")?;
     let topics = query.query_map([], |row| {
         Ok((

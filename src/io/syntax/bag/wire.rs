@@ -1,10 +1,11 @@
-//! The fields of a ROS message, in CDR or as ROS 1 writes them.
+//! The serialised fields of a ROS message, in ROS 2's CDR or in ROS 1's encoding.
 
 use crate::{Error, Result};
 
+/// Reads the fields of one message in order.
 pub(crate) struct Wire<'a> {
     bytes: &'a [u8],
-    at: usize,
+    position: usize,
     is_cdr: bool,
     is_big_endian: bool,
 }
@@ -12,21 +13,25 @@ pub(crate) struct Wire<'a> {
 impl<'a> Wire<'a> {
     pub fn new(payload: &'a [u8], is_cdr: bool) -> Result<Self> {
         match payload {
-            _ if !is_cdr => Ok(Self { bytes: payload, at: 0, is_cdr, is_big_endian: false }),
-            [0, order @ (0 | 1), _, _, bytes @ ..] => Ok(Self { bytes, at: 0, is_cdr, is_big_endian: *order == 0 }),
+            _ if !is_cdr => Ok(Self { bytes: payload, position: 0, is_cdr, is_big_endian: false }),
+            [0, order @ (0 | 1), _, _, bytes @ ..] => {
+                Ok(Self { bytes, position: 0, is_cdr, is_big_endian: *order == 0 })
+            }
             _ => Err(Error::data("the message does not start as plain CDR does")),
         }
     }
 
     fn take(&mut self, length: usize) -> Result<&'a [u8]> {
-        let bytes = self.bytes.get(self.at..).and_then(|rest| rest.get(..length));
-        self.at = self.at.saturating_add(length);
+        let bytes = self.bytes.get(self.position..).and_then(|rest| rest.get(..length));
+        self.position = self.position.saturating_add(length);
         bytes.ok_or_else(|| Error::data("the message is too short for its type"))
     }
 
-    /// In little-endian order.
+    /// Reads the bytes of a number, and returns them in little-endian order. CDR aligns each number to its size.
     fn scalar<const N: usize>(&mut self) -> Result<[u8; N]> {
-        self.at = if self.is_cdr { self.at.next_multiple_of(N) } else { self.at };
+        if self.is_cdr {
+            self.position = self.position.next_multiple_of(N);
+        }
         let bytes = self.take(N)?;
         Ok(std::array::from_fn(|index| bytes[if self.is_big_endian { N - 1 - index } else { index }]))
     }
@@ -44,26 +49,28 @@ impl<'a> Wire<'a> {
         Ok(String::from_utf8_lossy(self.take(length)?).trim_end_matches('\0').into())
     }
 
-    /// The stamp in nanoseconds, and the frame's name.
+    /// Reads a `std_msgs/Header`, and returns its stamp in nanoseconds and the name of its frame.
     pub fn header(&mut self) -> Result<(i64, String)> {
         let seconds = if self.is_cdr {
             i64::from(self.u32()? as i32)
         } else {
-            self.u32().and_then(|_sequence| self.u32())?.into()
+            let _sequence = self.u32()?;
+            i64::from(self.u32()?)
         };
         Ok((seconds * 1_000_000_000 + i64::from(self.u32()?), self.text()?))
     }
 
-    /// Refuses more than padding, which would mean that the type is another.
+    /// Fails if more than padding is left, which would mean that the message is of another type.
     pub fn finish(self) -> Result<()> {
-        if self.bytes.len() - self.at < if self.is_cdr { 8 } else { 1 } {
+        let max_padding = if self.is_cdr { 7 } else { 0 };
+        if self.bytes.len() - self.position <= max_padding {
             Ok(())
         } else {
             Err(Error::data("the message is too long for its type"))
         }
     }
 
-    /// A header and then numbers, in CDR.
+    /// Encodes a message that consists of a header and numbers, in little-endian CDR.
     pub fn encode(seconds: i32, nanoseconds: u32, frame: &str, numbers: impl IntoIterator<Item = f64>) -> Vec<u8> {
         let mut body = [
             &seconds.to_le_bytes()[..],
@@ -74,10 +81,10 @@ impl<'a> Wire<'a> {
         ]
         .concat();
         body.resize(body.len().next_multiple_of(8), 0);
-        [0, 1, 0, 0]
-            .into_iter()
-            .chain(body)
-            .chain(numbers.into_iter().flat_map(|number| (number + 0.0).to_le_bytes()))
-            .collect()
+        for number in numbers {
+            body.extend((number + 0.0).to_le_bytes());
+        }
+        const LITTLE_ENDIAN_CDR: &[u8] = &[0, 1, 0, 0];
+        [LITTLE_ENDIAN_CDR, &body].concat()
     }
 }

@@ -16,29 +16,38 @@ use crate::{
     text,
 };
 
-/// Reads a document, with the comments and number spellings that Python and editors leave in one.
+/// Reads a document, accepting the comments and number spellings that Python and editors leave in JSON files.
 pub(crate) fn parse(source: impl Read + Send, notes: &mut Notes) -> Result<Value> {
     let decoded = text::read_all(source, MAX_DOCUMENT_BYTES)?;
     notes.code_page(!decoded.legacy_lines.is_empty());
-    let strict = strict(&decoded.text)?;
+    let strict = to_strict_json(&decoded.text)?;
     drop(decoded);
-    serde_json::from_str(&strict).map_err(|error| {
-        let message = error.to_string();
-        let message = message
-            .split(" at line ")
-            .next()
-            .unwrap_or_default()
-            .replace("recursion limit exceeded", "nested deeper than the limit of 127");
-        let found = Error::data(format!("not valid JSON: {message}, near column {}", error.column()))
-            .at_line(error.line() as u64);
-        if error.is_eof() { found.with_hint("the file may be cut short") } else { found }
-    })
+    serde_json::from_str(&strict).map_err(syntax_error)
 }
 
-/// Drops comments and trailing commas, and respells `NaN`, `+1` and `−1`. Lines stay where they are.
-fn strict(text: &str) -> Result<String> {
-    let (mut out, mut rest, mut values) = (String::with_capacity(text.len()), text, 0);
-    let mut comma = None;
+fn syntax_error(cause: serde_json::Error) -> Error {
+    let description = cause.to_string();
+    let problem = description
+        .split(" at line ")
+        .next()
+        .unwrap_or_default()
+        .replace("recursion limit exceeded", "nested deeper than the limit of 127");
+    let mut error =
+        Error::data(format!("not valid JSON: {problem}, near column {}", cause.column())).at_line(cause.line() as u64);
+    if cause.is_eof() {
+        error = error.with_hint("the file may be cut short");
+    }
+    error.caused_by(cause)
+}
+
+/// Removes comments and trailing commas, and rewrites numbers such as `NaN`, `+1` and `−1`. Line numbers are kept.
+fn to_strict_json(text: &str) -> Result<String> {
+    let mut out = String::with_capacity(text.len());
+    let mut rest = text;
+    // This estimates the size of the parsed document. A list or an object counts as four values.
+    let mut values = 0;
+    // If the previous token was a comma, this is its index in `out`.
+    let mut last_comma = None;
     while let Some(first) = rest.chars().next() {
         if first == ' ' {
             let spaces;
@@ -46,36 +55,30 @@ fn strict(text: &str) -> Result<String> {
             out.push_str(spaces);
             continue;
         }
-        let is_word = |c: char| c.is_alphanumeric() || "+-.\u{2212}".contains(c);
-        let length = match first {
-            '"' => string_length(rest),
-            '/' if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
-            '/' if rest.starts_with("/*") => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
-            _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
-            _ => first.len_utf8(),
-        };
         let token;
-        (token, rest) = rest.split_at(length);
-        if first.is_whitespace() || (first == '/' && length > 1) {
+        (token, rest) = rest.split_at(token_length(first, rest));
+        let is_comment = first == '/' && token.len() > 1;
+        if first.is_whitespace() || is_comment {
             out.extend(token.chars().map(|c| if c == '\n' { c } else { ' ' }));
             continue;
         }
-        if let Some(at) = comma.take().filter(|_| matches!(first, ']' | '}')) {
-            out.replace_range(at..=at, " ");
+        if let Some(index) = last_comma.take()
+            && matches!(first, ']' | '}')
+        {
+            out.replace_range(index..=index, " ");
         }
         match first {
-            ',' => (comma, values) = (Some(out.len()), values + 1),
+            ',' => {
+                last_comma = Some(out.len());
+                values += 1;
+            }
             '[' | '{' => values += 4,
             _ => {}
         }
-        let is_plain = !is_word(first)
-            || (token.starts_with(|c: char| c == '-' || c.is_ascii_digit())
-                && token.is_ascii()
-                && !token.contains(['I', 'i', 'n']));
-        match (!is_plain).then(|| text::number(token, false)).flatten() {
-            Some(number) if number.is_finite() => out.push_str(&text::plain_number(token, false)),
-            Some(number) => out.push_str(&format!("\"{number}\"")),
-            None => out.push_str(token),
+        if is_word_character(first) {
+            push_word(&mut out, token);
+        } else {
+            out.push_str(token);
         }
         if values > MAX_DOCUMENT_NODES {
             return Err(Error::data(format!("the JSON holds more than the limit of {MAX_DOCUMENT_NODES} values"))
@@ -85,12 +88,43 @@ fn strict(text: &str) -> Result<String> {
     Ok(out)
 }
 
+/// Whether a character can be part of a number or of a keyword such as `true`.
+fn is_word_character(c: char) -> bool {
+    c.is_alphanumeric() || "+-.\u{2212}".contains(c)
+}
+
+/// The length of the string, comment, word or single character at the start of `text`, which begins with `first`.
+fn token_length(first: char, text: &str) -> usize {
+    match first {
+        '"' => string_length(text),
+        '/' if text.starts_with("//") => text.find('\n').unwrap_or(text.len()),
+        '/' if text.starts_with("/*") => text[2..].find("*/").map_or(text.len(), |end| end + 4),
+        _ if is_word_character(first) => text.find(|c| !is_word_character(c)).unwrap_or(text.len()),
+        _ => first.len_utf8(),
+    }
+}
+
+/// Appends a number or a keyword. JSON has no NaN or infinity, so those become strings.
+fn push_word(out: &mut String, word: &str) {
+    let is_plain_number = word.starts_with(|c: char| c == '-' || c.is_ascii_digit())
+        && word.is_ascii()
+        && !word.contains(['I', 'i', 'n']);
+    let unusual_number = if is_plain_number { None } else { text::number(word, false) };
+    match unusual_number {
+        Some(number) if number.is_finite() => out.push_str(&text::plain_number(word, false)),
+        Some(number) => out.push_str(&format!("\"{number}\"")),
+        None => out.push_str(word),
+    }
+}
+
+/// The length of the string at the start of `text`, including both quotes.
 fn string_length(text: &str) -> usize {
-    let mut escaped = true;
-    let end = text.bytes().position(|byte| {
-        let closes = byte == b'"' && !escaped;
-        escaped = byte == b'\\' && !escaped;
-        closes
-    });
-    end.map_or(text.len(), |end| end + 1)
+    let mut is_escaped = false;
+    for (index, byte) in text.bytes().enumerate().skip(1) {
+        if byte == b'"' && !is_escaped {
+            return index + 1;
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    text.len()
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::{Error, Result, error::wording::quoted, io::syntax::number};
 
-/// A value, and how to get to it.
+/// A value, and its path in the document, such as `frames[3].w`.
 #[derive(Clone)]
 pub(crate) struct Node<'a> {
     pub value: &'a Value,
@@ -18,6 +18,7 @@ impl<'a> Node<'a> {
         Self { value, path: String::new() }
     }
 
+    /// The error for a value that is not what was `expected`.
     pub fn mismatch(&self, expected: &str) -> Error {
         let found = match self.value {
             Value::Array(items) => format!("a list of {}", items.len()),
@@ -48,13 +49,17 @@ impl<'a> Node<'a> {
     }
 
     pub fn items(&self) -> Result<impl ExactSizeIterator<Item = Self> + use<'a>> {
-        let (items, path) = (self.value.as_array().ok_or_else(|| self.mismatch("a list"))?, self.path.clone());
+        let items = self.value.as_array().ok_or_else(|| self.mismatch("a list"))?;
+        let path = self.path.clone();
         Ok(items.iter().enumerate().map(move |(index, value)| Self { value, path: format!("{path}[{index}]") }))
     }
 
-    /// The items of the list `key`. Boost writes an empty one as `""`, or not at all.
+    /// The items of the list `key`. Boost writes an empty list as `""`, or omits it.
     pub fn list(&self, key: &str) -> Result<Vec<Self>> {
-        self.get(key).filter(|list| *list.value != "").map_or(Ok(Vec::new()), |list| Ok(list.items()?.collect()))
+        match self.get(key) {
+            Some(list) if *list.value != "" => Ok(list.items()?.collect()),
+            _ => Ok(Vec::new()),
+        }
     }
 
     /// The members of the object `key`, if it is there.
@@ -67,22 +72,22 @@ impl<'a> Node<'a> {
             .collect())
     }
 
-    /// The `N` numbers of its member `key`.
+    /// The member `key`, as `N` numbers.
     pub fn array<const N: usize>(&self, key: &str) -> Result<[f64; N]> {
         let numbers = self.require(key)?.numbers(&[N])?;
         Ok(std::array::from_fn(|index| numbers[index]))
     }
 
-    /// Its members of these names, as a width and a height.
+    /// The two members with these names, as a width and a height.
     pub fn size(&self, [width, height]: [&str; 2]) -> Result<[u32; 2]> {
         Ok([self.require(width)?.whole()?, self.require(height)?.whole()?])
     }
 
     /// The item of this list that `index` points to.
     pub fn item_at(&self, index: &Node<'_>) -> Result<Self> {
-        let place = index.whole()? as usize;
-        let value = self.value.get(place).ok_or_else(|| index.mismatch(&format!("an index into {self}")))?;
-        Ok(Self { value, path: format!("{}[{place}]", self.path) })
+        let position = index.whole()? as usize;
+        let value = self.value.get(position).ok_or_else(|| index.mismatch(&format!("an index into {self}")))?;
+        Ok(Self { value, path: format!("{}[{position}]", self.path) })
     }
 
     pub fn positive(&self) -> Result<f64> {
@@ -117,8 +122,9 @@ impl<'a> Node<'a> {
         number.map(|number| number as u32).ok_or_else(|| self.mismatch("a whole number from 0 to 4294967295"))
     }
 
-    /// The numbers of a list, or of a list of equal rows, if there are as many as one of `counts`.
-    /// They may be NaN, which `null` stands for, so that a lost frame can be skipped.
+    /// The numbers of a list, or of a list of equally long rows. Their count must be one of `counts`.
+    ///
+    /// `null` is read as NaN, and NaN is accepted, so that a lost frame can be skipped later.
     pub fn numbers(&self, counts: &[usize]) -> Result<Vec<f64>> {
         let expected = || {
             self.mismatch(&format!("{} numbers", counts.iter().map(usize::to_string).collect::<Vec<_>>().join(" or ")))
@@ -140,6 +146,7 @@ impl<'a> Node<'a> {
     }
 }
 
+/// A number, which may be in quotes and need not be finite.
 fn any_number(value: &Value) -> Option<f64> {
     value.as_f64().or_else(|| number::parse(value.as_str()?))
 }

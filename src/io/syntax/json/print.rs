@@ -6,16 +6,21 @@ use serde_json::Value;
 
 use crate::Result;
 
-/// The keys that lead to a long list, and its items. They are printed one at a time.
+/// The path of keys to a long list, and the list's items, which are produced and printed one at a time.
 pub(crate) type LongList<'a> = (&'a [&'a str], &'a mut dyn Iterator<Item = Value>);
 
-/// Prints `document`, with the long list's items in place of the value at its keys.
+/// Prints `document`. If there is a long list, its items replace the value at its path.
 pub(crate) fn print(out: &mut dyn Write, document: &Value, long: Option<LongList<'_>>) -> Result<()> {
-    value(out, document, 0, long)?;
+    print_value(out, document, 0, long)?;
     Ok(writeln!(out)?)
 }
 
-fn value(out: &mut dyn Write, document: &Value, depth: usize, mut long: Option<LongList<'_>>) -> std::io::Result<()> {
+fn print_value(
+    out: &mut dyn Write,
+    document: &Value,
+    depth: usize,
+    mut long: Option<LongList<'_>>,
+) -> std::io::Result<()> {
     let start_item = |out: &mut dyn Write, index: usize| {
         write!(out, "{}\n{:2$}", if index > 0 { "," } else { "" }, "", 2 * depth + 2)
     };
@@ -23,7 +28,7 @@ fn value(out: &mut dyn Write, document: &Value, depth: usize, mut long: Option<L
         write!(out, "[")?;
         for (index, item) in items.enumerate() {
             start_item(out, index)?;
-            value(out, &item, depth + 1, None)?;
+            print_value(out, &item, depth + 1, None)?;
         }
         write!(out, "\n{:1$}]", "", 2 * depth)
     };
@@ -41,7 +46,7 @@ fn value(out: &mut dyn Write, document: &Value, depth: usize, mut long: Option<L
                 start_item(out, index)?;
                 write!(out, "{}: ", Value::from(key.as_str()))?;
                 let inner = long.take_if(|(keys, _)| keys[0] == key).map(|(keys, items)| (&keys[1..], items));
-                value(out, member, depth + 1, inner)?;
+                print_value(out, member, depth + 1, inner)?;
             }
             write!(out, "\n{:1$}}}", "", 2 * depth)
         }
@@ -49,12 +54,12 @@ fn value(out: &mut dyn Write, document: &Value, depth: usize, mut long: Option<L
     }
 }
 
-/// A list of numbers, never with `-0`.
+/// A list of numbers, with any `-0` changed to `0`.
 pub(crate) fn list(numbers: impl IntoIterator<Item = f64>) -> Value {
     numbers.into_iter().map(|number| number + 0.0).collect()
 }
 
-/// The object `old` with the members of `new` set. Keys that it had keep their places.
+/// The object `old`, updated with the members of `new`. Existing keys keep their order.
 pub(crate) fn merged(old: impl Into<Value>, new: Value) -> Value {
     match (old.into(), new) {
         (Value::Object(mut old), Value::Object(new)) => {

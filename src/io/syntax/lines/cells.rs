@@ -42,14 +42,19 @@ impl<'a> Cells<'a> {
         self.rest.unwrap_or_default()
     }
 
-    /// Passes over whole cells of this length, with the separator or line end after them.
+    /// Skips `length` bytes, which must be whole cells with the separator or line end after each.
     #[inline]
-    pub fn pass(&mut self, length: usize) {
+    pub fn advance(&mut self, length: usize) {
         self.rest = self.rest.and_then(|rest| rest.get(length..));
     }
 
-    /// Takes the next cell, as `next` would, if it is a plainly spelt number. Reading the number
-    /// finds its end, so its bytes are passed only once.
+    /// Discards the remaining cells.
+    pub fn skip_rest(&mut self) {
+        self.rest = None;
+    }
+
+    /// Takes the next cell, as `next` would, if it is a plain number. Parsing the number also finds the end of the
+    /// cell, so the bytes are scanned only once.
     #[inline]
     pub fn next_plain_number(&mut self) -> Option<f64> {
         let rest = self.rest?;
@@ -73,18 +78,19 @@ impl<'a> Iterator for Cells<'a> {
             _ => self.rest?.trim_ascii_start(),
         };
         let bytes = rest.as_bytes();
-        let quoted = if rest.starts_with('"') { closing_quote(bytes).unwrap_or(0) } else { 0 };
+        // A separator between quotes does not end the cell, so the search starts at the closing quote.
+        let quote_end = if rest.starts_with('"') { closing_quote(bytes).unwrap_or(0) } else { 0 };
         let end = match self.separator {
             Separator::Spaces if rest.is_empty() => return None,
-            Separator::Spaces => bytes[quoted..].iter().position(u8::is_ascii_whitespace),
-            Separator::Byte(separator) => bytes[quoted..].iter().position(|&byte| byte == separator),
+            Separator::Spaces => bytes[quote_end..].iter().position(u8::is_ascii_whitespace),
+            Separator::Byte(separator) => bytes[quote_end..].iter().position(|&byte| byte == separator),
         };
-        self.rest = end.map(|end| &rest[quoted + end + 1..]);
-        Some(rest[..end.map_or(rest.len(), |end| quoted + end)].trim_ascii_end())
+        self.rest = end.map(|end| &rest[quote_end + end + 1..]);
+        Some(rest[..end.map_or(rest.len(), |end| quote_end + end)].trim_ascii_end())
     }
 }
 
-/// Where the quote that opens `bytes` closes. A doubled quote does not close it.
+/// The index of the quote that closes the one at the start of `bytes`. A doubled quote is an escaped quote.
 pub(super) fn closing_quote(bytes: &[u8]) -> Option<usize> {
     let mut at = 1;
     loop {
@@ -96,7 +102,7 @@ pub(super) fn closing_quote(bytes: &[u8]) -> Option<usize> {
     }
 }
 
-/// The text of a cell, without its quotes or the guard that [`push_text`] adds.
+/// The text of a cell, without its quotes or the apostrophe that [`push_text`] puts before a formula.
 pub(crate) fn text_of(cell: &str) -> Cow<'_, str> {
     let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     let text = inner.unwrap_or(cell);
@@ -104,7 +110,7 @@ pub(crate) fn text_of(cell: &str) -> Cow<'_, str> {
     if inner.is_some() && text.contains('"') { text.replace("\"\"", "\"").into() } else { text.into() }
 }
 
-/// Whether a spreadsheet would run the text, or it is such a text already guarded.
+/// Whether a spreadsheet would run the text as a formula, ignoring any apostrophes in front of it.
 fn is_formula(text: &str) -> bool {
     let text = text.trim_start_matches('\'');
     text.len() > 1
@@ -112,7 +118,7 @@ fn is_formula(text: &str) -> bool {
         && number::parse(text).is_none()
 }
 
-/// Appends a cell. One that a spreadsheet would run as a formula gets an apostrophe in front.
+/// Appends a cell, in quotes if necessary. An apostrophe is put before text that a spreadsheet would run as a formula.
 pub(crate) fn push_text(out: &mut Vec<u8>, separator: Separator, text: &str) {
     let needs_quotes = text.bytes().any(|byte| byte == separator.byte() || b"\"\n\r\t;".contains(&byte))
         || text.starts_with(['#', '%', ' '])

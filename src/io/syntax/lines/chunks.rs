@@ -4,42 +4,43 @@ use std::io::{BufRead, BufReader, Read};
 
 use super::{
     cells::closing_quote,
-    dialect::{is_blank, is_comment, is_title},
+    line_kind::{is_blank, is_comment, is_title, opens_array},
 };
 use crate::{Error, Result, text};
 
-const CHUNK: usize = 256 << 10;
+const CHUNK_BYTES: usize = 256 << 10;
 
 /// Whole records, and the number of their first line.
 #[derive(Clone, Default)]
 pub(crate) struct Chunk {
     pub text: String,
     pub first_line: u64,
-    /// The lines that were not UTF-8, counted from its first.
+    /// The lines that were not UTF-8, as offsets from `first_line`.
     legacy_lines: Vec<u64>,
 }
 
-/// Is given a record and its line, and appends what is to stand in its place.
+/// A function that takes a line number and a record, and appends the record's replacement to a string.
 pub(super) type Rewrite = dyn Fn(u64, &str, &mut String) + Send;
 
+/// Reads a stream one chunk at a time, and decodes each chunk to UTF-8.
 pub(crate) struct Chunks {
     source: Box<dyn Read + Send>,
     /// The start of a record that the last chunk cut off.
     unfinished: Vec<u8>,
     next_line: u64,
-    longest_line: usize,
+    max_line_bytes: usize,
     pub(super) rewrite: Option<Box<Rewrite>>,
-    /// Some line was not UTF-8.
+    /// Whether any line so far was not UTF-8.
     pub legacy: bool,
 }
 
 impl Chunks {
-    pub fn new(source: impl Read + Send + 'static, longest_line: usize) -> Result<Self> {
+    pub fn new(source: impl Read + Send + 'static, max_line_bytes: usize) -> Result<Self> {
         let source = Box::new(text::normalized(source)?);
-        Ok(Self { source, unfinished: Vec::new(), next_line: 1, longest_line, rewrite: None, legacy: false })
+        Ok(Self { source, unfinished: Vec::new(), next_line: 1, max_line_bytes, rewrite: None, legacy: false })
     }
 
-    /// Passes over the first `count` lines, whatever is in them.
+    /// Skips the first `count` lines, whatever they contain.
     pub fn skipping(self, count: u64) -> Result<Self> {
         if count == 0 {
             return Ok(self);
@@ -57,19 +58,19 @@ impl Chunks {
         bytes.clear();
         bytes.append(&mut self.unfinished);
         let end = loop {
-            let wanted = CHUNK.max(bytes.len());
+            let wanted = CHUNK_BYTES.max(bytes.len());
             bytes.reserve(wanted);
             if self.source.by_ref().take(wanted as u64).read_to_end(&mut bytes)? < wanted {
                 break bytes.len();
             }
-            match whole_records(&bytes) {
-                0 if bytes.len() > self.longest_line => break bytes.len(),
+            match whole_records_length(&bytes) {
+                0 if bytes.len() > self.max_line_bytes => break bytes.len(),
                 0 => {}
                 end => break end,
             }
         };
-        if bytes.len() > self.longest_line && record_length(&bytes).unwrap_or(bytes.len()) > self.longest_line {
-            let error = Error::data(format!("the line is longer than the limit of {} MiB", self.longest_line >> 20));
+        if bytes.len() > self.max_line_bytes && record_length(&bytes).unwrap_or(bytes.len()) > self.max_line_bytes {
+            let error = Error::data(format!("the line is longer than the limit of {} MiB", self.max_line_bytes >> 20));
             return Err(error
                 .at_line(self.next_line)
                 .with_hint("the file may be of another format, or a quote may be left open"));
@@ -81,13 +82,15 @@ impl Chunks {
         self.legacy |= !decoded.legacy_lines.is_empty();
         chunk.legacy_lines = decoded.legacy_lines;
         chunk.text = decoded.text;
-        self.rewrite.iter().for_each(|rewrite| chunk.rewrite(rewrite));
+        if let Some(rewrite) = &self.rewrite {
+            chunk.rewrite(rewrite);
+        }
         Ok(!chunk.text.is_empty())
     }
 }
 
 /// The length of the longest run of whole records.
-fn whole_records(bytes: &[u8]) -> usize {
+fn whole_records_length(bytes: &[u8]) -> usize {
     if memchr::memchr2(b'"', b'[', bytes).is_none() {
         return memchr::memrchr(b'\n', bytes).map_or(0, |last| last + 1);
     }
@@ -98,9 +101,9 @@ fn whole_records(bytes: &[u8]) -> usize {
     end
 }
 
-/// The length of the first record, if its line end is in sight.
+/// The length of the first record, if its line end is within `bytes`.
 ///
-/// A record is a line, unless a quoted cell holds a line break or NumPy wrapped a bracketed row.
+/// A record is a line, unless a quoted cell contains a line break or NumPy wrapped a bracketed row.
 #[inline]
 fn record_length(bytes: &[u8]) -> Option<usize> {
     let mut at = 0;
@@ -121,12 +124,8 @@ fn record_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
-/// Whether a `[` after this text starts a row of numbers, as in `[[` and `array([[`.
-pub(super) fn opens_array(before: &[u8]) -> bool {
-    matches!(before.trim_ascii(), b"" | b"array(" | b"np.array(" | b"tensor(" | b"matrix(" | b"Matrix(")
-}
-
 impl Chunk {
+    /// Whether this line of the file was not UTF-8.
     #[inline]
     pub fn is_legacy(&self, line: u64) -> bool {
         self.legacy_lines.binary_search(&(line - self.first_line)).is_ok()
@@ -138,51 +137,52 @@ impl Chunk {
         for (line, record) in self.records() {
             let start = text.len();
             rewrite(line, record, &mut text);
-            let lost = record.matches('\n').count().saturating_sub(text[start..].matches('\n').count());
-            text.extend(std::iter::repeat_n('\n', 1 + lost));
+            let lost_line_breaks = record.matches('\n').count().saturating_sub(text[start..].matches('\n').count());
+            text.extend(std::iter::repeat_n('\n', 1 + lost_line_breaks));
         }
         self.text = text;
     }
 
-    /// The comments and words above the first row, with their lines.
+    /// The comments and titles above the first row, with their line numbers.
     pub fn above_rows(&self) -> impl Iterator<Item = (u64, &str)> {
         self.records()
             .filter(|(_, record)| !is_blank(record))
             .take_while(|(_, record)| is_comment(record) || is_title(record))
     }
 
-    /// Adds the chunk that follows it.
+    /// Appends the next chunk of the stream.
     pub fn extend(&mut self, next: &Self) {
         self.text.push_str(&next.text);
         self.legacy_lines.extend(next.legacy_lines.iter().map(|line| line + next.first_line - self.first_line));
     }
 
-    /// The text from the start of one of its [`records`](Self::records) to its own end.
+    /// The text from the start of `record` to the end of the chunk. The record must come from [`Self::records`].
     #[inline]
-    pub fn onward_from(&self, record: &str) -> &[u8] {
+    pub fn bytes_from(&self, record: &str) -> &[u8] {
         &self.text.as_bytes()[record.as_ptr().addr() - self.text.as_ptr().addr()..]
     }
 
     /// Each record, with the number of its first line.
     #[inline]
     pub fn records(&self) -> Records<'_> {
-        let is_plain = memchr::memchr2(b'"', b'[', self.text.as_bytes()).is_none();
-        Records { rest: &self.text, next_line: self.first_line, is_plain }
+        let has_single_lines = memchr::memchr2(b'"', b'[', self.text.as_bytes()).is_none();
+        Records { rest: &self.text, next_line: self.first_line, has_single_lines }
     }
 }
 
+/// An iterator over the records of a chunk.
 #[derive(Clone)]
 pub(crate) struct Records<'a> {
     pub rest: &'a str,
     pub next_line: u64,
-    /// Every record is one line.
-    is_plain: bool,
+    /// Whether every record is one line, because the chunk has no quotes or brackets.
+    has_single_lines: bool,
 }
 
 impl Records<'_> {
-    /// Passes over whole lines.
+    /// Skips whole lines, given their count and their total length.
     #[inline]
-    pub fn pass(&mut self, lines: usize, bytes: usize) {
+    pub fn advance(&mut self, lines: usize, bytes: usize) {
         self.rest = self.rest.get(bytes..).unwrap_or_default();
         self.next_line += lines as u64;
     }
@@ -193,10 +193,15 @@ impl<'a> Iterator for Records<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let bytes = Some(self.rest.as_bytes()).filter(|bytes| !bytes.is_empty())?;
-        let length = if self.is_plain { memchr::memchr(b'\n', bytes) } else { record_length(bytes) };
-        let (record, line) = (&self.rest[..length.unwrap_or(bytes.len())], self.next_line);
-        self.pass(1 + if self.is_plain { 0 } else { record.matches('\n').count() }, record.len() + 1);
+        if self.rest.is_empty() {
+            return None;
+        }
+        let bytes = self.rest.as_bytes();
+        let length = if self.has_single_lines { memchr::memchr(b'\n', bytes) } else { record_length(bytes) };
+        let record = &self.rest[..length.unwrap_or(bytes.len())];
+        let line = self.next_line;
+        let inner_line_breaks = if self.has_single_lines { 0 } else { record.matches('\n').count() };
+        self.advance(1 + inner_line_breaks, record.len() + 1);
         Some((line, record))
     }
 }

@@ -5,7 +5,8 @@ use std::{io::Read, str::FromStr};
 use super::{
     cells::{Cells, text_of},
     chunks::{Chunk, Chunks},
-    dialect::{Dialect, is_blank, is_comment, is_title},
+    dialect::Dialect,
+    line_kind::{is_blank, is_comment, is_title},
 };
 use crate::{
     Error, Result,
@@ -19,18 +20,20 @@ pub(crate) struct Text {
     pub first: Chunk,
 }
 
-/// What stood around a text's rows.
+/// The comments and titles that were found around the rows of a text.
 #[derive(Default)]
-pub(crate) struct Margins {
+pub(crate) struct NonDataLines {
     pub comments: String,
     /// Lines of words above the first row, with their numbers.
     pub titles: Vec<(u64, String)>,
 }
 
-impl Margins {
-    /// Warns of the titles, and gives the comments.
+impl NonDataLines {
+    /// Warns about each title, and returns the comments.
     pub fn into_comments(self, notes: &mut Notes) -> String {
-        self.titles.iter().for_each(|(line, title)| warn_of_title(*line, title, notes));
+        for (line, title) in &self.titles {
+            warn_of_title(*line, title, notes);
+        }
         self.comments
     }
 }
@@ -40,12 +43,14 @@ pub(crate) fn warn_of_title(line: u64, title: &str, notes: &mut Notes) {
 }
 
 impl Text {
-    pub fn open(source: impl Read + Send + 'static, longest_line: usize) -> Result<Self> {
-        Self::of(Chunks::new(source, longest_line)?)
+    pub fn open(source: impl Read + Send + 'static, max_line_bytes: usize) -> Result<Self> {
+        Self::of(Chunks::new(source, max_line_bytes)?)
     }
 
+    /// Reads the first chunk, and extends it until it contains a row of data or reaches the limit for a preamble.
     pub fn of(chunks: Chunks) -> Result<Self> {
-        let (mut text, mut next) = (Self { chunks, first: Chunk::default() }, Chunk::default());
+        let mut text = Self { chunks, first: Chunk::default() };
+        let mut next = Chunk::default();
         text.chunks.refill(&mut text.first)?;
         while text.first.text.len() < MAX_PREAMBLE_BYTES
             && text.first_rows().next().is_none()
@@ -62,7 +67,7 @@ impl Text {
         records.skip_while(|record| is_title(record))
     }
 
-    /// Replaces each record, now and as it is read.
+    /// Replaces each record, both in the first chunk and in the chunks that are read later.
     pub fn rewrite(&mut self, rewrite: impl Fn(u64, &str, &mut String) + Send + 'static) {
         self.first.rewrite(&rewrite);
         self.chunks.rewrite = Some(Box::new(rewrite));
@@ -74,47 +79,44 @@ impl Text {
         self.first_rows().take(5).map(|record| dialect.cells(record).len()).collect()
     }
 
-    /// Calls `each` for every line but blanks, comments and titles.
+    /// Calls `each` for every line except blank lines, comments and titles.
     pub fn for_each_row(
         mut self,
         notes: &mut Notes,
         mut each: impl FnMut(&mut Row<'_>) -> Result<()>,
-    ) -> Result<Margins> {
+    ) -> Result<NonDataLines> {
         let dialect = Dialect::of(self.first_rows(), None);
-        let (mut margins, mut begun) = (Margins::default(), false);
+        let mut non_data = NonDataLines::default();
+        let mut has_seen_row = false;
         loop {
             for (line, record) in self.first.records().filter(|(_, record)| !is_blank(record)) {
                 if is_comment(record) {
-                    push_comment(&mut margins.comments, record);
-                } else if !begun && is_title(record) {
-                    margins.titles.push((line, record.trim().into()));
+                    push_comment(&mut non_data.comments, record);
+                } else if !has_seen_row && is_title(record) {
+                    non_data.titles.push((line, record.trim().into()));
                 } else {
-                    begun = true;
+                    has_seen_row = true;
                     let record = dialect.bare(record);
-                    each(&mut Row {
-                        cells: dialect.separator.split(&record),
-                        dialect,
-                        line,
-                        is_legacy: self.first.is_legacy(line),
-                    })
-                    .map_err(|error| error.at_line(line))?;
+                    let cells = dialect.separator.split(&record);
+                    let mut row = Row { cells, dialect, line, is_legacy: self.first.is_legacy(line) };
+                    each(&mut row).map_err(|error| error.at_line(line))?;
                 }
             }
             if !self.chunks.refill(&mut self.first)? {
                 notes.code_page(self.chunks.legacy);
-                return Ok(margins);
+                return Ok(non_data);
             }
         }
     }
 }
 
-/// One line, read cell by cell. Each method is told what the cell is, for its error.
+/// One line, read cell by cell. The `what` argument of each method describes the expected cell in an error.
 #[derive(Clone)]
 pub(crate) struct Row<'a> {
     cells: Cells<'a>,
     dialect: Dialect,
     pub line: u64,
-    /// It was not UTF-8.
+    /// Whether the line was not UTF-8.
     pub is_legacy: bool,
 }
 
@@ -126,7 +128,9 @@ impl<'a> Row<'a> {
 
     #[inline]
     pub fn number(&mut self, what: &str) -> Result<f64> {
-        if let Some(value) = (!self.dialect.decimal_comma).then(|| self.cells.next_plain_number()).flatten() {
+        if !self.dialect.decimal_comma
+            && let Some(value) = self.cells.next_plain_number()
+        {
             return Ok(value);
         }
         let cell = self.word(what)?;
@@ -142,26 +146,27 @@ impl<'a> Row<'a> {
         Ok(numbers)
     }
 
-    /// A whole number that fits `T`, in any spelling.
+    /// Reads a whole number that fits `T`. Spellings such as `3.0` and `1e3` are accepted.
     #[inline]
     pub fn whole<T: FromStr>(&mut self, what: &str) -> Result<T> {
         let cell = self.word(what)?;
-        let respelled = || {
-            self.dialect
-                .number(cell)
-                .filter(|number| number.abs() < 9e15)
-                .and_then(|number| (number + 0.0).to_string().parse().ok())
-        };
-        cell.parse()
-            .ok()
-            .or_else(respelled)
-            .ok_or_else(|| Error::data(format!("{what}: found {}, expected a whole number in range", quoted(cell))))
+        if let Ok(whole) = cell.parse() {
+            return Ok(whole);
+        }
+        // Below 9e15 an f64 holds every whole number exactly. Adding zero changes -0 to 0.
+        if let Some(number) = self.dialect.number(cell)
+            && number.abs() < 9e15
+            && let Ok(whole) = (number + 0.0).to_string().parse()
+        {
+            return Ok(whole);
+        }
+        Err(Error::data(format!("{what}: found {}, expected a whole number in range", quoted(cell))))
     }
 
     /// The rest of the line, as one text.
     pub fn rest(&mut self) -> String {
         let rest = self.cells.rest().trim().trim_end_matches([';', ',']);
-        self.cells.by_ref().for_each(drop);
+        self.cells.skip_rest();
         text_of(rest).into()
     }
 
@@ -170,7 +175,7 @@ impl<'a> Row<'a> {
         is_blank(self.cells.rest())
     }
 
-    /// Refuses anything more on the line.
+    /// Fails if anything is left on the line.
     pub fn finish(&self) -> Result<()> {
         if self.is_done() {
             Ok(())
@@ -179,7 +184,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// The cells that are left.
+    /// The remaining cells that are not empty, without consuming them.
     pub fn peek(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         self.cells.clone().filter(|cell| !cell.is_empty())
     }

@@ -1,4 +1,4 @@
-//! Text that is one run of words, wherever its lines break.
+//! Reading text as one sequence of words, regardless of where its lines break.
 
 use super::{Text, is_comment};
 use crate::{
@@ -7,49 +7,51 @@ use crate::{
     io::syntax::number,
 };
 
-/// Each method is told what the next word is, for its error. Comment lines are passed over.
+/// Reads words and skips comment lines. The `what` argument of each method describes the expected word in an error.
 pub(crate) struct Tokens {
     text: Text,
-    at: usize,
+    offset: usize,
     line: u64,
     is_line_start: bool,
 }
 
 impl Tokens {
     pub fn new(text: Text) -> Self {
-        Self { at: 0, line: text.first.first_line, is_line_start: true, text }
+        Self { offset: 0, line: text.first.first_line, is_line_start: true, text }
     }
 
     fn rest(&self) -> &str {
-        &self.text.first.text[self.at..]
+        &self.text.first.text[self.offset..]
     }
 
-    /// Moves to the next word, and gives the rest of its line. `None` at the end.
+    /// Moves to the next word, and returns the rest of its line, or `None` at the end of the text.
     pub fn peek_line(&mut self) -> Result<Option<&str>> {
         loop {
             if self.rest().is_empty() {
-                self.at = 0;
+                self.offset = 0;
                 self.text.chunks.refill(&mut self.text.first)?;
             }
             let rest = self.rest();
             let step = match rest.chars().next() {
                 None => return Ok(None),
                 Some('\n') => {
-                    (self.line, self.is_line_start) = (self.line + 1, true);
+                    self.line += 1;
+                    self.is_line_start = true;
                     1
                 }
                 Some(c) if c.is_whitespace() || c == '\x1a' => c.len_utf8(),
                 Some(_) if self.is_line_start && is_comment(rest) => rest.find('\n').unwrap_or(rest.len()),
                 Some(_) => return Ok(self.rest().lines().next()),
             };
-            self.at += step;
+            self.offset += step;
         }
     }
 
-    /// Takes the first `length` bytes of what [`peek_line`](Self::peek_line) gave.
+    /// Consumes the first `length` bytes of the text that [`peek_line`](Self::peek_line) returned.
     pub fn take(&mut self, length: usize) -> &str {
-        (self.at, self.is_line_start) = (self.at + length, false);
-        &self.text.first.text[self.at - length..self.at]
+        self.offset += length;
+        self.is_line_start = false;
+        &self.text.first.text[self.offset - length..self.offset]
     }
 
     pub fn word(&mut self, what: &str) -> Result<&str> {
@@ -58,7 +60,7 @@ impl Tokens {
         if self.is_line_start || !rest.starts_with(|c: char| c.is_ascii_graphic()) {
             self.peek_line()?;
         } else {
-            self.at = self.text.first.text.len() - rest.len();
+            self.offset = self.text.first.text.len() - rest.len();
         }
         match self.rest().split(char::is_whitespace).next().map_or(0, str::len) {
             0 => {
@@ -92,15 +94,19 @@ impl Tokens {
         self.line
     }
 
+    /// Adds the current line number to an error.
     pub fn blame(&self, error: Error) -> Error {
         error.at_line(self.line)
     }
 
-    /// Refuses any more words.
+    /// Fails if any word is left.
     pub fn finish(mut self, notes: &mut Notes) -> Result<()> {
         let error =
             self.peek_line()?.map(|line| Error::data(format!("found {}, expected the file to end", quoted(line))));
         notes.code_page(self.text.chunks.legacy);
-        error.map_or(Ok(()), |error| Err(self.blame(error.with_hint("a count may be too small"))))
+        match error {
+            Some(error) => Err(self.blame(error.with_hint("a count may be too small"))),
+            None => Ok(()),
+        }
     }
 }
