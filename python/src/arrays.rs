@@ -70,7 +70,7 @@ fn convert<'py, T: Real>(
     })
 }
 
-/// The first error comes with the place of its part.
+/// The first error comes with the index of its part.
 fn in_parts<T: Real>(
     kernel: &impl Kernel,
     width: usize,
@@ -88,7 +88,10 @@ fn in_parts<T: Real>(
     thread::scope(|scope| {
         let others: Vec<_> = works.map(|work| scope.spawn(work)).collect();
         first.map_or(Ok(()), |mut work| work())?;
-        others.into_iter().try_for_each(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        for other in others {
+            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        }
+        Ok(())
     })
 }
 
@@ -97,9 +100,9 @@ fn joined(lengths: &[usize]) -> String {
 }
 
 fn unravel(mut index: usize, shape: &[usize]) -> Vec<usize> {
-    let mut places = vec![0; shape.len()];
-    for (place, &length) in places.iter_mut().zip(shape).rev() {
-        (*place, index) = (index % length, index / length);
+    let mut indices = vec![0; shape.len()];
+    for (axis_index, &length) in indices.iter_mut().zip(shape).rev() {
+        (*axis_index, index) = (index % length, index / length);
     }
-    places
+    indices
 }

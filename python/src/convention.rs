@@ -19,7 +19,9 @@ impl Registry {
     #[new]
     fn new(paths: Vec<PathBuf>) -> PyResult<Self> {
         let mut registry = reaxis::Registry::builtin();
-        paths.iter().try_for_each(|path| registry.load(path).map(drop)).map_err(raise)?;
+        for path in &paths {
+            registry.load(path).map_err(raise)?;
+        }
         Ok(Self(registry))
     }
 
@@ -34,7 +36,9 @@ impl Registry {
     /// The same with these too, so that their names lead to them.
     fn including(&self, conventions: Vec<PyRef<'_, Convention>>) -> PyResult<Self> {
         let mut registry = self.0.clone();
-        conventions.iter().for_each(|convention| registry.add(&convention.0));
+        for convention in &conventions {
+            registry.add(&convention.0);
+        }
         match conventions.iter().find(|it| !registry.get(&it.0.to_string()).is_ok_and(|found| found == it.0)) {
             Some(lost) => Err(usage(format!("two different conventions are called `{}`", lost.0.name()))),
             None => Ok(Self(registry)),

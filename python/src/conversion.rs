@@ -78,16 +78,16 @@ impl Kernel for Work<'_> {
             }
             (Quantity::Rotvecs, _) => conversion.rotvecs_as_written(given.as_chunks().0, converted.as_chunks_mut().0),
             (&Quantity::Intrinsics(size), _) => {
-                given.chunks_exact(9).zip(converted.chunks_exact_mut(9)).enumerate().try_for_each(
-                    |(index, (k, result))| {
-                        let k = Matrix3::from_row_iterator(k.iter().map(|&number| number.into()));
-                        let lens = Intrinsics::from_k(size, &k, conversion.source().image())
-                            .map_err(|error| error.at_index(index))?;
-                        let k = lens.in_image(conversion.target().image()).to_k().transpose();
-                        result.iter_mut().zip(k.iter()).for_each(|(slot, &number)| *slot = convert(number));
-                        Ok(())
-                    },
-                )
+                for (index, (k, result)) in given.chunks_exact(9).zip(converted.chunks_exact_mut(9)).enumerate() {
+                    let k = Matrix3::from_row_iterator(k.iter().map(|&number| number.into()));
+                    let lens = Intrinsics::from_k(size, &k, conversion.source().image())
+                        .map_err(|error| error.at_index(index))?;
+                    let k = lens.in_image(conversion.target().image()).to_k().transpose();
+                    for (slot, &number) in result.iter_mut().zip(k.iter()) {
+                        *slot = convert(number);
+                    }
+                }
+                Ok(())
             }
         }
     }

@@ -8,7 +8,7 @@ pub fn raise(error: Error) -> PyErr {
     raise_within(&error, error.index().map(|index| vec![index]))
 }
 
-/// `index` is the place of the value at fault within its array's leading shape.
+/// `index` is the index of the value at fault within its array's leading shape.
 pub fn raise_within(error: &Error, index: Option<Vec<usize>>) -> PyErr {
     let error = error.clone().respelled(keywords::spell_suggestion);
     let class = match error.kind() {

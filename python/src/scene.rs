@@ -68,7 +68,7 @@ impl Scene {
             };
             let frame = Frame::new(pose.map_err(|error| error.at_index(index))?)
                 .with_seconds(seconds.get(index).copied().unwrap_or(f64::NAN));
-            Ok(names.get(index).into_iter().fold(frame, |frame, name| frame.with_name(name)))
+            Ok(if let Some(name) = names.get(index) { frame.with_name(name) } else { frame })
         };
         let lens = |(index, (k, size, terms)): (usize, &LensNumbers)| {
             let distortion = match terms[..] {
@@ -133,7 +133,9 @@ impl Scene {
     fn distortions<'py>(&self, py: Python<'py>) -> Option<Flat<'py>> {
         self.each(py, |frame| {
             let (distortion, mut numbers) = (self.lens(frame)?.distortion(), [0.0; 9]);
-            numbers.iter_mut().zip(distortion.coefficients()).for_each(|(slot, &term)| *slot = term);
+            for (number, &term) in numbers.iter_mut().zip(distortion.coefficients()) {
+                *number = term;
+            }
             numbers[8] = f64::from(matches!(distortion, Distortion::Fisheye(_)));
             Some(numbers)
         })

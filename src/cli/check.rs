@@ -11,13 +11,14 @@ use super::console::Console;
 pub fn run(mut registry: Registry, paths: &[PathBuf], console: &Console) -> Result<()> {
     let earlier = registry.loaded_layouts().to_vec();
     let entries: Vec<Convention> = paths.iter().map(|path| registry.load(path)).collect::<Result<Vec<_>>>()?.concat();
-    let conventions = entries.iter().map(|entry| tell("conventions", entry.name(), &registry.check(entry), console));
+    let conventions =
+        entries.iter().map(|entry| report_entry("conventions", entry.name(), &registry.check(entry), console));
     let layouts = registry.loaded_layouts().iter().filter(|layout| !earlier.contains(layout));
-    let layouts = layouts.map(|layout| tell("layouts", layout.name(), &registry.check_layout(layout), console));
+    let layouts = layouts.map(|layout| report_entry("layouts", layout.name(), &registry.check_layout(layout), console));
     let (conventions, layouts): (Vec<_>, Vec<_>) = (conventions.collect(), layouts.collect());
     let all = || conventions.iter().chain(&layouts);
     let failed = all().filter(|(_, result)| result["ok"] == false).count();
-    let results = |told: &[(String, Json)]| told.iter().map(|(_, result)| result.clone()).collect::<Json>();
+    let results = |reports: &[(String, Json)]| reports.iter().map(|(_, result)| result.clone()).collect::<Json>();
     let text: String = all().map(|(line, _)| line.as_str()).collect();
     console.result(
         text,
@@ -30,10 +31,12 @@ pub fn run(mut registry: Registry, paths: &[PathBuf], console: &Console) -> Resu
     }
 }
 
-/// Says what is amiss with one entry of a `section`, and gives its result as a line and as JSON.
-fn tell(section: &str, name: &str, checked: &CheckReport, console: &Console) -> (String, Json) {
+/// Prints the failures of one entry of a `section`, and returns its result as a line and as JSON.
+fn report_entry(section: &str, name: &str, checked: &CheckReport, console: &Console) -> (String, Json) {
     let (answers, failures) = (checked.known_answers(), checked.failures());
-    failures.iter().for_each(|failure| console.error(failure));
+    for failure in failures {
+        console.error(failure);
+    }
     let line = match (failures.len(), answers) {
         (0, 0) => format!("{name}: valid and obeys the laws, but has no known answers\n"),
         (0, 1) => format!("{name}: ok, obeys the laws and its 1 known answer\n"),
@@ -44,9 +47,9 @@ fn tell(section: &str, name: &str, checked: &CheckReport, console: &Console) -> 
         let what = if section == "layouts" { "layout" } else { "triple" };
         console.warn(format_args!("`{name}` has no known answers, and any valid {what} obeys the laws; add [[{section}.{name}.examples]] to catch a wrong one"));
     }
-    checked
-        .unnoticed_change()
-        .inspect(|change| console.note(format_args!("the known answers of `{name}` would also hold with {change}")));
+    if let Some(change) = checked.unnoticed_change() {
+        console.note(format_args!("the known answers of `{name}` would also hold with {change}"));
+    }
     let failures: Vec<String> = failures.iter().map(|failure| console.text_of_error(failure)).collect();
     (line, json!({ "name": name, "ok": failures.is_empty(), "known_answers": answers, "failures": failures }))
 }

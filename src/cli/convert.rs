@@ -32,7 +32,7 @@ Example: reaxis convert poses.tum --from opencv --to unity -o unity.csv
 `--help` has the rest: other values, lenses, bags, times, and moving the world.";
 
 /// What `-h` shows, each with a line that is short enough for it.
-const COMMONEST: [(&str, &str); 11] = [
+const SHORT_HELP: [(&str, &str); 11] = [
     ("input", "The file or folder to convert; `-` is standard input"),
     ("from", "The input's convention, from `reaxis list`"),
     ("to", "The output's convention"),
@@ -48,7 +48,7 @@ const COMMONEST: [(&str, &str); 11] = [
 
 /// The command with only those flags, and under no headings.
 pub fn shortened(command: clap::Command) -> clap::Command {
-    command.mut_args(|arg| match COMMONEST.iter().find(|(id, _)| arg.get_id() == id) {
+    command.mut_args(|arg| match SHORT_HELP.iter().find(|(id, _)| arg.get_id() == id) {
         Some((_, help)) => {
             let has_value = arg.get_action().takes_values();
             arg.help(help).help_heading(None).hide_possible_values(has_value)

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use reaxis::{Candidate, Claim, Convention, Detection, Error, ErrorKind, Input, Registry, Result};
+use reaxis::{Candidate, Claim, Convention, Detection, Error, ErrorKind, Registry, Result, Scene};
 use serde_json::{Value as Json, json};
 
 use super::{
     console::{Console, aligned, printable},
-    files::{ReadFlags, with},
+    files::ReadFlags,
     host::shell_word,
 };
 
@@ -54,84 +54,145 @@ pub struct Detect {
 impl Detect {
     pub fn run(&self, registry: &Registry, console: &Console) -> Result<()> {
         let expected = self.expect.as_deref().map(|name| registry.get(name)).transpose()?;
-        let has_angles = expected.as_ref().is_some_and(|expected| expected.euler().is_some());
-        let from = self.from.as_deref().or(self.expect.as_deref().filter(|_| has_angles));
+        // A table of angles cannot be read without an Euler sequence, which the expected convention may supply.
+        let mut from = self.from.as_deref();
+        if from.is_none() && expected.as_ref().is_some_and(|expected| expected.euler().is_some()) {
+            from = self.expect.as_deref();
+        }
         let input = self.read.input(&self.input, from, registry, console)?.radians(self.radians);
-        let like = self.like_convention.as_deref().map(|name| registry.get(name)).transpose()?;
-        let reference = self
-            .like
-            .as_ref()
-            .map(|path| with(console.host.input(path).registry(registry), like, Input::convention).read())
-            .transpose()?;
-        reference.iter().for_each(|reference| console.notes(reference.notes()));
-        let detection = reference
-            .as_ref()
-            .map_or_else(|| Detection::alone(input.clone()), |reference| Detection::like(input.clone(), reference))?;
+        let reference = self.reference(registry, console)?;
+        let detection = match &reference {
+            Some(reference) => Detection::like(input, reference)?,
+            None => Detection::alone(input)?,
+        };
         console.notes(detection.notes());
 
-        let (candidates, open) = (
-            detection.candidates(),
-            detection.candidates().iter().filter(|candidate| candidate.is_plausible()).count(),
-        );
-        let (declared, expected) = (detection.declared(), expected.map(|convention| detection.expect(&convention)));
-        let mut text: String = declared.iter().chain(&expected).map(claim_line).collect();
-        text += &match (detection.is_decisive(), open) {
-            (true, _) => format!("The file is {}.\n", candidates[0].convention()),
-            _ if detection.is_likely() => format!("The file is likely {}.\n", candidates[0].convention()),
-            (false, 1) => "Undecided.\n".into(),
-            (false, _) => format!("Undecided: the evidence leaves {open} of {} candidates open.\n", candidates.len()),
-        };
-        text.extend(detection.reasons().map(|reason| format!("  {reason}\n")));
-        let settled = if open > 1 { detection.settled() } else { Vec::new() };
-        text.extend((!settled.is_empty()).then(|| format!("  they agree that {}\n", settled.join(", "))));
-        text.extend(detection.remarks().map(|remark| format!("  {remark}\n")));
-        if reference.is_none() && !detection.is_decisive() {
-            text += &format!("  {} compares the file with a reference\n", console.flag("like"));
-        }
-        text += &table(&candidates[..(open + 2).min(8)], registry);
+        let expected = expected.map(|convention| detection.expect(&convention));
         let command =
-            self.command(candidates[0].convention(), reference.as_ref().and_then(|reference| reference.convention()));
-        text += &format!(
-            "\n{}:\n  {}\n",
-            if detection.is_decisive() || detection.is_likely() { "To convert it" } else { "To try the first" },
-            printable(&command)
-        );
-
-        let entry = |candidate: &Candidate| {
-            let mut entry = json!({ "convention": candidate.convention().to_string(), "open": candidate.is_plausible(), "axes_of": names(candidate.convention(), registry) });
-            candidate.evidence().for_each(|(name, value)| entry[name] = (value + 0.0).into());
-            entry
-        };
-        let (listed, remarks): (Json, Json) =
-            (candidates.iter().take(open + 8).map(entry).collect(), detection.remarks().collect());
-        let json = json!({
-            "decisive": detection.is_decisive(), "likely": detection.is_likely(), "reasons": detection.reasons().collect::<Json>(),
-            "declared": declared.as_ref().map(claim_json), "expected": expected.as_ref().map(claim_json),
-            "candidates": listed, "settled": settled, "remarks": remarks, "command": command,
-        });
-        console.result(text, &json)?;
-        let Some((claim, mistake)) = expected.as_ref().and_then(|claim| Some((claim, claim.mistake()?))) else {
-            return Ok(());
-        };
-        let error = Error::new(
-            ErrorKind::Data,
-            format!("{}, but the evidence speaks against that: {mistake}", claim.statement()),
-        );
-        Err(claim.instead().iter().fold(error, |error, instead| {
-            error.with_help(format!(
-                "correct what wrote the file, or read it with {}",
-                console.host.spell("from", Some(&instead.to_string()))
-            ))
-        }))
+            self.command(detection.candidates()[0].convention(), reference.as_ref().and_then(Scene::convention));
+        let report = Report { detection: &detection, expected: expected.as_ref(), command, registry };
+        let advice =
+            reference.is_none().then(|| format!("{} compares the file with a reference", console.flag("like")));
+        console.result(report.to_text(advice), &report.to_json())?;
+        match &expected {
+            Some(claim) => require_not_contradicted(claim, console),
+            None => Ok(()),
+        }
     }
 
+    fn reference(&self, registry: &Registry, console: &Console) -> Result<Option<Scene>> {
+        let Some(path) = &self.like else { return Ok(None) };
+        let mut input = console.host.input(path).registry(registry);
+        if let Some(name) = &self.like_convention {
+            input = input.convention(registry.get(name)?);
+        }
+        let reference = input.read()?;
+        console.notes(reference.notes());
+        Ok(Some(reference))
+    }
+
+    /// The shell command that converts the input, if it is in the convention `found`.
     fn command(&self, found: &Convention, like: Option<&Convention>) -> String {
         let mut words =
             vec!["reaxis".into(), "convert".into(), path_word(&self.input), "--from".into(), found.to_string()];
-        words.extend(self.read.words().into_iter().chain(self.radians.then(|| "--radians".into())));
+        words.extend(self.read.words());
+        if self.radians {
+            words.push("--radians".into());
+        }
         words.extend(["--to".into(), like.map_or("opencv".into(), Convention::to_string)]);
-        words.extend(self.like.iter().flat_map(|path| ["--align-to".into(), path_word(path)]));
+        if let Some(reference) = &self.like {
+            words.extend(["--align-to".into(), path_word(reference)]);
+        }
         words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+fn require_not_contradicted(claim: &Claim, console: &Console) -> Result<()> {
+    let Some(mistake) = claim.mistake() else { return Ok(()) };
+    let error =
+        Error::new(ErrorKind::Data, format!("{}, but the evidence speaks against that: {mistake}", claim.statement()));
+    let Some(instead) = claim.instead() else { return Err(error) };
+    let from = console.host.spell("from", Some(&instead.to_string()));
+    Err(error.with_help(format!("correct what wrote the file, or read it with {from}")))
+}
+
+/// What is printed about a detection.
+struct Report<'a> {
+    detection: &'a Detection,
+    expected: Option<&'a Claim>,
+    command: String,
+    registry: &'a Registry,
+}
+
+impl Report<'_> {
+    fn plausible_count(&self) -> usize {
+        self.detection.candidates().iter().filter(|candidate| candidate.is_plausible()).count()
+    }
+
+    /// What the plausible candidates agree on, if there are several.
+    fn settled(&self) -> Vec<String> {
+        if self.plausible_count() > 1 { self.detection.settled() } else { Vec::new() }
+    }
+
+    /// `advice` says how to get more evidence, and is shown unless the evidence is decisive.
+    fn to_text(&self, advice: Option<String>) -> String {
+        let (detection, plausible) = (self.detection, self.plausible_count());
+        let candidates = detection.candidates();
+        let mut text: String = detection.declared().iter().chain(self.expected).map(claim_line).collect();
+        text += &if detection.is_decisive() {
+            format!("The file is {}.\n", candidates[0].convention())
+        } else if detection.is_likely() {
+            format!("The file is likely {}.\n", candidates[0].convention())
+        } else if plausible == 1 {
+            "Undecided.\n".into()
+        } else {
+            format!("Undecided: the evidence leaves {plausible} of {} candidates open.\n", candidates.len())
+        };
+        for reason in detection.reasons() {
+            text += &format!("  {reason}\n");
+        }
+        let settled = self.settled();
+        if !settled.is_empty() {
+            text += &format!("  they agree that {}\n", settled.join(", "));
+        }
+        for remark in detection.remarks() {
+            text += &format!("  {remark}\n");
+        }
+        if let Some(advice) = advice
+            && !detection.is_decisive()
+        {
+            text += &format!("  {advice}\n");
+        }
+        text += &table(&candidates[..(plausible + 2).min(8)], self.registry);
+        let title = if detection.is_decisive() || detection.is_likely() { "To convert it" } else { "To try the first" };
+        text + &format!("\n{title}:\n  {}\n", printable(&self.command))
+    }
+
+    fn to_json(&self) -> Json {
+        let detection = self.detection;
+        let mut candidates = Vec::new();
+        for candidate in detection.candidates().iter().take(self.plausible_count() + 8) {
+            let mut entry = json!({
+                "convention": candidate.convention().to_string(),
+                "open": candidate.is_plausible(),
+                "axes_of": names(candidate.convention(), self.registry),
+            });
+            for (name, value) in candidate.evidence() {
+                entry[name] = (value + 0.0).into();
+            }
+            candidates.push(entry);
+        }
+        json!({
+            "decisive": detection.is_decisive(),
+            "likely": detection.is_likely(),
+            "reasons": detection.reasons().collect::<Json>(),
+            "declared": detection.declared().as_ref().map(claim_json),
+            "expected": self.expected.map(claim_json),
+            "candidates": candidates,
+            "settled": self.settled(),
+            "remarks": detection.remarks().collect::<Json>(),
+            "command": self.command,
+        })
     }
 }
 

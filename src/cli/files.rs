@@ -190,11 +190,11 @@ impl WriteFlags {
 
     /// A bar for a long input. It draws nothing unless standard error is a terminal.
     pub fn progress_bar(&self, input: &Path, console: &Console) -> ProgressBar {
-        const LONG: u64 = 16 << 20;
+        const MIN_BYTES_FOR_BAR: u64 = 16 << 20;
         let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
         let bytes = input.read_dir().map_or(size(input), |files| files.flatten().map(|file| size(&file.path())).sum());
         let shares_terminal = self.path().is_none() && std::io::IsTerminal::is_terminal(&std::io::stdout());
-        if bytes < LONG || console.quiet || !console.host.shows_progress() || shares_terminal {
+        if bytes < MIN_BYTES_FOR_BAR || console.quiet || !console.host.shows_progress() || shares_terminal {
             return ProgressBar::hidden();
         }
         let style = ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes} {eta}");

@@ -1,4 +1,8 @@
-//! The commands, and what they share.
+//! The `reaxis` command: arguments in, text out.
+//!
+//! It is no part of the library, and uses only the public API, so whatever it can do, Rust callers can do too. Each
+//! subcommand parses its flags and passes them on; the library validates them. The Python package compiles this same
+//! module in and runs it with its own `Host`, so every flag is a keyword there without a second list.
 
 mod check;
 mod console;
@@ -116,12 +120,15 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
+/// Runs a parsed command in `host`, and spells any error in the terms of that host.
+///
 /// The conventions are those of the environment and of `--conventions`, unless the host has its `own`.
 pub fn run(cli: Cli, host: Rc<dyn Host>, own: Option<Registry>) -> Result<()> {
     let console = &Console { host, json: cli.json, quiet: cli.quiet, strict: cli.strict, has_warned: false.into() };
     dispatch(cli, own, console).map_err(|error| console.respelled(error))
 }
 
+/// Runs the subcommand.
 fn dispatch(cli: Cli, own: Option<Registry>, console: &Console) -> Result<()> {
     let checked = if let Command::Check { files } = &cli.command { &files[..] } else { &[] };
     let registry = own.map_or_else(|| registry(&cli.conventions, checked), Ok)?;
@@ -148,10 +155,10 @@ fn registry(paths: &[PathBuf], left_out: &[PathBuf]) -> Result<Registry> {
         (Registry::builtin(), Vec::from_iter(left_out.iter().filter_map(|path| path.canonicalize().ok())));
     for path in std::env::split_paths(&listed).filter(|path| !path.as_os_str().is_empty()).chain(paths.iter().cloned())
     {
-        let place = path.canonicalize().unwrap_or_else(|_| path.clone());
-        if !loaded.contains(&place) {
+        let real_path = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if !loaded.contains(&real_path) {
             registry.load(&path)?;
-            loaded.push(place);
+            loaded.push(real_path);
         }
     }
     Ok(registry)

@@ -34,7 +34,7 @@ pub struct Project {
     #[arg(conflicts_with = "PoseFlags")]
     input: Option<PathBuf>,
 
-    /// Which of the file's cameras: its name, or its place counted from 0
+    /// Which of the file's cameras: its name, or its index counted from 0
     #[arg(long, value_name = "NAME_OR_INDEX", requires = "input")]
     frame: Option<String>,
 
@@ -101,19 +101,19 @@ impl Project {
                 missed[usize::from(status == "behind")].push(index + 1);
             }
         }
-        for (points, place) in missed.iter().zip(["outside the image", "behind the camera"]) {
+        for (points, location) in missed.iter().zip(["outside the image", "behind the camera"]) {
             match points[..] {
                 [] => {}
-                [only] => console.warn(format_args!("point {only} is {place}")),
+                [only] => console.warn(format_args!("point {only} is {location}")),
                 [first, ..] => {
-                    console.warn(format_args!("{} points are {place}, starting with point {first}", points.len()))
+                    console.warn(format_args!("{} points are {location}, starting with point {first}", points.len()))
                 }
             }
         }
         console.result(text, &json!({ "points": Json::from(results) }))
     }
 
-    /// The file, or a scene of the one camera that the flags place.
+    /// The file, or a scene of the one camera that the flags describe.
     fn input(&self, registry: &Registry, console: &Console) -> Result<Input> {
         if let Some(path) = &self.input {
             return Ok(self.read.input(path, self.from.as_deref(), registry, console)?.radians(self.radians));
@@ -141,11 +141,12 @@ impl Project {
                 .iter()
                 .find(|frame| frame.name() == Some(wanted))
                 .or_else(|| frames.get(wanted.parse::<usize>().ok()?)),
-            None => frames.first().filter(|_| frames.len() == 1),
+            None if frames.len() == 1 => frames.first(),
+            None => None,
         };
         found.ok_or_else(|| {
             usage(format!("the file has {} cameras, and none is chosen", frames.len()))
-                .with_help(format!("give {} an image's name, or a place counted from 0", console.flag("frame")))
+                .with_help(format!("give {} an image's name, or an index counted from 0", console.flag("frame")))
         })
     }
 

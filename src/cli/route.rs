@@ -40,15 +40,14 @@ impl RouteFlags {
         self.origin.as_deref() == Some("auto")
     }
 
+    /// The origin, if it is given as numbers.
     pub fn origin(&self, console: &Console) -> Result<Option<GeodeticOrigin>> {
-        let numbers = self
-            .origin
-            .as_deref()
-            .filter(|_| !self.is_origin_auto())
-            .map(|list| super::numbers("origin", list, console))
-            .transpose()?;
-        numbers
-            .map(|[latitude, longitude, height]| GeodeticOrigin::from_degrees(latitude, longitude, height))
-            .transpose()
+        match self.origin.as_deref() {
+            None | Some("auto") => Ok(None),
+            Some(list) => {
+                let [latitude, longitude, height] = super::numbers("origin", list, console)?;
+                GeodeticOrigin::from_degrees(latitude, longitude, height).map(Some)
+            }
+        }
     }
 }

@@ -31,7 +31,7 @@ Examples:
 pub struct TrajectoryFlags {
     /// A move's name, or a trajectory file
     #[arg(value_name = "MOVE_OR_FILE", group = "what")]
-    either: Option<PathBuf>,
+    move_or_file: Option<PathBuf>,
 
     /// A move's name
     #[arg(long, value_name = "MOVE", group = "what")]
@@ -143,27 +143,27 @@ impl TrajectoryFlags {
             |path: &&Path| named(&path.to_string_lossy()).is_err() && (path.exists() || path.extension().is_some());
         let given = [("angle", self.angle), ("distance", self.distance), ("orbit-radius", self.orbit_radius)];
         let given = given.into_iter().filter_map(|(flag, amount)| Some((flag, amount?)));
-        if let Some(path) = self.trajectory_file.as_deref().or(self.either.as_deref().filter(is_file)) {
-            given.for_each(|(flag, _)| {
+        if let Some(path) = self.trajectory_file.as_deref().or(self.move_or_file.as_deref().filter(is_file)) {
+            for (flag, _) in given {
                 console.warn(format_args!(
                     "{name} is ignored, since a file has its own amounts",
                     name = console.flag(flag)
-                ))
-            });
+                ));
+            }
             return Trajectory::read(path, self.num_frames);
         }
-        let name = self.trajectory.clone().or(self.either.as_ref().map(|name| name.to_string_lossy().into()));
-        let only = named(&name.unwrap_or_default())?;
+        let name = self.trajectory.clone().or(self.move_or_file.as_ref().map(|name| name.to_string_lossy().into()));
+        let named_move = named(&name.unwrap_or_default())?;
         for (flag, amount) in given {
             if !amount.is_finite() {
                 return Err(usage(format!("{name} is {amount}, expected a finite number", name = console.flag(flag))));
-            } else if !only.parameters().contains(&flag.replace('-', "_").as_str()) {
+            } else if !named_move.parameters().contains(&flag.replace('-', "_").as_str()) {
                 console.warn(format_args!(
-                    "{name} is ignored, since `{only}` has no such amount",
+                    "{name} is ignored, since `{named_move}` has no such amount",
                     name = console.flag(flag)
                 ));
             }
         }
-        Trajectory::preset(only, self.num_frames.unwrap_or(Trajectory::DEFAULT_FRAMES))
+        Trajectory::preset(named_move, self.num_frames.unwrap_or(Trajectory::DEFAULT_FRAMES))
     }
 }

@@ -76,19 +76,20 @@ impl PoseFlags {
     fn value(&self, (kind, rotation): (RotationKind, &str), radians: bool, console: &Console) -> Result<WrittenPose> {
         let unit = if radians { AngleUnit::Radians } else { AngleUnit::Degrees };
         let value = WrittenPose::new(kind, &number_list(&kind.to_string(), rotation, console)?)?.with_angle_unit(unit);
-        self.translation
-            .iter()
-            .try_fold(value, |value, translation| value.with_translation(numbers("translation", translation, console)?))
+        match &self.translation {
+            Some(translation) => value.with_translation(numbers("translation", translation, console)?),
+            None => Ok(value),
+        }
     }
 
     /// The pose, where a translation alone means no rotation.
     pub fn value_or_translation(&self, radians: bool, console: &Console) -> Result<Option<WrittenPose>> {
-        let unturned = self.translation.as_ref().map(|_| (RotationKind::Rotvec, "0,0,0"));
-        self.rotation().or(unturned).map(|rotation| self.value(rotation, radians, console)).transpose()
+        let no_rotation = self.translation.as_ref().map(|_| (RotationKind::Rotvec, "0,0,0"));
+        self.rotation().or(no_rotation).map(|rotation| self.value(rotation, radians, console)).transpose()
     }
 }
 
-enum Route {
+enum ValueConversion {
     Axes(Box<Conversion>),
     Earth(Box<EarthConversion>),
 }
@@ -112,12 +113,16 @@ impl ValueFlags {
             return Err(usage(format!("{} auto needs a file", console.flag("origin"))).with_help("give LAT,LON,HEIGHT"));
         }
         let route = match flags.origin(console)? {
-            Some(origin) => Route::Earth(Box::new(EarthConversion::new(&from, &to, origin)?)),
-            None => {
-                Route::Axes(Box::new(super::restricted(Conversion::new(&from, &to)?, flags.keep_world, flags.object)?))
-            }
+            Some(origin) => ValueConversion::Earth(Box::new(EarthConversion::new(&from, &to, origin)?)),
+            None => ValueConversion::Axes(Box::new(super::restricted(
+                Conversion::new(&from, &to)?,
+                flags.keep_world,
+                flags.object,
+            )?)),
         };
-        from.caution(&to).inspect(|caution| console.note(caution));
+        if let Some(caution) = from.caution(&to) {
+            console.note(caution);
+        }
         match self.pose.rotation() {
             Some(_) if flags.local => Err(usage(format!(
                 "{} applies to {} and {}, not to an orientation",
@@ -136,7 +141,7 @@ impl ValueFlags {
         }
     }
 
-    fn vector(&self, local: bool, route: &Route, console: &Console) -> Result<()> {
+    fn vector(&self, local: bool, route: &ValueConversion, console: &Console) -> Result<()> {
         let is_point = self.point.is_some();
         let name = if is_point { "point" } else { "direction" };
         let given = Vector3::from(numbers(
@@ -146,10 +151,10 @@ impl ValueFlags {
         )?);
         let mapped = |map: FrameMap| if is_point { map.vector(given) } else { map.direction(given) };
         let result = match route {
-            Route::Earth(earth) if local => mapped(earth.local()),
-            Route::Earth(earth) if is_point => earth.point(given.into()).coords,
-            Route::Earth(earth) => earth.direction(given),
-            Route::Axes(conversion) => {
+            ValueConversion::Earth(earth) if local => mapped(earth.local()),
+            ValueConversion::Earth(earth) if is_point => earth.point(given.into()).coords,
+            ValueConversion::Earth(earth) => earth.direction(given),
+            ValueConversion::Axes(conversion) => {
                 let (map, used, other) = match local {
                     true => (
                         conversion.local(),
@@ -174,11 +179,17 @@ impl ValueFlags {
         console.result(line(result.as_slice()), &json!({ name: list(result.as_slice()) }))
     }
 
-    fn pose(&self, value: &WrittenPose, route: &Route, [from, to]: [&Convention; 2], console: &Console) -> Result<()> {
+    fn pose(
+        &self,
+        value: &WrittenPose,
+        route: &ValueConversion,
+        [from, to]: [&Convention; 2],
+        console: &Console,
+    ) -> Result<()> {
         let kind = self.kind.as_deref().map_or(Ok(value.kind()), str::parse)?;
         let result = match route {
-            Route::Axes(conversion) => conversion.written_pose(value, kind)?,
-            Route::Earth(earth) => earth.written_pose(value, kind)?,
+            ValueConversion::Axes(conversion) => conversion.written_pose(value, kind)?,
+            ValueConversion::Earth(earth) => earth.written_pose(value, kind)?,
         };
         if !(from.is_direction_explicit() && to.is_direction_explicit()) {
             let describe = |convention: &Convention, kind| {

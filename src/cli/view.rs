@@ -80,7 +80,7 @@ impl ViewFlags {
     }
 
     fn scene(&self, index: usize, path: &Path, registry: &Registry, console: &Console) -> Result<Scene> {
-        let own = self.from.get(index).filter(|_| self.from.len() == self.inputs.len());
+        let own = if self.from.len() == self.inputs.len() { self.from.get(index) } else { None };
         let input = self.read.input(path, own.map(String::as_str), registry, console)?.radians(self.radians);
         match &self.from[..] {
             [fallback] if own.is_none() => input.read_or_assume(&registry.get(fallback)?),

@@ -1,4 +1,4 @@
-//! Finding a format by asking each one for its fit.
+//! Finding a format by asking each one how confident it is.
 
 use std::{
     io::{self, Cursor, Read},
@@ -22,20 +22,22 @@ use crate::{
     text,
 };
 
-/// The format that fits best, with whatever came with its fit.
-pub(super) fn best<T>(
-    fits: impl Iterator<Item = (&'static FormatDescriptor, Confidence, T)>,
+/// How much of an input the `Bytes` readers are shown.
+const PROBED_BYTES: u64 = 1024;
+
+/// The format with the highest confidence, and whatever came with it. A tie is an error, which `setting` can settle.
+pub(super) fn most_confident<T>(
+    mut claims: Vec<(&'static FormatDescriptor, Confidence, T)>,
     setting: Setting,
 ) -> Result<Option<(&'static FormatDescriptor, T)>> {
-    let mut fits: Vec<_> = fits.filter(|&(_, probe, _)| probe != Confidence::No).collect();
-    let top = fits.iter().map(|&(_, probe, _)| probe).max();
-    fits.retain(|&(_, probe, _)| Some(probe) == top);
-    if fits.len() > 1 {
-        let ways: String = fits.iter().map(|(format, ..)| format!("\n  {format}: {}", format.info.summary)).collect();
+    let highest = claims.iter().map(|&(_, confidence, _)| confidence).max();
+    claims.retain(|&(_, confidence, _)| Some(confidence) == highest && confidence != Confidence::No);
+    if claims.len() > 1 {
+        let ways: String = claims.iter().map(|(format, ..)| format!("\n  {format}: {}", format.info.summary)).collect();
         return Err(Error::usage(format!("the file can be taken in more than one way:{ways}"))
             .with_hint(message!("say which with ", setting)));
     }
-    Ok(fits.pop().map(|(format, _, found)| (format, found)))
+    Ok(claims.pop().map(|(format, _, found)| (format, found)))
 }
 
 /// The names of the formats that pass `test`, as a list in words.
@@ -43,37 +45,50 @@ pub(super) fn formats_that(test: impl Fn(&FormatDescriptor) -> bool) -> String {
     descriptors().filter(|format| test(format)).map(|format| format!("`{format}`")).collect::<Vec<_>>().join(", ")
 }
 
-/// The formats that an input may be in: the one that was given, or all.
+/// The formats that an input may be in.
 #[derive(Clone, Copy)]
-struct Candidates(Option<&'static FormatDescriptor>);
+struct Candidates {
+    /// The format that the user named. Without one, every format is a candidate.
+    named: Option<&'static FormatDescriptor>,
+}
 
 impl Candidates {
-    fn readers(self) -> impl Iterator<Item = (&'static FormatDescriptor, Reader)> {
-        let formats = self.0.into_iter().chain(descriptors().filter(move |_| self.0.is_none()));
-        formats.flat_map(|format| format.read_support().readers.iter().map(move |&reader| (format, reader)))
+    fn readers(self) -> Vec<(&'static FormatDescriptor, Reader)> {
+        let formats: Vec<_> = match self.named {
+            Some(format) => vec![format],
+            None => descriptors().collect(),
+        };
+        formats
+            .into_iter()
+            .flat_map(|format| format.read_support().readers.iter().map(move |&reader| (format, reader)))
+            .collect()
     }
 
-    /// Asks the readers of one kind. Unless `is_optional`, a format that was given is taken however it fits.
+    /// Probes with the readers of one kind, which `probe` selects. A format that the user named is taken even if it does
+    /// not claim the input, unless it `has_later_kinds` of reader that may still do so.
     fn ask<T>(
         self,
-        is_optional: bool,
-        ask: impl Fn(Reader) -> Option<(Confidence, T)>,
+        has_later_kinds: bool,
+        probe: impl Fn(Reader) -> Option<(Confidence, T)>,
     ) -> Result<Option<(&'static FormatDescriptor, T)>> {
-        let least = Confidence::Possible.when(self.0.is_some() && !is_optional);
-        let fits = self
-            .readers()
-            .filter_map(|(format, reader)| ask(reader).map(|(probe, read)| (format, probe.max(least), read)));
-        best(fits, Setting::InFormat)
+        let lowest = Confidence::Possible.when(self.named.is_some() && !has_later_kinds);
+        let mut claims = Vec::new();
+        for (format, reader) in self.readers() {
+            if let Some((confidence, read)) = probe(reader) {
+                claims.push((format, confidence.max(lowest), read));
+            }
+        }
+        most_confident(claims, Setting::InFormat)
     }
 
     fn any(self, test: impl Fn(Reader) -> bool) -> bool {
-        self.readers().any(|(_, reader)| test(reader))
+        self.readers().into_iter().any(|(_, reader)| test(reader))
     }
 }
 
 /// Finds the input's format, and calls its reader.
 pub(super) fn open(input: &Input, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let candidates = Candidates(input.format.map(Format::descriptor));
+    let candidates = Candidates { named: input.format.map(Format::descriptor) };
     let (format, mut opened) = match &input.source {
         InputSource::Path(path) => open_path(path, candidates, context),
         InputSource::Bytes(_, bytes) => open_source(Box::new(Cursor::new(bytes.clone())), candidates, context),
@@ -92,7 +107,7 @@ fn open_path(path: &Path, candidates: Candidates, context: &mut ReadContext<'_>)
         return Err(no_lines());
     }
     let ask = |reader| if let Reader::Path { probe, read } = reader { Some((probe(path), read)) } else { None };
-    match (candidates.ask(!path.is_dir(), ask)?, candidates.0) {
+    match (candidates.ask(!path.is_dir(), ask)?, candidates.named) {
         (Some((format, read)), _) => Ok((format, read(path, context)?)),
         (None, Some(format)) if path.is_dir() => {
             Err(Error::usage(format!("this is a folder, but `{format}` is a single file")))
@@ -102,7 +117,7 @@ fn open_path(path: &Path, candidates: Candidates, context: &mut ReadContext<'_>)
 }
 
 fn open_source(mut source: Source, candidates: Candidates, context: &mut ReadContext<'_>) -> Found {
-    let start = read_bytes(source.by_ref().take(1024))?;
+    let start = read_bytes(source.by_ref().take(PROBED_BYTES))?;
     let source: Source = Box::new(Cursor::new(start.clone()).chain(source));
     let may_be_json = candidates.any(|reader| matches!(reader, Reader::Json { .. }));
     let may_be_lines = candidates.any(|reader| matches!(reader, Reader::Lines { .. }));
@@ -114,11 +129,15 @@ fn open_source(mut source: Source, candidates: Candidates, context: &mut ReadCon
         |reader| if let Reader::Bytes { probe, read } = reader { Some((probe(&start, context), read)) } else { None };
     if let Some((format, read)) = candidates.ask(may_be_json || may_be_lines, ask)? {
         return Ok((format, read(source, context)?));
-    } else if let Some(format) = candidates.0.filter(|_| !may_be_json && !may_be_lines) {
+    } else if let Some(format) = candidates.named
+        && !may_be_json
+        && !may_be_lines
+    {
         return Err(Error::usage(format!("`{format}` is a folder, and this is not one")));
     }
 
     let text = text::read_all(&start[..], MAX_PROBE_BYTES)?.text;
+    // A file that is known to be something else is still tried as text, since a table may start with anything.
     match other_kind(&start, &text, context) {
         Some(refusal) if text.contains('\0') => Err(refusal),
         refusal => {

@@ -55,7 +55,8 @@ impl Output {
         Self { format: Some(format), layout: None, listing: false, ..self }
     }
 
-    /// A layout, in place of a format (`--out-format`). Its owner's names, shapes and types are written.
+    /// A layout, in place of a format (`--out-format`). It is written with the names, shapes and types that its
+    /// own program uses.
     pub fn layout(self, layout: Layout) -> Self {
         Self { layout: Some(layout.clone()), ..self.format(layout.format()) }
     }
@@ -110,47 +111,60 @@ impl Output {
         Ok(format)
     }
 
-    /// The format that was given, or else the one that suits the name and the scene best.
+    /// The format that was named, or else the one that suits the output's name and the scene best.
     fn resolve_format(&self, scene: &Scene) -> Result<&'static FormatDescriptor> {
-        if let Some(format) = self.format.map(Format::descriptor).or(self.listing.then_some(&LISTING)) {
-            return Ok(format);
+        if let Some(format) = self.format {
+            return Ok(format.descriptor());
         }
-        let (path, is_folder) = (self.options.path.as_deref(), self.folder(scene).is_some());
-        let lowered =
-            |part: Option<&OsStr>| part.filter(|_| !is_folder).unwrap_or_default().to_string_lossy().to_lowercase();
-        let (name, extension) = (lowered(path.and_then(Path::file_name)), lowered(path.and_then(Path::extension)));
-        let (convention, source) = (self.convention.as_ref(), scene.format().map(Format::descriptor));
-        let fits = descriptors().map(|format| {
+        if self.listing {
+            return Ok(&LISTING);
+        }
+        let found = self.probe_formats(scene);
+        match &self.options.path {
+            Some(path) => found.map_err(|error| error.in_file(path)),
+            None => found,
+        }
+    }
+
+    fn probe_formats(&self, scene: &Scene) -> Result<&'static FormatDescriptor> {
+        let path = self.options.path.as_deref();
+        let is_folder = self.folder(scene).is_some();
+        // A folder's name selects no format, even if it has a dot in it.
+        let file = if is_folder { None } else { path };
+        let lowered = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+        let name = lowered(file.and_then(Path::file_name));
+        let extension = lowered(file.and_then(Path::extension));
+
+        let mut claims = Vec::new();
+        for format in descriptors() {
             let hint = OutputHint {
                 path,
                 is_folder,
                 extension: &extension,
-                convention,
+                convention: self.convention.as_ref(),
                 scene,
-                source,
+                source: scene.format().map(Format::descriptor),
                 is_own: format.is_source_of(scene),
             };
             let support = format.write_support();
-            let named = support.file_names.iter().map(|pattern| probe_file_name(&name, pattern));
-            (format, named.fold((support.probe_output)(&hint), Confidence::max), ())
-        });
-        let found = identify::best(fits, Setting::OutFormat).and_then(|found| {
-            found.map(|(format, ())| format).ok_or_else(|| {
-                let written = Format::all().filter(|format| format.can_write());
-                let names: Vec<String> = written.map(|format| format.to_string()).collect();
-                Error::usage("cannot tell which format to write").with_hint(message!(
-                    "say ",
-                    Setting::OutFormat,
-                    ", one of: ",
-                    names.join(", ")
-                ))
-            })
-        });
-        found.map_err(|error| path.iter().fold(error, Error::in_file))
+            let by_name = support.file_names.iter().map(|pattern| probe_file_name(&name, pattern));
+            claims.push((format, by_name.fold((support.probe_output)(&hint), Confidence::max), ()));
+        }
+        if let Some((format, ())) = identify::most_confident(claims, Setting::OutFormat)? {
+            return Ok(format);
+        }
+        let names: Vec<String> =
+            Format::all().filter(|format| format.can_write()).map(|format| format.to_string()).collect();
+        Err(Error::usage("cannot tell which format to write").with_hint(message!(
+            "say ",
+            Setting::OutFormat,
+            ", one of: ",
+            names.join(", ")
+        )))
     }
 }
 
-/// A pattern that starts with a name says more than an extension does.
+/// A pattern that starts with a name, such as `transforms*.json`, says more than an extension alone does.
 fn probe_file_name(name: &str, pattern: &str) -> Confidence {
     match pattern.split_once('*') {
         Some(("", end)) => Confidence::Named.when(name.ends_with(end)),

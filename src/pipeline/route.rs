@@ -6,7 +6,7 @@ use super::{
     open::OpenInput,
     plan::Plan,
     stages::{self, Changes, Completion},
-    up::UpVote,
+    up::UpDirection,
 };
 use crate::{
     Convention, Result, Scene,
@@ -74,7 +74,7 @@ fn check_and_run_stages(
 fn apply(scene: &mut Scene, changes: &Changes) -> Result<()> {
     if let Some(conversion) = &changes.conversion {
         if changes.relies_on_up {
-            UpVote::of(scene).judge(conversion, &mut scene.notes);
+            UpDirection::of(scene).warn_if_not_upright(conversion, &mut scene.notes);
         }
         scene.adopt(conversion);
     }

@@ -5,7 +5,7 @@ use std::{
     mem,
 };
 
-use super::{fast_path::FastPath, up::UpVote};
+use super::{fast_path::FastPath, up::UpDirection};
 use crate::{
     Result,
     convert::conversion::Step,
@@ -16,7 +16,7 @@ use crate::{
     scene::{Frame, Rows},
 };
 
-/// Aligned so that two workers never write to one cache line.
+/// Reads and converts chunks on one thread. It is aligned so that two workers never write to one cache line.
 #[repr(align(128))]
 struct Worker<'a> {
     reader: Box<dyn RowReader>,
@@ -34,10 +34,10 @@ struct RowConverter<'a> {
     seen: Seen,
 }
 
-/// What only the whole stream could tell.
+/// What the report needs to know about rows that are gone by the time it is made.
 #[derive(Default)]
 pub(super) struct Seen {
-    pub up: UpVote,
+    pub up: UpDirection,
     pub has_comments: bool,
 }
 
@@ -53,14 +53,15 @@ impl Sink for RowConverter<'_> {
 
     fn raw(&mut self, raw: &[u8]) -> Taken {
         let Some(fast_path) = &mut self.fast_path else { return Taken::default() };
-        let taken = fast_path.run(raw, UpVote::pause_after(self.count), &mut self.out);
+        // The rows that the check of the up direction samples must be parsed as frames.
+        let taken = fast_path.run(raw, UpDirection::frames_to_skip(self.count), &mut self.out);
         self.count += taken.rows;
         taken
     }
 }
 
 impl Worker<'_> {
-    /// Converts the piece that it holds.
+    /// Converts the chunk that the reader has fetched.
     fn work(&mut self, out: &mut Vec<u8>) -> Result<()> {
         self.converter.out = mem::take(out);
         let comments = self.reader.read_chunk(&mut self.converter)?;
@@ -71,13 +72,14 @@ impl Worker<'_> {
     }
 }
 
+/// Converts every row of `reader` and writes it, on as many cores as the reader and the writer allow.
 pub(super) fn rows(
     reader: Box<dyn RowReader>,
     mut writer: Box<dyn RowWriter>,
     rows: Rows,
     steps: &[Step],
-    mut reading: ReadContext<'_>,
-    writing: &mut WriteContext<'_>,
+    mut read_context: ReadContext<'_>,
+    write_context: &mut WriteContext<'_>,
 ) -> Result<Seen> {
     let fast_path = reader.probe_row().and_then(|probe_row| {
         let written = writer.follow(probe_row.through(steps, rows)?)?;
@@ -93,16 +95,17 @@ pub(super) fn rows(
     let mut workers: Vec<_> =
         (1..parallel::worker_count()).map_while(|_| Some(worker(reader.fork()?, writer.fork()?))).collect();
     workers.push(worker(reader, writer));
-    let name = reading.name;
+    let name = read_context.name;
     let run = |workers: &mut [Worker<'_>], out: &mut (dyn Write + Send)| {
         let refill = |worker: &mut Worker<'_>| worker.reader.refill().map_err(|error| error.in_file(name));
         let work = |worker: &mut Worker<'_>, out: &mut Vec<u8>| worker.work(out).map_err(|error| error.in_file(name));
         parallel::in_order(workers, refill, work, out)
     };
     let (mut seen, mut count) = (Seen::default(), 0);
-    writing.write_bytes(|out| {
+    write_context.write_bytes(|out| {
         let known_count = workers[0].reader.count();
         if workers[0].converter.writer.needs_count() && known_count.is_none() {
+            // The header needs the count of rows, so the rows wait until all have been counted.
             let mut waiting = tempfile::spooled_tempfile(1 << 20);
             run(&mut workers, &mut waiting)?;
             out.write_all(
@@ -115,13 +118,13 @@ pub(super) fn rows(
             run(&mut workers, out)?;
         }
         for worker in workers {
-            worker.reader.finish(&mut reading).map_err(|error| error.in_file(name))?;
+            worker.reader.finish(&mut read_context).map_err(|error| error.in_file(name))?;
             seen.up.merge(&worker.converter.seen.up);
             seen.has_comments |= worker.converter.seen.has_comments;
             count += worker.converter.count;
         }
-        reading.skipped.report(count > 0, &mut reading.notes).map_err(|error| error.in_file(name))
+        read_context.skipped.report(count > 0, &mut read_context.notes).map_err(|error| error.in_file(name))
     })?;
-    reading.notes.0.into_iter().for_each(|note| writing.notes.add(note));
+    write_context.notes.extend(read_context.notes.0);
     Ok(seen)
 }

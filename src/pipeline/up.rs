@@ -10,32 +10,35 @@ use crate::{
 
 /// Where the cameras' own axes point, on average.
 #[derive(Clone, Default)]
-pub(super) struct UpVote {
+pub(super) struct UpDirection {
     sum: Matrix3<f64>,
     count: f64,
     /// The least and the greatest coordinates of their positions.
     bounds: Option<[Vector3<f64>; 2]>,
 }
 
-impl UpVote {
+impl UpDirection {
     pub fn of(scene: &Scene) -> Self {
         let mut up = Self::default();
-        scene.frames.iter().enumerate().for_each(|(index, frame)| up.add(index, frame));
+        for (index, frame) in scene.frames.iter().enumerate() {
+            up.add(index, frame);
+        }
         up
     }
 
-    /// How many frames pass uncounted before the next, after `count` of them. A sample of a long path is enough.
-    pub fn pause_after(count: usize) -> usize {
+    /// How many frames to leave out of the sample after the first `count`. The first 1024 are all taken, and then ever
+    /// fewer, so that the fast path can convert the others without making frames of them.
+    pub fn frames_to_skip(count: usize) -> usize {
         if count < 1024 { 0 } else { count.wrapping_neg() & ((count / 1024).next_power_of_two().clamp(32, 1024) - 1) }
     }
 
     /// Counts the `index`th frame, if it is one of the sample.
     #[inline]
     pub fn add(&mut self, index: usize, frame: &Frame) {
-        if Self::pause_after(index) > 0 {
+        if Self::frames_to_skip(index) > 0 {
             return;
         }
-        let weight = 1.0 + Self::pause_after(index + 1) as f64;
+        let weight = 1.0 + Self::frames_to_skip(index + 1) as f64;
         let pose = frame.camera_to_world();
         self.merge(&Self {
             sum: weight * pose.rotation().to_matrix(),
@@ -54,18 +57,18 @@ impl UpVote {
             .reduce(|[low, high], [other_low, other_high]| [low.inf(&other_low), high.sup(&other_high)]);
     }
 
-    /// Warns if the cameras agree on an up that is far from the declared one, and the world turns.
+    /// Warns if the cameras agree on an up that is far from the declared one, and the conversion rotates the world.
     ///
     /// Cameras are not always upright, but people, vehicles and drones keep near one height.
-    pub fn judge(&self, conversion: &Conversion, notes: &mut Notes) {
-        const FEWEST: f64 = 3.0;
-        const AGREEMENT: f64 = 0.7;
+    pub fn warn_if_not_upright(&self, conversion: &Conversion, notes: &mut Notes) {
+        const MIN_FRAMES: f64 = 3.0;
+        const MIN_AGREEMENT: f64 = 0.7;
         const FAR_DEGREES: f64 = 60.0;
         let from = conversion.source();
         let up: Vector3<f64> = self.sum * from.axes().unit_vector(Direction::Up) / self.count;
         let degrees = up.angle(&from.world().unit_vector(Direction::Up)).to_degrees();
-        let turns = conversion.world().permutation() != SignedPermutation::IDENTITY;
-        if !(turns && self.count >= FEWEST && up.norm() >= AGREEMENT && degrees > FAR_DEGREES) {
+        let is_world_rotated = conversion.world().permutation() != SignedPermutation::IDENTITY;
+        if !(is_world_rotated && self.count >= MIN_FRAMES && up.norm() >= MIN_AGREEMENT && degrees > FAR_DEGREES) {
             return;
         }
         // Of the worlds with the right up, take the one nearest to the declared world.

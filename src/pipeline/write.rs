@@ -15,7 +15,7 @@ use super::{
     route::{Prepared, Started},
     stages,
     stream::{self, Seen},
-    up::UpVote,
+    up::UpDirection,
 };
 use crate::{
     Convention, Conversion, Error, Note, Result, Scene,
@@ -64,7 +64,7 @@ pub(super) fn run(input: Input, plan: &Plan, output: &Output, ending: Ending<'_>
     if let Some(conversion) = &changes.conversion
         && changes.relies_on_up
     {
-        seen.up.judge(conversion, &mut context.notes);
+        seen.up.warn_if_not_upright(conversion, &mut context.notes);
     }
     report::after_writing(&scene, seen.has_comments, &stored, &mut context);
 
@@ -208,7 +208,7 @@ fn convert_and_write(
             Ok((transcoder.convert(steps, context).map_err(in_input)?, Seen::default()))
         }
         _ => {
-            let seen = Seen { up: UpVote::of(scene), has_comments: false };
+            let seen = Seen { up: UpDirection::of(scene), has_comments: false };
             scene.apply(steps).map_err(in_input)?;
             if context.promised.contains(Part::Intrinsics) {
                 scene.bake_zoom();

@@ -14,7 +14,7 @@ pub(crate) struct Cloud {
     pub colors: Vec<[u8; 3]>,
     /// One for each point that was triangulated, or none.
     pub tracks: Vec<Track>,
-    /// The image id and keypoint index of every sighting, track after track.
+    /// The image id and keypoint index of every observation, track after track.
     pub observations: Vec<[u32; 2]>,
     /// How the keypoints count pixels.
     pub keypoint_image: Option<ImageConvention>,
@@ -30,7 +30,7 @@ pub(crate) struct Image {
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Keypoint {
     pub pixel: [f64; 2],
-    /// All bits are set if it has no point.
+    /// The id of the point that it observes. As in COLMAP, all bits are set if there is none.
     pub point: u64,
 }
 
@@ -39,12 +39,12 @@ pub(crate) struct Track {
     pub id: u64,
     /// The mean reprojection error, in pixels.
     pub error: f64,
-    /// Where its sightings end.
+    /// Where its observations end.
     pub end: usize,
 }
 
 impl Cloud {
-    /// Adds a point whose sightings have just been pushed.
+    /// Adds a point whose observations have just been pushed.
     pub fn push_tracked(&mut self, id: u64, position: [f64; 3], color: [u8; 3], error: f64) {
         self.positions.push(position.into());
         self.colors.push(color);
@@ -56,7 +56,7 @@ impl Cloud {
         self.tracks.get(point).map_or(&[], |track| &self.observations[start..track.end])
     }
 
-    /// Drops the sightings in images that are gone.
+    /// Drops the observations in images that are gone.
     pub fn retain_images(&mut self, keep: impl Fn(u32) -> bool) {
         let (old, mut start) = (std::mem::take(&mut self.observations), 0);
         for track in &mut self.tracks {
@@ -66,7 +66,7 @@ impl Cloud {
     }
 }
 
-/// Points that are so many that they are read only if they are wanted.
+/// Reads points on request. An input offers this if it has so many that they should be read only when they are used.
 pub(crate) trait PointSource: Debug + Send + Sync + RefUnwindSafe {
     fn read(&self, notes: &mut Notes) -> Result<Cloud>;
 }

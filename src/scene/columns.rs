@@ -19,14 +19,14 @@ pub(crate) const EMPTY_SLOTS: Slots = [0.0; _];
 pub(crate) enum Role {
     Time,
     Name,
-    /// A number, and its place in [`Slots`]. A quaternion's places are in xyzw order.
+    /// A number, and its index in [`Slots`]. A quaternion's components are in xyzw order.
     Number(usize),
     /// Carried along as text.
     Other,
 }
 
 impl Role {
-    /// Its place among a row's numbers, if it is one of them.
+    /// The column's index in [`Slots`], if it holds a number.
     #[inline]
     pub fn slot(&self) -> Option<usize> {
         if let Self::Number(slot) = *self { Some(slot) } else { None }
@@ -54,7 +54,7 @@ pub(crate) struct Columns {
     /// What each vector is, in one spelling for all headers, such as `vworld`.
     pub vector_names: Vec<String>,
     pub covariances: Vec<Covariance>,
-    /// The places among `vectors` of an IMU's velocity, gyroscope bias and accelerometer bias.
+    /// The indices among `vectors` of an IMU's velocity, gyroscope bias and accelerometer bias.
     pub imu_state: Option<[usize; 3]>,
     /// Columns that look like geometry, but are only carried along.
     pub unconverted: Vec<String>,

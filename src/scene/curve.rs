@@ -3,16 +3,16 @@
 use super::{Aspect, Attachment, AttachmentKind, Part, Scene};
 use crate::Pose;
 
-/// For each pose, the frame that it follows and its share of the way to the next. They ascend.
+/// For each pose, the frame that it follows and the fraction of the way to the next frame, in ascending order.
 #[derive(Debug)]
 struct Curve(Vec<(usize, f64)>);
 
 impl Scene {
     pub(crate) fn attach_curve(&mut self, curve: Vec<((usize, f64), Pose)>) {
         if !curve.is_empty() {
-            let (places, poses) = curve.into_iter().unzip();
+            let (positions, poses) = curve.into_iter().unzip();
             self.attached.push(
-                Attachment::new(AttachmentKind::Poses(poses), Curve(places))
+                Attachment::new(AttachmentKind::Poses(poses), Curve(positions))
                     .part(Part::Curve)
                     .tied_to(&[Aspect::Frames]),
             );
@@ -23,7 +23,7 @@ impl Scene {
         let curve = self
             .attached
             .all()
-            .flat_map(|(Curve(places), poses)| places.iter().copied().zip(poses.poses().iter().copied()))
+            .flat_map(|(Curve(positions), poses)| positions.iter().copied().zip(poses.poses().iter().copied()))
             .collect();
         self.attached.0.retain(|attachment| attachment.payload::<Curve>().is_none());
         curve

@@ -1,4 +1,4 @@
-//! One pose and what rides along with it.
+//! One pose, and the data that belongs to it.
 
 use compact_str::CompactString;
 use nalgebra::{Matrix6, Vector3};
@@ -15,11 +15,12 @@ pub struct Frame {
     pub(crate) pose: Pose,
     pub(crate) time: Option<Timestamp>,
     pub(crate) name: Option<CompactString>,
-    /// Its name and cells were not UTF-8. Their own format gives them their bytes back.
+    /// The name and the cells were not UTF-8. When they are written in the format that they came from, they get their
+    /// original bytes back.
     pub(crate) is_legacy: bool,
     /// Velocities and the like, in the order of the table's columns.
     pub(crate) vectors: Vec<(VectorKind, Vector3<f64>)>,
-    /// Each is that of two vectors, stacked. One of a single vector fills only its first corner.
+    /// Each is the covariance of two vectors, stacked. That of a single vector fills only the top-left 3×3 block.
     pub(crate) covariances: Vec<([VectorKind; 2], Matrix6<f64>)>,
     /// The table's other cells, untouched.
     pub(crate) cells: Vec<CompactString>,
@@ -27,7 +28,7 @@ pub struct Frame {
     pub(crate) comments: String,
     /// A factor on the focal length.
     pub(crate) zoom: f64,
-    /// Its place among the scene's lenses.
+    /// The index of its lens among the scene's.
     pub(crate) lens: Option<usize>,
     pub(crate) image: Option<Box<Image>>,
     pub(crate) attached: Attached,
@@ -102,8 +103,12 @@ impl Frame {
                 Rows::Poses | Rows::Orientations => self.pose = step.pose(self.pose),
             }
 
-            self.vectors.iter_mut().for_each(|(kind, vector)| *vector = step.vector(*kind, *vector));
-            self.covariances.iter_mut().for_each(|(kinds, matrix)| *matrix = step.covariance(*kinds, *matrix));
+            for (kind, vector) in &mut self.vectors {
+                *vector = step.vector(*kind, *vector);
+            }
+            for (kinds, matrix) in &mut self.covariances {
+                *matrix = step.covariance(*kinds, *matrix);
+            }
         }
         if !self.attached.0.is_empty() {
             self.attached.apply(steps)?;
@@ -125,10 +130,13 @@ struct Shown(Direction);
 impl Frame {
     /// Takes the photo's EXIF orientation. Poses and lenses describe its pixels as they are stored.
     pub(crate) fn show_as(&mut self, orientation: Option<&str>) {
-        let up = [("3", Direction::Down), ("6", Direction::Left), ("8", Direction::Right)]
-            .into_iter()
-            .find(|(tag, _)| orientation == Some(tag));
-        self.attached.0.extend(up.map(|(_, up)| Attachment::inert(Shown(up))));
+        let up = match orientation {
+            Some("3") => Direction::Down,
+            Some("6") => Direction::Left,
+            Some("8") => Direction::Right,
+            _ => return,
+        };
+        self.attached.push(Attachment::inert(Shown(up)));
     }
 
     pub(crate) fn shown_up(&self) -> Direction {

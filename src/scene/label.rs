@@ -88,7 +88,9 @@ impl Label {
     /// The same label, naming `unit` if it names a unit of length.
     pub fn with_length_unit(&self, unit: LengthUnit) -> Self {
         let mut text = self.text.clone();
-        if let Some(word) = self.unit.clone().filter(|_| self.length_unit().is_some_and(|old| old != unit)) {
+        if let Some(word) = self.unit.clone()
+            && self.length_unit().is_some_and(|old| old != unit)
+        {
             text.replace_range(word, &unit.to_string());
         }
         Self::new(&text)

@@ -8,7 +8,7 @@ use crate::{
     error::{Setting, message},
 };
 
-/// Frames of two scenes that belong together, by their places.
+/// Frames of two scenes that belong together, by their indices.
 pub(crate) struct Pairing {
     pub pairs: Vec<(usize, usize)>,
     /// `name`, `time` or `order`.
@@ -19,7 +19,7 @@ pub(crate) struct Pairing {
 const NEAR: f64 = 0.01;
 
 impl Scene {
-    /// The places of the frames that are the same moment here and in `other`: by name, else by time, else by order.
+    /// The indices of the frames that are the same moment here and in `other`: by name, else by time, else by order.
     ///
     /// # Errors
     ///
@@ -32,7 +32,7 @@ impl Scene {
     pub(crate) fn pair_with(&self, other: &Self) -> Result<Pairing> {
         let (own, other) = (self.frames(), other.frames());
         // Where the counts are equal, a few chance matches must not win over the order.
-        let fewest =
+        let min_pairs =
             if own.len() == other.len() { own.len().div_ceil(2) } else { own.len().min(other.len()).min(3) }.max(1);
         let ways: [(&str, &dyn Fn() -> Option<Vec<_>>); 5] = [
             ("name", &|| by_name(own, other, |name| name)),
@@ -42,7 +42,7 @@ impl Scene {
             ("order", &|| (own.len() == other.len()).then(|| (0..own.len()).map(|index| (index, index)).collect())),
         ];
         ways.iter()
-            .find_map(|&(by, way)| Some(Pairing { pairs: way().filter(|pairs| pairs.len() >= fewest)?, by }))
+            .find_map(|&(by, way)| Some(Pairing { pairs: way().filter(|pairs| pairs.len() >= min_pairs)?, by }))
             .ok_or_else(|| {
                 Error::data(format!(
                     "cannot pair the {} poses with the reference's {}: they share no names and no times",
@@ -68,14 +68,14 @@ pub(crate) fn stem(name: &str) -> &str {
 }
 
 fn by_name<'a>(own: &'a [Frame], other: &'a [Frame], key: fn(&str) -> &str) -> Option<Vec<(usize, usize)>> {
-    let places = |frames: &'a [Frame]| {
-        let places: HashMap<&str, usize> =
+    let indices = |frames: &'a [Frame]| {
+        let indices: HashMap<&str, usize> =
             frames.iter().zip(0..).map(|(frame, index)| Some((key(frame.name()?), index))).collect::<Option<_>>()?;
-        (places.len() == frames.len()).then_some(places)
+        (indices.len() == frames.len()).then_some(indices)
     };
-    let other = places(other)?;
+    let other = indices(other)?;
     let mut pairs: Vec<_> =
-        places(own)?.into_iter().filter_map(|(name, index)| Some((index, *other.get(name)?))).collect();
+        indices(own)?.into_iter().filter_map(|(name, index)| Some((index, *other.get(name)?))).collect();
     pairs.sort_unstable();
     Some(pairs)
 }
@@ -98,11 +98,11 @@ fn by_time(own: &[Frame], other: &[Frame], tolerance: fn(f64) -> f64) -> Option<
     let tolerance = tolerance(steps.get(steps.len() / 2).copied().filter(|&step| step > 0.0)?);
     let nearest = |(time, index): (f64, usize)| {
         let next = long.partition_point(|&(known, _)| known < time);
-        let (gap, place) = long[next.saturating_sub(1)..long.len().min(next + 1)]
+        let (gap, other_index) = long[next.saturating_sub(1)..long.len().min(next + 1)]
             .iter()
-            .map(|&(known, place)| ((known - time).abs(), place))
+            .map(|&(known, other_index)| ((known - time).abs(), other_index))
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (gap <= tolerance).then_some(if own_is_shorter { (index, place) } else { (place, index) })
+        (gap <= tolerance).then_some(if own_is_shorter { (index, other_index) } else { (other_index, index) })
     };
     Some(short.into_iter().filter_map(nearest).collect())
 }

@@ -1,4 +1,4 @@
-//! What a scene's file said of it, besides its numbers.
+//! Where a scene came from, and what its format says about the order and the names of its frames.
 
 use crate::{Convention, Layout, convention::PartialNotation, error::Message};
 
@@ -6,7 +6,7 @@ use crate::{Convention, Layout, convention::PartialNotation, error::Message};
 #[derive(Clone, Debug)]
 pub(crate) struct Provenance {
     pub format: &'static str,
-    /// The parts of the notation that the file settled.
+    /// The parts of the notation that the format or the layout prescribed.
     pub fixed_notation: PartialNotation,
     pub layout: Option<Layout>,
     /// The layout was named, and not found from the content.
@@ -20,7 +20,7 @@ impl Provenance {
     }
 }
 
-/// What to say for a convention, where a file has a hint of its own.
+/// A reader attaches this if its file suggests a convention. It replaces the usual hint when none is named.
 #[derive(Debug)]
 pub(crate) struct ConventionHint(pub Message);
 

@@ -105,6 +105,7 @@ impl Timestamp {
         self.rewritten(unit, true)
     }
 
+    /// Moves the decimal point within the digits, since going through an f64 would lose some of them.
     fn rewritten(&self, unit: TimeUnit, whole: bool) -> Self {
         let (mantissa, exponent) = self.digits.split_once(['e', 'E']).unwrap_or((&self.digits, "0"));
         let (before, after) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -120,7 +121,7 @@ impl Timestamp {
         if whole {
             let round_up = digits.get(point).is_some_and(|&digit| digit >= b'5');
             digits.truncate(point);
-            if let Some(last) = digits.iter().rposition(|&digit| digit != b'9').filter(|_| round_up) {
+            if round_up && let Some(last) = digits.iter().rposition(|&digit| digit != b'9') {
                 digits[last] += 1;
                 digits[last + 1..].fill(b'0');
             }

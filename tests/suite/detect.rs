@@ -344,8 +344,11 @@ fn one_real_file_alone_is_confidently_wrong_under_2_percent_of_the_time() {
         println!("{:?} {sample}", std::array::from_fn::<_, 5, _>(|index| counts[index] - before[index]));
     }
     println!("{counts:?} right, undecided, confidently wrong, truth ruled out, view direction settled");
-    let trials = 48 * samples.len();
-    assert!(counts[0] > 0 && 50 * (counts[2] + counts[3]) < trials);
+    // Only a model with keypoints can be decided, so the share is taken of the decisive trials, and not of all.
+    let [right, _, wrong, ruled_out, _] = counts;
+    assert!(right >= 90, "only {right} of the 96 trials with keypoints were decisive and right");
+    assert!(50 * wrong < right + wrong, "{wrong} of {} decisive trials were wrong", right + wrong);
+    assert!(ruled_out <= 9, "the truth was ruled out in {ruled_out} undecided trials");
 }
 
 /// Of the trials: first candidate right, likely and right, likely and wrong, the truth contradicted, a mix-up contradicted.
@@ -389,7 +392,7 @@ fn real_paths_in_the_four_usual_conventions_are_mostly_told_apart() {
         let shares @ [first, likely, wrong, false_alarms, _] = four_ways(scenes);
         println!("{part}, {} scenes: {shares:.3?}", scenes.len());
         assert!(first >= least_first && likely >= least_likely, "{part}: {shares:?}");
-        assert!(wrong <= 0.03 && false_alarms <= most_alarms, "{part}: {shares:?}");
+        assert!(wrong == 0.0 && false_alarms <= most_alarms, "{part}: {shares:?}");
     }
 }
 

@@ -14,6 +14,7 @@ mod fates;
 mod faults;
 mod formats;
 mod gltf;
+mod hints;
 mod layers;
 mod layouts;
 mod manual;
@@ -30,7 +31,7 @@ mod robots;
 mod rotation;
 mod scenes;
 mod serial;
-mod shortcut;
+mod streaming;
 mod support;
 #[cfg(feature = "testing")]
 mod testing;

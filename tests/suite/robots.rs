@@ -59,6 +59,14 @@ fn a_mount_makes_a_bodys_poses_the_cameras() {
         1e-12,
     );
 
+    // A COLMAP model with a frames file has its poses twice, and COLMAP reads those of that file.
+    folder.write("rig/cameras.txt", "1 PINHOLE 64 48 50 50 32 24\n");
+    folder.write("rig/images.txt", "1 1 0 0 0 -2 0 0 1 a.png\n\n");
+    folder.write("rig/rigs.txt", "1 1 CAMERA 1\n");
+    folder.write("rig/frames.txt", "1 1 1 0 0 0 -2 0 0 1 CAMERA 1 1\n");
+    folder.ok("convert rig --mount 0,0,0.5,0,0,0,1 -o mounted/");
+    assert_has(folder.read("mounted/frames.txt"), &["\n1 1 1 0 0 0 -2 0 -0.5 1 CAMERA 1 1\n"]);
+
     // The image was taken at 11 on the body's clock.
     folder.ok("convert a.tum --from ros --calibration c.yaml --camera cam0 --at images -o sparse --strict");
     assert_has(folder.read("sparse/cameras.txt"), &["OPENCV_FISHEYE 640 480 400 400 320 240 0.1 0 0 0.00001"]);

@@ -1,4 +1,4 @@
-//! What a format says of itself. The pipeline knows a format by nothing else.
+//! How a format describes itself. The pipeline knows a format by nothing else.
 
 use std::{io::Read, path::Path};
 
@@ -73,24 +73,26 @@ pub(crate) enum WorldRule {
 
 type FolderWriter = fn(&Scene, &Path, &mut WriteContext<'_>) -> Result<Stored>;
 
-/// How well a format fits an input or an output. The best fit wins, and a tie is an error.
+/// How sure a format is that an input or an output is meant for it. The surest format wins, and a tie is an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Confidence {
     No,
-    /// If nothing else does.
+    /// The format is taken only if no other one claims the file.
     Possible,
-    /// Such a file usually is one.
+    /// A file of this shape is usually in this format.
     Usual,
-    /// Something in it points to this format.
+    /// Something in the file points to this format.
     Likely,
-    /// Its extension says so.
+    /// The file's extension names this format.
     Named,
+    /// The file has a mark that only this format has, such as a magic number.
     Certain,
-    /// It has a layout's fingerprint.
+    /// The file has the names that identify a layout. This is kept for layouts, which must win over any format.
     Identified,
 }
 
 impl Confidence {
+    /// This confidence if the condition holds, and otherwise none.
     pub fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::No }
     }
@@ -99,37 +101,32 @@ impl Confidence {
 /// The bytes of a file or a pipe.
 pub(crate) type Source = Box<dyn Read + Send>;
 
-/// One way in which a format is stored, with how well an input fits it. They are asked in this order.
+/// One way in which a format is stored. `probe` says whether an input looks like that, and `read` reads it.
+///
+/// The kinds are tried in the order below, and a later kind is tried only if no format of an earlier one claims the
+/// input. A text that starts like JSON goes to the `Json` readers, and any other text to the `Lines` readers.
 #[derive(Clone, Copy)]
 pub(crate) enum Reader {
     /// A folder, or one of a folder's files.
-    Path {
-        probe: fn(&Path) -> Confidence,
-        read: fn(&Path, &mut ReadContext<'_>) -> Result<Opened>,
-    },
-    /// `probe` is shown the first KiB.
-    Bytes {
-        probe: fn(&[u8], &ReadContext<'_>) -> Confidence,
-        read: fn(Source, &mut ReadContext<'_>) -> Result<Opened>,
-    },
-    Json {
-        probe: fn(&Node<'_>) -> Confidence,
-        read: fn(&Node<'_>, &mut ReadContext<'_>) -> Result<Scene>,
-    },
-    Lines {
-        probe: fn(&Text, &ReadContext<'_>) -> Confidence,
-        read: fn(Text, &mut ReadContext<'_>) -> Result<Opened>,
-    },
+    Path { probe: fn(&Path) -> Confidence, read: fn(&Path, &mut ReadContext<'_>) -> Result<Opened> },
+    /// Any bytes. `probe` is shown the first KiB.
+    Bytes { probe: fn(&[u8], &ReadContext<'_>) -> Confidence, read: fn(Source, &mut ReadContext<'_>) -> Result<Opened> },
+    /// A JSON document, which has been parsed already.
+    Json { probe: fn(&Node<'_>) -> Confidence, read: fn(&Node<'_>, &mut ReadContext<'_>) -> Result<Scene> },
+    /// Lines of text, with the encoding and line ends taken care of. `probe` can look at the first lines.
+    Lines { probe: fn(&Text, &ReadContext<'_>) -> Confidence, read: fn(Text, &mut ReadContext<'_>) -> Result<Opened> },
 }
 
+/// The two ways to write a single file.
 #[derive(Clone, Copy)]
 pub(crate) enum Writer {
+    /// Writes a scene that is all in memory.
     Whole(fn(&Scene, &mut WriteContext<'_>) -> Result<Stored>),
-    /// It can take a stream, so the scene that it is shown may hold only the first frames.
+    /// Starts to write row by row. The input may be a stream, so the scene may have only the first frames.
     Rows(fn(&Scene, &mut WriteContext<'_>) -> Result<RowOutput>),
 }
 
-/// An output whose format is not given.
+/// What is known about an output whose format the user has not named.
 #[derive(Clone, Copy)]
 pub(crate) struct OutputHint<'a> {
     /// `None` is standard output.
@@ -137,15 +134,17 @@ pub(crate) struct OutputHint<'a> {
     pub is_folder: bool,
     /// In lower case. It is empty for a folder.
     pub extension: &'a str,
+    /// The convention that the user has asked for.
     pub convention: Option<&'a Convention>,
     pub scene: &'a Scene,
+    /// The format of the input.
     pub source: Option<&'static FormatDescriptor>,
-    /// The format that is being asked is the source.
+    /// The input is in the format that is being asked.
     pub is_own: bool,
 }
 
 impl OutputHint<'_> {
-    /// A file stays in its format under no extension, or one of these.
+    /// Claims an output for the input's own format, if the output is a file with no extension or with one of these.
     pub fn stays(&self, extensions: &[&str]) -> Confidence {
         Confidence::Usual
             .when(self.is_own && !self.is_folder && (self.extension.is_empty() || extensions.contains(&self.extension)))

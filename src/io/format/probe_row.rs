@@ -87,16 +87,16 @@ impl CellSource {
     }
 }
 
-/// A tracer after the conversion.
+/// A probe row after the conversion.
 pub(crate) struct ConvertedProbeRow<'a> {
     pub frame: Frame,
-    /// The numbers that have not been asked after yet.
+    /// The input's numbers that no output cell has been traced back to yet.
     numbers: Vec<Option<f64>>,
     steps: &'a [Step],
 }
 
 impl ProbeRow {
-    /// `None` if a step turns or shifts the world, since one row could then not speak for all.
+    /// Converts the row. `None` if a step rotates the world by an angle or translates it, since one row could then not speak for all.
     pub fn through<'a>(&self, steps: &'a [Step], rows: Rows) -> Option<ConvertedProbeRow<'a>> {
         let mut frame = self.frame.clone();
         (steps.iter().all(Step::only_permutes_and_scales) && frame.apply(steps, rows).is_ok())

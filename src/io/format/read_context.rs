@@ -1,4 +1,4 @@
-//! What every reader is handed: the options, and a place for notes and skipped poses.
+//! What every reader is given: the options, and somewhere to put its notes and its skipped poses.
 
 use std::{
     fmt,
@@ -21,14 +21,14 @@ use crate::{
     scene::Provenance,
 };
 
-/// What the user says of an input.
+/// The options that the user has given for an input.
 #[derive(Clone, Default)]
 pub(crate) struct ReadOptions {
     pub convention: Option<Convention>,
     /// The format was named, and not found from the content.
     pub is_format_given: bool,
     pub layout: Option<Layout>,
-    /// The user's own layouts, which may be taken unasked as the built-in ones are.
+    /// The user's own layouts. Like the built-in ones, they are selected if a file has their names.
     pub own_layouts: Vec<Layout>,
     pub camera: Option<String>,
     pub model: Option<String>,
@@ -44,6 +44,7 @@ pub(crate) struct ReadOptions {
     pub progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
 }
 
+/// Everything that a reader needs besides the bytes. A reader converts no axes: it gives the poses as the file has them.
 pub(crate) struct ReadContext<'a> {
     pub options: &'a ReadOptions,
     pub name: &'a Path,
@@ -51,9 +52,9 @@ pub(crate) struct ReadContext<'a> {
     pub folder: Option<&'a Path>,
     /// The input is the ordinary file of that name, and can be opened again.
     pub is_file: bool,
-    /// The user's, or else a layout's, as far as the file amends it.
+    /// The convention that the user or a layout names. A reader may amend it, as when a file states its unit.
     pub convention: Option<Convention>,
-    /// The layout that is being followed, and what it settles.
+    /// The layout that is being followed, and the notation that it prescribes.
     pub layout: Option<(Layout, PartialNotation)>,
     pub notes: Notes,
     pub skipped: Skipped,
@@ -91,10 +92,12 @@ impl<'a> ReadContext<'a> {
         }
     }
 
+    /// How to read a pose: as the user's modifiers say, else as the format prescribes, else as the convention has it.
     pub fn notation(&self, format: &FormatInfo) -> Notation {
         self.fixed_notation(format).notation(self.convention.as_ref())
     }
 
+    /// How the file counts pixels, by the same rule.
     pub fn image(&self, format: &FormatInfo) -> ImageConvention {
         self.fixed_notation(format).image(self.explicit_notation())
     }
@@ -135,18 +138,16 @@ impl<'a> ReadContext<'a> {
     }
 
     /// See [`Skipped::accept`].
-    pub fn accept<T>(&mut self, pose: Result<T>, place: impl fmt::Display) -> Result<Option<T>> {
-        self.skipped.accept(pose, place)
+    pub fn accept<T>(&mut self, pose: Result<T>, location: impl fmt::Display) -> Result<Option<T>> {
+        self.skipped.accept(pose, location)
     }
 
-    /// Takes over what was gathered while reading `file`.
+    /// Takes over the notes and skipped poses of another context, which has read `file`.
     pub fn absorb(&mut self, mut inner: ReadContext<'_>, file: &Path) {
         inner.skipped.first =
             inner.skipped.first.map(|(line, first)| (line, message!(format!("{}: ", file.display()), first)));
         self.skipped.add(inner.skipped);
-        for note in inner.notes.0 {
-            self.notes.add(note);
-        }
+        self.notes.extend(inner.notes.0);
     }
 }
 
@@ -158,19 +159,22 @@ struct Counted<R> {
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
-        self.progress.iter().for_each(|progress| progress(count as u64));
+        if let Some(progress) = &self.progress {
+            progress(count as u64);
+        }
         Ok(count)
     }
 }
 
-/// The invalid poses that `--skip-invalid` dropped.
+/// The invalid poses that were dropped, because the user allows that.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Skipped {
     allowed: bool,
-    /// The places of the skipped poses, among the `seen`.
+    /// The indices of the skipped poses.
     gaps: Vec<usize>,
+    /// How many poses have been read, valid or not.
     seen: usize,
-    /// The earliest, by line.
+    /// The line of the earliest invalid pose, and what was wrong with it.
     first: Option<(Option<u64>, Message)>,
 }
 
@@ -195,9 +199,15 @@ impl Skipped {
         Ok(())
     }
 
-    /// Passes a valid pose on. An invalid one is an error at `place`, or is counted and dropped.
-    pub fn accept<T>(&mut self, pose: Result<T>, place: impl fmt::Display) -> Result<Option<T>> {
-        pose.inspect(|_| self.keep(1)).map(Some).or_else(|error| self.skip(error.within(place)).map(|()| None))
+    /// Passes a valid pose on. An invalid one is an error at `location`, or is counted and dropped.
+    pub fn accept<T>(&mut self, pose: Result<T>, location: impl fmt::Display) -> Result<Option<T>> {
+        match pose {
+            Ok(pose) => {
+                self.keep(1);
+                Ok(Some(pose))
+            }
+            Err(error) => self.skip(error.within(location)).map(|()| None),
+        }
     }
 
     /// Counts valid poses.
@@ -210,13 +220,13 @@ impl Skipped {
         !self.gaps.is_empty()
     }
 
-    /// The places of the skipped poses, if the rest are these `frames`.
+    /// The indices of the skipped poses. There are none unless the valid poses became exactly this many `frames`.
     pub fn gaps(&self, frames: usize) -> Vec<usize> {
         if self.seen == frames + self.gaps.len() { self.gaps.clone() } else { Vec::new() }
     }
 
     pub fn add(&mut self, other: Self) {
-        self.gaps.extend(other.gaps.iter().map(|place| self.seen + place));
+        self.gaps.extend(other.gaps.iter().map(|index| self.seen + index));
         self.seen += other.seen;
         self.first = self.first.take().into_iter().chain(other.first).min_by_key(|(line, _)| *line);
     }

@@ -8,7 +8,7 @@ pub(crate) type RowOutput = (Box<dyn RowWriter>, Stored);
 
 /// Writes frames one at a time.
 pub(crate) trait RowWriter: Send {
-    /// What stands above `count` rows.
+    /// The bytes that come before `count` rows, such as a header.
     fn start(&self, count: usize) -> Result<Vec<u8>>;
 
     /// Whether [`start`](Self::start) uses the count, so that a stream's rows must wait for it.
@@ -16,7 +16,8 @@ pub(crate) trait RowWriter: Send {
         false
     }
 
-    /// Learns where its cells come from. It gives them, and how it stores them, if its rows are nothing more.
+    /// Finds out from the converted probe row which input column each output cell comes from. If a row is nothing but
+    /// those cells, it returns them with the row's syntax, and the fast path may then write the rows.
     fn follow(&mut self, trace: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)>;
 
     /// Appends a row. A number that it has [followed](Self::follow) keeps its `digits`.

@@ -8,7 +8,7 @@ use crate::{
     scene::{Frame, Scene},
 };
 
-/// What a reader gives.
+/// What a reader returns.
 pub(crate) struct Opened {
     /// All of the input or, if there is a `stream`, enough of its start to plan with.
     pub scene: Scene,
@@ -23,18 +23,18 @@ impl From<Scene> for Opened {
 
 /// An input that has not been read yet.
 pub(crate) enum Stream {
-    /// It streams to any format that has a [`RowWriter`].
+    /// Frames, which can be streamed to any format that has a [`RowWriter`](super::RowWriter).
     Rows(Box<dyn RowReader>),
-    /// It streams to its own format.
+    /// Records that are no frames, and can be streamed only to their own format.
     Transcoder(Box<dyn Transcoder>),
 }
 
-/// Reads frames a piece at a time, from the first on.
+/// Reads frames a chunk at a time, from the first on.
 pub(crate) trait RowReader: Send {
-    /// Takes the input's next piece. Returns false at its end.
+    /// Fetches the input's next chunk. Returns false at its end.
     fn refill(&mut self) -> Result<bool>;
 
-    /// Hands every row of the piece to `sink`, and gives the comments that follow the last.
+    /// Parses the chunk and hands each of its rows to `sink`. Returns the comments that follow the last row.
     fn read_chunk(&mut self, sink: &mut dyn Sink) -> Result<String>;
 
     /// How many frames there will be, if that is known.
@@ -42,10 +42,10 @@ pub(crate) trait RowReader: Send {
         None
     }
 
-    /// A made-up row of the input.
+    /// A made-up row of the input, if the fast path could be tried on its rows.
     fn probe_row(&self) -> Option<ProbeRow>;
 
-    /// Another reader that takes pieces of the same input, if a piece can be read by itself.
+    /// Another reader that takes chunks of the same input on another thread, if a chunk can be parsed by itself.
     fn fork(&self) -> Option<Box<dyn RowReader>>;
 
     /// Refuses an input that was cut short, and reports what was assumed or skipped.
@@ -56,7 +56,7 @@ pub(crate) trait RowReader: Send {
 pub(crate) trait Sink {
     fn frame(&mut self, frame: &mut Frame, digits: &Digits) -> Result<()>;
 
-    /// May take rows that are plainly valid from the start of `raw`, which then need not be read as frames.
+    /// Offers unparsed rows to the fast path. Those that it takes from the start of `raw` need not be parsed as frames.
     fn raw(&mut self, _raw: &[u8]) -> Taken {
         Taken::default()
     }
@@ -69,13 +69,15 @@ impl<F: FnMut(&mut Frame)> Sink for F {
     }
 }
 
+/// How much the fast path has converted.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Taken {
     pub rows: usize,
     pub bytes: usize,
 }
 
-/// Records that pass from a file to one of the same format, converted on the way.
+/// Copies the records of a file to another of the same format, and converts them on the way. Unlike a scene, it keeps
+/// every byte that it does not understand.
 pub(crate) trait Transcoder {
     fn convert(self: Box<Self>, steps: &[Step], context: &mut WriteContext<'_>) -> Result<Stored>;
 

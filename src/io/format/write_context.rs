@@ -18,7 +18,7 @@ use crate::{
     scene::Scene,
 };
 
-/// What the user says of an output.
+/// The options that the user has given for an output.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WriteOptions {
     /// `None` is standard output.
@@ -29,6 +29,7 @@ pub(crate) struct WriteOptions {
     pub bounds: Option<[f64; 2]>,
 }
 
+/// Everything that a writer needs besides the scene. The scene has been converted already, so a writer changes no axes.
 pub(crate) struct WriteContext<'a> {
     pub options: &'a WriteOptions,
     pub format: &'a OutputInfo,
@@ -36,9 +37,11 @@ pub(crate) struct WriteContext<'a> {
     pub is_asked_for: bool,
     /// What the format's descriptor promises to store of this scene.
     pub promised: &'a Stored,
-    /// What the numbers mean.
+    /// The convention that the scene is in by now, if it is known.
     pub convention: Option<Convention>,
+    /// How to write a pose: its direction, quaternion order and matrix layout.
     pub notation: Notation,
+    /// How to count pixels.
     pub image: ImageConvention,
     /// The modifiers that the user typed for the output.
     pub explicit_notation: PartialNotation,
@@ -53,7 +56,7 @@ impl WriteContext<'_> {
         self.options.path.as_deref().is_some_and(|path| has_extension(path, extensions))
     }
 
-    /// Writes on as if the user had said `options`.
+    /// Calls `write` with this context, but as if the user had given `options`.
     pub fn with_options(
         &mut self,
         options: &WriteOptions,
@@ -108,7 +111,9 @@ impl WriteContext<'_> {
         self.write_bytes(|out| {
             let mut bytes = writer.start(scene.frames.len())?;
             for frames in scene.frames.chunks(1024) {
-                frames.iter().for_each(|frame| writer.push(&mut bytes, frame, Digits::NONE));
+                for frame in frames {
+                    writer.push(&mut bytes, frame, Digits::NONE);
+                }
                 out.write_all(&bytes)?;
                 bytes.clear();
             }

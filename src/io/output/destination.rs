@@ -1,7 +1,7 @@
 //! Output that appears whole or not at all.
 //!
-//! Files are written under temporary names beside their places, and renamed together at the end.
-//! What cannot be replaced by renaming is written through.
+//! Files are written under temporary names beside their final ones, and renamed together at the end.
+//! A pipe, a device or a file with several names cannot be replaced by renaming, and is written to directly.
 
 use std::{
     collections::BTreeSet,
@@ -40,7 +40,11 @@ fn discard(path: &Path) {
 ///
 /// Call it from an interrupt handler's thread, just before the process exits.
 pub fn abandon_unfinished_outputs() {
-    unfinished().take().iter().flatten().rev().for_each(|path| discard(path));
+    // In reverse order, a folder comes after the files in it.
+    let mut unfinished = unfinished();
+    for path in unfinished.take().iter().flatten().rev() {
+        discard(path);
+    }
 }
 
 /// The files of one conversion. Dropping it before [`commit`](Self::commit) leaves no trace.
@@ -54,11 +58,12 @@ pub(crate) struct Destination {
     /// What would go to standard output, if that is to go elsewhere.
     pub diverted: Option<SpooledTempFile>,
     inputs: BTreeSet<Identity>,
-    /// Temporary files and their final places.
+    /// Temporary files and the paths that they are renamed to.
     staged: Vec<(PathBuf, PathBuf)>,
     /// Unnamed files, and where their content is to be written through.
     held: Vec<(File, PathBuf, OutputTarget)>,
     new_folders: Vec<PathBuf>,
+    /// The files of an earlier model in the output folder, which are deleted unless they are replaced.
     stale: Vec<PathBuf>,
 }
 
@@ -89,7 +94,7 @@ impl Destination {
     pub fn standard_output(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
         match &mut self.diverted {
             Some(diverted) => buffered(diverted, write),
-            None => buffered(self.through(Path::new("<stdout>"), OutputTarget::StandardOutput)?, write),
+            None => buffered(self.write_through(Path::new("<stdout>"), OutputTarget::StandardOutput)?, write),
         }
     }
 
@@ -103,8 +108,10 @@ impl Destination {
     }
 
     fn create(&mut self, path: &Path) -> Result<Box<dyn Write + Send>> {
-        let (existing, place) = (fs::metadata(path).ok().filter(Metadata::is_file), OutputTarget::of(path)?);
-        if let Some(existing) = existing.as_ref().filter(|_| !self.force) {
+        let (existing, target) = (fs::metadata(path).ok().filter(Metadata::is_file), OutputTarget::of(path)?);
+        if let Some(existing) = &existing
+            && !self.force
+        {
             let is_refused = || {
                 File::options()
                     .append(true)
@@ -114,38 +121,40 @@ impl Destination {
             let help = message!("choose another name, or say ", Setting::Force);
             if self.is_input(path) {
                 return Err(Error::usage("the output would overwrite the input").with_hint(help));
-            } else if matches!(place, OutputTarget::Name(_) | OutputTarget::Shared)
+            } else if matches!(target, OutputTarget::Name(_) | OutputTarget::Shared)
                 && (existing.permissions().readonly() || is_refused())
             {
                 return Err(Error::usage("the file is write-protected").with_hint(help));
             }
         }
-        match place {
+        match target {
             OutputTarget::Name(name) => Ok(Box::new(self.stage(name, existing)?)),
-            place => self.through(path, place),
+            target => self.write_through(path, target),
         }
     }
 
-    /// A file gets its content only once all is well. A pipe's reader need not wait.
-    fn through(&mut self, path: &Path, place: OutputTarget) -> Result<Box<dyn Write + Send>> {
+    /// Opens a target that cannot be replaced by renaming. A file gets its content only at the commit, so that an error
+    /// leaves it as it was. A pipe gets it at once, so that its reader need not wait.
+    fn write_through(&mut self, path: &Path, target: OutputTarget) -> Result<Box<dyn Write + Send>> {
         if self.is_dry_run {
             return Ok(Box::new(io::sink()));
         } else if !path.is_file() && !self.holds_all {
-            return open(path, &place);
+            return open(path, &target);
         }
         let held = tempfile::tempfile()?;
-        self.held.push((held.try_clone()?, path.to_owned(), place));
+        self.held.push((held.try_clone()?, path.to_owned(), target));
         Ok(Box::new(held))
     }
 
-    fn stage(&mut self, place: PathBuf, existing: Option<Metadata>) -> Result<File> {
-        let folder = place.parent().unwrap_or(&place);
+    /// Creates the temporary file that the commit renames to `path`.
+    fn stage(&mut self, path: PathBuf, existing: Option<Metadata>) -> Result<File> {
+        let folder = path.parent().unwrap_or(&path);
         let mut unfinished = unfinished();
         let unfinished = unfinished.as_mut().ok_or_else(interrupted)?;
         let temporary = tempfile::Builder::new().prefix(".reaxis-").make_in(folder, |path| File::create_new(path))?;
         let (file, temporary) = temporary.keep().map_err(io::Error::from)?;
         unfinished.insert(temporary.clone());
-        self.staged.push((temporary, place));
+        self.staged.push((temporary, path));
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions())?;
         }
@@ -154,7 +163,9 @@ impl Destination {
 
     /// Makes `folder` ready for a model, in place of the files of the one that is `present`.
     pub fn replace_in_folder(&mut self, folder: &Path, present: Vec<PathBuf>) -> Result<()> {
-        if let Some(file) = present.first().filter(|_| !self.force) {
+        if let Some(file) = present.first()
+            && !self.force
+        {
             let name = file.file_name().unwrap_or_default().display();
             let error = Error::usage(format!("the folder holds a model already ({name})"));
             return Err(error
@@ -180,35 +191,42 @@ impl Destination {
         Ok(())
     }
 
-    /// Puts every file in its place. An interrupt waits until that is done.
+    /// Gives every file its final name. An interrupt waits until that is done.
     pub fn commit(mut self) -> Result<()> {
         if self.is_dry_run {
             return Ok(());
         }
         // A pipe may keep this waiting, so it is written before interrupts are shut out.
         let (shared, open_ended): (Vec<_>, Vec<_>) =
-            self.held.drain(..).partition(|(.., place)| matches!(place, OutputTarget::Shared));
-        open_ended.iter().try_for_each(release)?;
+            self.held.drain(..).partition(|(.., target)| matches!(target, OutputTarget::Shared));
+        for held in &open_ended {
+            release(held)?;
+        }
         let mut unfinished = unfinished();
         let unfinished = unfinished.as_mut().ok_or_else(interrupted)?;
-        let places = self.staged.iter().map(|(_, place)| place).chain(shared.iter().map(|(_, path, _)| path));
-        let places: BTreeSet<PathBuf> = places.filter_map(|place| place.canonicalize().ok()).collect();
-        self.stale.retain(|file| file.canonicalize().is_ok_and(|file| !places.contains(&file)));
-        shared.iter().try_for_each(release)?;
-        while let Some((temporary, place)) = self.staged.last() {
-            fs::rename(temporary, place).map_err(|error| Error::from(error).in_file(place))?;
+        let written = self.staged.iter().map(|(_, path)| path).chain(shared.iter().map(|(_, path, _)| path));
+        let written: BTreeSet<PathBuf> = written.filter_map(|path| path.canonicalize().ok()).collect();
+        self.stale.retain(|file| file.canonicalize().is_ok_and(|file| !written.contains(&file)));
+        for held in &shared {
+            release(held)?;
+        }
+        while let Some((temporary, path)) = self.staged.last() {
+            fs::rename(temporary, path).map_err(|error| Error::from(error).in_file(path))?;
             unfinished.remove(temporary);
             self.staged.pop();
         }
         for folder in self.new_folders.drain(..) {
             unfinished.remove(&folder);
         }
-        self.stale.iter().try_for_each(|file| fs::remove_file(file).map_err(|error| Error::from(error).in_file(file)))
+        for file in &self.stale {
+            fs::remove_file(file).map_err(|error| Error::from(error).in_file(file))?;
+        }
+        Ok(())
     }
 }
 
-fn open(path: &Path, place: &OutputTarget) -> Result<Box<dyn Write + Send>> {
-    Ok(match place {
+fn open(path: &Path, target: &OutputTarget) -> Result<Box<dyn Write + Send>> {
+    Ok(match target {
         OutputTarget::StandardOutput => Box::new(io::stdout()),
         OutputTarget::Open => Box::new(File::options().append(true).open(path)?),
         OutputTarget::Name(_) | OutputTarget::Shared => Box::new(File::create(path)?),
@@ -220,13 +238,14 @@ fn buffered(out: impl Write + Send, write: impl FnOnce(&mut (dyn Write + Send)) 
     write(&mut out).and_then(|()| Ok(out.flush()?))
 }
 
-fn release((held, path, place): &(File, PathBuf, OutputTarget)) -> Result<()> {
+/// Copies the content that was held back to its target.
+fn release((held, path, target): &(File, PathBuf, OutputTarget)) -> Result<()> {
     let copy = |out: &mut (dyn Write + Send)| {
         let mut held = held;
         held.rewind()?;
         Ok(io::copy(&mut held, out).map(drop)?)
     };
-    open(path, place).and_then(|out| buffered(out, copy)).map_err(|error| error.in_file(path))
+    open(path, target).and_then(|out| buffered(out, copy)).map_err(|error| error.in_file(path))
 }
 
 impl Drop for Destination {

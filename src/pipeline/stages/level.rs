@@ -1,4 +1,4 @@
-//! `--level`: finding a world's up from its cameras.
+//! Finding a world's up from its cameras.
 //!
 //! People tilt a camera up and down, but keep its horizon level. So up is at right angles to every camera's right.
 
@@ -14,7 +14,7 @@ use crate::{
 const LEVEL_DEGREES: f64 = 10.0;
 const LEVEL_SHARE: f64 = 0.7;
 
-/// The headings must spread by about this many degrees, or a turn about their one right axis is free.
+/// The headings must spread by about this many degrees, or the rotation about their common right axis is undetermined.
 const SPREAD_DEGREES: f64 = 8.0;
 
 const ONE_WAY: &str = "they all face one way";
@@ -48,10 +48,10 @@ fn upright_rotation(
     let backs = Vec::from_iter(rotations.iter().map(|(rotation, _)| rotation * axis(Direction::Backward)));
     let rights = Vec::from_iter(ups.iter().zip(&backs).map(|(up, back)| up.cross(back)));
     let mean = |vectors: &[Vector3<f64>]| vectors.iter().sum::<Vector3<f64>>() / vectors.len() as f64;
-    let found = normal(&rights).and_then(|(normal, off, spread)| {
+    let found = normal(&rights).and_then(|(normal, median_degrees, spread)| {
         let (upright, downward) = (mean(&ups).dot(&normal), mean(&backs).dot(&normal));
         if upright.abs() >= 0.25 {
-            return Ok((normal * upright.signum(), off));
+            return Ok((normal * upright.signum(), median_degrees));
         } else if downward.abs() < 0.7 {
             return Err("as many are upside down as upright");
         } else if spread < 3.0 * SPREAD_DEGREES {
@@ -59,16 +59,18 @@ fn upright_rotation(
             return Err(ONE_WAY);
         }
         notes.note("the cameras look along the vertical, and were taken to look down");
-        Ok((normal * downward.signum(), off))
+        Ok((normal * downward.signum(), median_degrees))
     });
-    let (up, off) = found
-        .inspect_err(|reason| {
+    let (up, median_degrees) = match found {
+        Ok(found) => found,
+        Err(reason) => {
             notes.warn(message!(
                 Setting::Level,
                 " cannot tell which way is up from the cameras, since {reason}; the world was not levelled"
-            ))
-        })
-        .ok()?;
+            ));
+            return None;
+        }
+    };
     let [wanted, right] = [Direction::Up, Direction::Right].map(|direction| convention.world().unit_vector(direction));
     let axis = Unit::try_new(up.cross(&wanted), 1e-9).unwrap_or(Unit::new_unchecked(right));
     let angle = up.cross(&wanted).norm().atan2(up.dot(&wanted));
@@ -77,7 +79,7 @@ fn upright_rotation(
             .note("photos that are stored on their side, with no tag that says so, make the world lie on its side too");
     }
     notes.note(format!(
-        "the world was turned upright by {:.2}°; half of the horizons are now within {off:.2}° of level",
+        "the world was turned upright by {:.2}°; half of the horizons are now within {median_degrees:.2}° of level",
         angle.to_degrees()
     ));
     Some(Step::Move(SimilarityMatrix3::from_parts(

@@ -1,4 +1,4 @@
-//! `--names`: giving each frame its image's name.
+//! Giving each frame its image's name.
 
 use std::{collections::HashMap, path::Path};
 
@@ -15,22 +15,22 @@ use crate::{
 /// Names the frames from a pattern, a folder or a list: by their own names if those match, and
 /// otherwise by their order.
 pub(super) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
-    let is_there = |frame: &Frame| {
+    let is_in_folder = |frame: &Frame| {
         frame.name().is_some_and(|name| {
             is_image(Path::new(name)) && Path::new(name).is_relative() && Path::new(source).join(name).is_file()
         })
     };
-    if !scene.frames.is_empty() && scene.frames.iter().all(is_there) {
+    if !scene.frames.is_empty() && scene.frames.iter().all(is_in_folder) {
         let images = scene.frames.iter().filter_map(|frame| Some(Path::new(source).join(frame.name()?)));
         scene.files.extend(images);
         scene.replace_names([], Naming::of_folder(Path::new(source)));
         return Ok(());
     }
-    let (mut places, mut count) = scene.indices_in_file();
+    let (mut indices, mut count) = scene.indices_in_file();
     let mut names = names(source, count, InputFiles(&mut scene.files))?;
     // The images of a video may be those of its posed frames alone.
-    if scene.is_sampled && names.len() == places.len() {
-        (count, places) = (names.len(), (0..names.len()).collect());
+    if scene.is_sampled && names.len() == indices.len() {
+        (count, indices) = (names.len(), (0..names.len()).collect());
     } else if scene.is_sampled && names.len() > count {
         scene.notes.note(format!("the images were paired by the file's frame numbers, which end at {}", count - 1));
         count = names.len();
@@ -38,10 +38,10 @@ pub(super) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
     keep_frames_with_images(scene, &names);
     // A list is in the order that its writer chose.
     if scene.sequence == Sequence::SortedPhotos && !Path::new(source).is_file() && !names.is_sorted() {
-        scene.notes.note("the names were paired with the rows in plain string order, as the format's owner does");
+        scene.notes.note("the names were paired with the rows in plain string order, as the format's own program does");
         names.sort();
     }
-    let chosen = match matches(scene, &names).into_iter().collect::<Option<Vec<_>>>() {
+    let chosen = match matching_images(scene, &names).into_iter().collect::<Option<Vec<_>>>() {
         Some(matched) => matched,
         None if names.len() != count => {
             return Err(Error::data(format!(
@@ -58,7 +58,7 @@ pub(super) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
                     ", and were replaced in the order of the file"
                 ));
             }
-            places.into_iter().map(|place| &names[place]).collect()
+            indices.into_iter().map(|index| &names[index]).collect()
         }
     };
 
@@ -69,7 +69,7 @@ pub(super) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
 
 /// Apps keep an image for only some of a capture's poses. The poses that have none go.
 fn keep_frames_with_images(scene: &mut Scene, names: &[String]) {
-    let mut has_image = matches(scene, names).into_iter().map(|image| image.is_some());
+    let mut has_image = matching_images(scene, names).into_iter().map(|image| image.is_some());
     let (kept, count) = (has_image.clone().filter(|&has| has).count(), scene.frames.len());
     let is_capture = scene.sequence == Sequence::Path && scene.is_timed() && !scene.lenses.is_empty();
     if 0 < kept && kept < count && (kept == names.len() || is_capture) {
@@ -84,25 +84,30 @@ fn keep_frames_with_images(scene: &mut Scene, names: &[String]) {
 }
 
 /// For each frame the one image that has its name, if no other frame has that name too.
-fn matches<'a>(scene: &Scene, names: &'a [String]) -> Vec<Option<&'a String>> {
+fn matching_images<'a>(scene: &Scene, names: &'a [String]) -> Vec<Option<&'a String>> {
     fn file(name: &str) -> &str {
         name.rsplit(['/', '\\']).next().unwrap_or(name)
     }
-    fn only<'k, T>(pairs: impl Iterator<Item = (&'k str, T)>) -> HashMap<&'k str, Option<T>> {
-        let mut only = HashMap::new();
-        pairs.for_each(|(key, value)| _ = only.entry(key).and_modify(|first| *first = None).or_insert(Some(value)));
-        only
+    /// A key that occurs twice gets no value.
+    fn unique<'k, T>(pairs: impl Iterator<Item = (&'k str, T)>) -> HashMap<&'k str, Option<T>> {
+        let mut values = HashMap::new();
+        for (key, value) in pairs {
+            values.entry(key).and_modify(|first| *first = None).or_insert(Some(value));
+        }
+        values
     }
+    // From the strictest way to compare names to the loosest. The strictest that matches the most frames is used.
     let keys: [fn(&str) -> &str; 4] = [|name| name, file, |name| without_extension(file(name)), stem];
     let by_key = |key: fn(&str) -> &str| {
-        let images = only(names.iter().map(|name| (key(name), name)));
-        let frames = only(scene.frames.iter().filter_map(|frame| Some((key(frame.name()?), ()))));
+        let images = unique(names.iter().map(|name| (key(name), name)));
+        let frames = unique(scene.frames.iter().filter_map(|frame| Some((key(frame.name()?), ()))));
         let image = |frame: &Frame| frame.name().map(key).and_then(|key| frames[key].and(*images.get(key)?));
         Vec::from_iter(scene.frames.iter().map(image))
     };
     keys.into_iter().rev().map(by_key).max_by_key(|found| found.iter().flatten().count()).unwrap_or_default()
 }
 
+/// The names that a pattern makes, or that a folder or a file lists.
 fn names(source: &str, count: usize, mut files: InputFiles<'_>) -> Result<Vec<String>> {
     let path = Path::new(source);
     if !path.exists() {

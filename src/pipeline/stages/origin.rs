@@ -1,4 +1,4 @@
-//! `--origin auto`: a local world around the cameras' centre.
+//! Choosing the origin of a local world, which may be the cameras' centre.
 
 use nalgebra::{Point3, Vector3};
 
@@ -57,15 +57,15 @@ fn rounded(number: f64, digits: i32) -> f64 {
     (number * 10_f64.powi(digits)).round() / 10_f64.powi(digits)
 }
 
-/// The place of a scene that is Earth-fixed.
+/// The centre of a scene that is fixed to the Earth.
 fn on_earth(scene: &mut Scene) -> Result<GeodeticOrigin> {
     let ecef = "ecef".parse()?;
     let [latitude, longitude, height] =
         geodetic(Conversion::new(scene.require_convention(&ecef)?, &ecef)?.point(center(scene)?));
-    let place @ [latitude, longitude, height] = [rounded(latitude, 8), rounded(longitude, 8), rounded(height, 3)];
+    let coordinates @ [latitude, longitude, height] = [rounded(latitude, 8), rounded(longitude, 8), rounded(height, 3)];
     scene.notes.note(message!(
         "the origin is at the centre; ",
-        Setting::Origin.to(joined(",", place)),
+        Setting::Origin.to(joined(",", coordinates)),
         " gives other files the same world"
     ));
     GeodeticOrigin::from_degrees(latitude, longitude, height)

@@ -1,6 +1,7 @@
 //! Converting rows without making frames of them, where their numbers are only moved, negated or scaled.
 //!
-//! It gives the same bytes as the plain way, and stops at any row that is oddly spelt or not clearly valid.
+//! It gives the same bytes as the normal parser and writer do. It stops at any row that has unusual number syntax or a
+//! doubtful rotation, and leaves that row to the normal parser, which alone reports errors.
 
 use crate::{
     convert::conversion::Step,
@@ -27,7 +28,7 @@ pub(super) struct FastPath<'a> {
     check: RowCheck,
     moves: Vec<CellSource>,
     steps: &'a [Step],
-    /// Those of the line at hand.
+    /// The cells of the current line.
     cells: Vec<Plain>,
     batch: Vec<u8>,
 }
@@ -49,23 +50,26 @@ impl<'a> FastPath<'a> {
             .then_some(Self { from, to, check, moves, steps, cells, batch })
     }
 
-    /// Converts up to `most` rows from the start of `raw`.
-    pub fn run(&mut self, raw: &[u8], most: usize, out: &mut Vec<u8>) -> Taken {
-        match (self.from, self.to) {
-            (RowSyntax::Line(from), RowSyntax::Line(to)) => self.lines(raw, most, from, to.byte(), out),
+    /// Converts up to `max_rows` rows from the start of `raw`.
+    pub fn run(&mut self, raw: &[u8], max_rows: usize, out: &mut Vec<u8>) -> Taken {
+        let taken = match (self.from, self.to) {
+            (RowSyntax::Line(from), RowSyntax::Line(to)) => self.lines(raw, max_rows, from, to.byte(), out),
             (RowSyntax::Binary(Scalar::F32), _) => {
-                self.binary(raw, most, |bytes| f32::from_le_bytes(bytes).into(), out)
+                self.binary(raw, max_rows, |bytes| f32::from_le_bytes(bytes).into(), out)
             }
-            (RowSyntax::Binary(Scalar::F64), _) => self.binary(raw, most, f64::from_le_bytes, out),
+            (RowSyntax::Binary(Scalar::F64), _) => self.binary(raw, max_rows, f64::from_le_bytes, out),
             _ => Taken::default(),
-        }
+        };
+        #[cfg(test)]
+        tests::count_rows(taken.rows);
+        taken
     }
 
-    fn lines(&mut self, text: &[u8], most: usize, from: Separator, separator: u8, out: &mut Vec<u8>) -> Taken {
+    fn lines(&mut self, text: &[u8], max_rows: usize, from: Separator, separator: u8, out: &mut Vec<u8>) -> Taken {
         let Self { check, moves, steps, cells, batch, .. } = self;
         let (cells, batch) = (&mut cells[..], &mut batch[..]);
         let (mut taken, mut length, mut digits) = (Taken::default(), 0, zmij::Buffer::new());
-        while taken.rows < most
+        while taken.rows < max_rows
             && let Some(next_line) = split(text, taken.bytes, from, cells)
         {
             let exactly = |column: usize| if cells[column].is_zero { 0.0 } else { cells[column].exactly(text) };
@@ -111,7 +115,7 @@ impl<'a> FastPath<'a> {
     fn binary<const SIZE: usize>(
         &mut self,
         raw: &[u8],
-        most: usize,
+        max_rows: usize,
         read: impl Fn([u8; SIZE]) -> f64,
         out: &mut Vec<u8>,
     ) -> Taken {
@@ -127,10 +131,11 @@ impl<'a> FastPath<'a> {
         };
         let terms: Vec<_> = moves.iter().map(term).collect();
         let lengths: Vec<_> =
-            (0..moves.len()).filter(|&place| matches!(moves[place], CellSource::Length { .. })).collect();
+            (0..moves.len()).filter(|&index| matches!(moves[index], CellSource::Length { .. })).collect();
         let (batch, mut length, mut rows) = (batch.as_chunks_mut::<8>().0, 0, 0);
-        for row in raw.as_chunks::<SIZE>().0.chunks_exact(cells.len()).take(most) {
+        for row in raw.as_chunks::<SIZE>().0.chunks_exact(cells.len()).take(max_rows) {
             let at = |column: usize| read(row[column]);
+            // `&` and not `&&`, so that the loop has no branch and can be vectorised.
             let is_small = row.iter().fold(true, |all, &number| all & (read(number).abs() < LARGE));
             if !(is_small && check.clearly_passes(at, at)) {
                 break;
@@ -139,8 +144,8 @@ impl<'a> FastPath<'a> {
             for (written, &(column, factor, constant)) in written.iter_mut().zip(&terms) {
                 *written = (at(column) * factor + constant).to_le_bytes();
             }
-            for &place in &lengths {
-                written[place] = (Step::length(steps, f64::from_le_bytes(written[place])) + 0.0).to_le_bytes();
+            for &index in &lengths {
+                written[index] = (Step::length(steps, f64::from_le_bytes(written[index])) + 0.0).to_le_bytes();
             }
             (length, rows) = (length + terms.len(), rows + 1);
             if length > BATCH / 8 {
@@ -176,3 +181,6 @@ fn split(text: &[u8], mut start: usize, separator: Separator, cells: &mut [Plain
     }
     (ending == b'\n').then_some(start)
 }
+
+#[cfg(test)]
+mod tests;

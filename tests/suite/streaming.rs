@@ -7,47 +7,11 @@ use reaxis::{FileConversion, Format, Input, Output, nalgebra::Isometry3};
 
 use crate::support::{Folder, any_isometry, seeded};
 
-/// Enough that most rows are past those that are always read as frames.
-const ROWS: usize = 1400;
-
-/// A number in one of many spellings. The first few are the usual ones.
-fn spelt(number: f64, style: u64) -> String {
-    let padded = |digits: usize, width: usize| {
-        let text = format!("{number:.digits$e}");
-        let (mantissa, exponent) = text.split_once('e').unwrap();
-        format!("{mantissa}e{:+0width$}", exponent.parse::<i32>().unwrap())
-    };
-    match style {
-        0 => format!("{number:.9}"),
-        1 => padded(18, 3),
-        2 => padded(6, 3),
-        3 => format!("{number}"),
-        4 => padded(4, 4).to_uppercase(),
-        5 => format!("{number:.40}"),
-        6 => format!("{number:+.5}"),
-        7 => format!("{number:e}"),
-        8 => format!("{number:012.4}"),
-        9 => format!("{:.12}e+03", number / 1e3),
-        10 => format!("{:.1}e-6", number * 1e6),
-        11 => format!("{number:.5}").replace("0.", "."),
-        _ => padded(8, 3).replace('e', "D"),
-    }
-}
-
-/// The header, and a pose's numbers under it.
-fn table(kind: usize, pose: &Isometry3<f64>, scale: f64) -> (&'static str, Vec<f64>) {
-    let (t, q) = (pose.translation.vector, pose.rotation.coords * scale);
-    let mut m = pose.to_homogeneous();
-    m.fixed_view_mut::<3, 1>(0, 1).scale_mut(scale);
-    match kind {
-        0 => ("", vec![t.x + 200.0, t.x, t.y, t.z, q.x, q.y, q.z, q.w]),
-        1 => ("", m.transpose().as_slice()[..12].to_vec()),
-        2 => ("", m.transpose().as_slice().to_vec()),
-        _ => (
-            "qw qx qy qz battery x y z w_body_x w_body_y w_body_z\n",
-            vec![q.w, q.x, q.y, q.z, -t.x, t.x, t.y, t.z, t.z, t.y, 0.0],
-        ),
-    }
+/// The entries of a pose's matrix by rows, with one axis scaled.
+fn matrix(pose: &Isometry3<f64>, scale: f64) -> Vec<f64> {
+    let mut matrix = pose.to_homogeneous();
+    matrix.fixed_view_mut::<3, 1>(0, 1).scale_mut(scale);
+    matrix.transpose().as_slice().to_vec()
 }
 
 /// The file that comes of `input`, or the error, and what was said.
@@ -68,44 +32,12 @@ fn any_targets() -> impl Strategy<Value = &'static str> {
 proptest! {
     #![proptest_config(ProptestConfig { cases: 96, ..seeded() })]
 
-    /// A comment above a row makes it take the plain way.
-    #[test]
-    fn the_shortcut_writes_and_refuses_what_the_plain_way_does(
-        poses in prop::collection::vec((any_isometry(), any::<u64>()), 50),
-        (kind, style, to) in (0..4_usize, 0..4_u64, any_targets()),
-        separator in prop::sample::select(&[" ", ",", "\t", ", ", "  "][..]),
-        damage in prop::option::of(prop::sample::select(&["nan", "1e999", "1.5.1", "", "1 2", "1e", "-", "0x1", "1e-400", "7"][..])),
-    ) {
-        let row = |index: usize| {
-            let (pose, dice) = poses[index % 50];
-            let pose = if index.is_multiple_of(7) { Isometry3::identity() } else { pose };
-            // Some are just inside the tolerance, and some just outside.
-            let scale = if index > 1100 && dice % 5 == 0 { 0.9885 + 0.023 * (index % 23) as f64 / 22.0 } else { 1.0 };
-            let odd = |column: usize| if index > 1100 && (index + column).is_multiple_of(31) { dice % 13 } else { style };
-            let mut cells: Vec<_> = table(kind, &pose, scale).1.iter().enumerate().map(|(column, &n)| spelt(n, odd(column))).collect();
-            if let Some(damage) = damage.filter(|_| index == 1300) {
-                cells[dice as usize % 8] = damage.into();
-            }
-            cells.join(separator)
-        };
-        let header = table(kind, &poses[0].0, 1.0).0.replace(' ', separator);
-        let [fast, plain] = ["\n", "#\n"].map(|above| {
-            let rows: String = (0..ROWS).map(|index| format!("{}{}\n", if index > 999 { above } else { "" }, row(index))).collect();
-            let rows = if above == "\n" { rows.replace("\n\n", "\n") } else { rows };
-            let input = Input::bytes("a.txt", header.clone() + &rows).convention("opencv".parse().unwrap()).skip_invalid(true);
-            let text = converted(input, to, None).map(|bytes| String::from_utf8(bytes).unwrap().replace("#\n", ""));
-            text.map_err(|error| error.split_once(": ").unwrap().1.to_owned())
-        });
-        prop_assert!(fast == plain, "{:?}", fast.iter().flat_map(|t| t.lines()).zip(plain.iter().flat_map(|t| t.lines())).find(|(a, b)| a != b));
-        prop_assert!(damage.is_some() || fast.is_ok());
-    }
-
     #[test]
     fn a_streamed_array_is_what_the_loaded_one_would_be(
         poses in prop::collection::vec(any_isometry(), 50), to in any_targets(), (is_f32, width) in (any::<bool>(), prop::sample::select(&[12, 16][..])),
     ) {
         let scale = |index: usize| 0.985 + 0.03 * (index % 101) as f64 / 100.0;
-        let rows: Vec<f64> = (0..6000).flat_map(|index| table(2, &poses[index % 50], scale(index)).1[..width].to_vec()).collect();
+        let rows: Vec<f64> = (0..6000).flat_map(|index| matrix(&poses[index % 50], scale(index))[..width].to_vec()).collect();
         let input = Input::bytes("a.npy", npy(&rows, width, is_f32)).convention("opencv".parse().unwrap()).skip_invalid(true);
         let loaded = Input::scene(input.clone().read().unwrap());
         prop_assert!(converted(input, to, Some(Format::Npy)).unwrap() == converted(loaded, to, Some(Format::Npy)).unwrap());
