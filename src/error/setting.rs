@@ -164,8 +164,8 @@ impl Suggestion {
     }
 
     /// Says that the value of a format's setting is the name of a layout.
-    pub(crate) fn as_layout(self) -> Self {
-        Self { is_layout: true, ..self }
+    pub(crate) fn as_layout(&self) -> Self {
+        Self { is_layout: true, ..self.clone() }
     }
 }
 
