@@ -14,7 +14,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     names.sort();
-    let (mut files, mut entries) = (String::from("&[\n"), Table::new());
+    let mut files = String::from("&[\n");
+    let mut entries = Table::new();
     for name in names {
         let path = format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {name:?})");
         writeln!(files, "({name:?}, include_str!({path})),")?;
@@ -28,8 +29,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// The code that declares each convention's marker type, and lists them all for a test.
 fn markers(entries: &Table) -> Result<String, Box<dyn Error>> {
-    let (mut code, mut all) = (String::new(), String::new());
+    let mut code = String::new();
+    let mut all = String::new();
     for name in entries.keys() {
         let marker: String = name.split('-').map(|word| word[..1].to_uppercase() + &word[1..]).collect();
         let get = |key| setting(entries, name, key).ok_or(format!("`{name}` has no `{key}` as text"));
@@ -38,8 +41,10 @@ fn markers(entries: &Table) -> Result<String, Box<dyn Error>> {
             Ok("cm") => "Centimeter",
             _ => "Meter",
         };
-        let (doc, axes, world, is_earth_fixed) =
-            (format!("`{name}`: {}", get("description")?), get("axes")?, get("world")?, get("earth_fixed").is_ok());
+        let doc = format!("`{name}`: {}", get("description")?);
+        let axes = get("axes")?;
+        let world = get("world")?;
+        let is_earth_fixed = get("earth_fixed").is_ok();
         writeln!(
             code,
             "convention!(#[doc = {doc:?}] pub {marker} = {name:?}, axes = {axes:?}, world = {world:?}, unit = {unit}, earth_fixed = {is_earth_fixed});"
@@ -49,7 +54,8 @@ fn markers(entries: &Table) -> Result<String, Box<dyn Error>> {
     Ok(format!("{code}#[cfg(test)] fn all_markers() -> Vec<tests::Facts> {{ use tests::facts; vec![{all}] }}"))
 }
 
-/// A setting of a name with modifiers. A test in `typed` holds the results against the registry's own.
+/// The value of `key` for a name that may have modifiers, following `extends`. A test in `typed` compares the results
+/// with the registry's.
 fn setting(entries: &Table, spelled: &str, key: &str) -> Option<String> {
     let mut parts = spelled.split(':');
     let entry = entries.get(parts.next()?)?;
@@ -60,6 +66,7 @@ fn setting(entries: &Table, spelled: &str, key: &str) -> Option<String> {
     let own = |key| entry.get(key).map(|value| value.as_str().unwrap_or_default().to_owned());
     parts.find_map(sets_key).or(own(key)).or_else(|| match own("extends") {
         Some(parent) => setting(entries, &parent, key),
-        None => own("axes").filter(|_| key == "world"),
+        None if key == "world" => own("axes"),
+        None => None,
     })
 }

@@ -1,6 +1,8 @@
-//! Text as people save it: any usual encoding, line ending and spelling of a number.
+//! Reads text as people save it: in any usual encoding, with any line ending and any usual spelling of a number.
 //!
-//! Every text format, TOML and JSON included, is read through this module.
+//! Pose files come from spreadsheets, shells and scripts on every system, and numbers are pasted from papers and from
+//! NumPy's output. Every text format, TOML and JSON included, is read through this module, so that they all accept
+//! the same variations and no parser has to deal with them.
 
 use std::io::{self, Read};
 
@@ -31,8 +33,10 @@ pub(crate) fn normalized<'a>(mut source: impl Read + Send + 'a) -> Result<impl R
     Ok(LineFeeds { source, after_cr: false })
 }
 
+/// A reader that replaces `\r\n` and a lone `\r` with `\n`.
 struct LineFeeds<R> {
     source: R,
+    /// Whether the last byte was `\r`, in which case a `\n` that follows it is dropped.
     after_cr: bool,
 }
 
@@ -49,11 +53,14 @@ impl<R: Read> Read for LineFeeds<R> {
                 let next = memchr::memchr(b'\r', &buffer[start..read]);
                 let end = next.map_or(read, |length| start + length + 1);
                 buffer.copy_within(start..end, kept);
-                (kept, start, self.after_cr) = (kept + end - start, end, next.is_some());
+                kept += end - start;
+                start = end;
+                self.after_cr = next.is_some();
                 if self.after_cr {
                     buffer[kept - 1] = b'\n';
                 }
             }
+            // Returning 0 would signal the end of the text, so read again if the only byte was dropped.
             if kept > 0 {
                 return Ok(kept);
             }
@@ -74,7 +81,8 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
         Ok(text) => return Decoded { text, legacy_lines: Vec::new() },
         Err(error) => error.into_bytes(),
     };
-    let (mut text, mut legacy_lines) = (String::with_capacity(bytes.len()), Vec::new());
+    let mut text = String::with_capacity(bytes.len());
+    let mut legacy_lines = Vec::new();
     for (line, index) in bytes.split_inclusive(|&byte| byte == b'\n').zip(0..) {
         match std::str::from_utf8(line) {
             Ok(line) => text.push_str(line),
@@ -87,8 +95,8 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
     Decoded { text, legacy_lines }
 }
 
-/// Gives the end of `out` back the bytes that [`decode`] made it from. The code page has a letter
-/// for each byte, so this restores text in any other code page too.
+/// Encodes `out[start..]` as Windows-1252, which restores the bytes that [`decode`] read. That code page has a
+/// character for each byte, so this restores text in any other code page too.
 #[cold]
 pub(crate) fn restore_legacy(out: &mut Vec<u8>, start: usize) {
     let text = String::from_utf8_lossy(&out[start..]).into_owned();
@@ -147,8 +155,8 @@ pub(crate) fn plain_number(word: &str, decimal_comma: bool) -> String {
 /// ```
 pub fn parse_numbers(list: &str) -> Result<Vec<f64>> {
     let bare = without_brackets(list);
-    let single = |item: &str| item.matches(',').count() <= 1 && !item.trim().contains([' ', '.']);
-    let decimal_comma = bare.contains(';') && bare.split(';').all(single);
+    let is_one_number = |item: &str| item.matches(',').count() <= 1 && !item.trim().contains([' ', '.']);
+    let decimal_comma = bare.contains(';') && bare.split(';').all(is_one_number);
     let mut numbers = Vec::new();
     let items = bare.trim().trim_end_matches([',', ';']);
     for item in items.split(|c| c == ';' || (c == ',' && !decimal_comma)) {
@@ -163,7 +171,7 @@ pub fn parse_numbers(list: &str) -> Result<Vec<f64>> {
     Ok(numbers)
 }
 
-/// Blanks what NumPy and PyTorch print around numbers: `array([[`, `]], dtype=float32)`.
+/// Replaces brackets with spaces, and removes what NumPy and PyTorch print around them: `array(`, `, dtype=float32)`.
 pub(crate) fn without_brackets(text: &str) -> String {
     let inner = match (text.find('['), text.rfind(']')) {
         (Some(open), Some(close)) if open < close && text[..open].trim_end().ends_with('(') => &text[open..close],

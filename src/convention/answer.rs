@@ -1,7 +1,8 @@
-//! A known answer, as an entry states it. `check` gives it meaning.
+//! Known answers: the examples in a convention's entry, which `inspect::check` tests the entry against.
 
 use std::path::PathBuf;
 
+/// A value in the entry's convention, and what it equals in another convention or in an image.
 #[derive(Clone, Debug)]
 pub(crate) struct KnownAnswer {
     pub file: PathBuf,
@@ -9,25 +10,28 @@ pub(crate) struct KnownAnswer {
     /// Modifiers that say how these numbers differ from the entry's.
     pub modifiers: Option<String>,
     pub source: String,
-    /// If there is one, `equals` is its pixel, and there is no other convention.
-    pub sight: Option<Sight>,
+    /// If this is set, `equals` is the pixel of the observed point, and `other` is empty.
+    pub observation: Option<Observation>,
     /// The name of the convention that `equals` is in.
     pub other: String,
-    /// `point`, `direction`, or a kind of rotation.
+    /// What `numbers` is: `point`, `direction`, or a kind of rotation.
     pub kind: String,
     pub numbers: Vec<f64>,
     pub translation: Option<[f64; 3]>,
+    /// Whether a point or direction is in the camera's frame, and not in the world.
     pub local: bool,
+    /// The latitude, longitude and height of the local world, for a conversion to or from an Earth-fixed one.
     pub origin: Option<[f64; 3]>,
+    /// What `equals` is, named as in `kind`.
     pub equals_kind: String,
     pub equals: Vec<f64>,
     pub equals_translation: Option<[f64; 3]>,
     pub tolerance: f64,
 }
 
-/// A point in the world, seen through a pinhole.
+/// A point in the world, seen by a pinhole camera.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sight {
+pub(crate) struct Observation {
     pub point: [f64; 3],
     pub image_size: [u32; 2],
     pub focal: f64,
@@ -35,20 +39,10 @@ pub(crate) struct Sight {
     pub principal_point: Option<[f64; 2]>,
 }
 
+/// Where an entry's known answers are. `Convention::known_answers` gives them in either case.
 #[derive(Clone, Debug)]
 pub(crate) enum Answers {
     Own(Vec<KnownAnswer>),
-    /// Those of the built-in entry of this name. They are most of its text, and are read when first wanted.
-    Builtin(String),
-}
-
-impl std::ops::Deref for Answers {
-    type Target = [KnownAnswer];
-
-    fn deref(&self) -> &[KnownAnswer] {
-        match self {
-            Self::Own(answers) => answers,
-            Self::Builtin(name) => crate::convention::registry::builtin_answers(name),
-        }
-    }
+    /// In the built-in entry of the same name. They are most of its text, so they are parsed only when first needed.
+    Builtin,
 }

@@ -21,16 +21,16 @@ impl Convention {
     /// ```
     /// use reaxis::{Convention, Rotation};
     ///
-    /// // An unturned ROS body faces east.
+    /// // A ROS body with no rotation faces east.
     /// assert_eq!("enu".parse::<Convention>()?.heading_degrees(Rotation::IDENTITY)?, 90.0);
     /// # Ok::<(), reaxis::Error>(())
     /// ```
     pub fn heading_degrees(&self, camera_to_world: Rotation) -> Result<f64> {
         self.require_level()?;
         let facing = camera_to_world.to_matrix() * self.axes().unit_vector(Direction::Forward);
-        let [right, forward, up] =
-            [Direction::Right, Direction::Forward, Direction::Up].map(|way| self.world().unit_vector(way).dot(&facing));
-        // Six-digit quaternions leave this much of a level part in a vertical direction.
+        let [right, forward, up] = [Direction::Right, Direction::Forward, Direction::Up]
+            .map(|direction| self.world().unit_vector(direction).dot(&facing));
+        // Rounding a quaternion to six digits can give a vertical direction a horizontal part of this size.
         if right.hypot(forward) < 1e-5 {
             return Err(Error::data(format!(
                 "the body points straight {}, so it has no heading",
@@ -48,7 +48,7 @@ impl Convention {
     pub fn orientation_at_heading_degrees(&self, heading: f64) -> Result<Rotation> {
         self.require_level()?;
         require_finite("the heading", &[heading])?;
-        // Clockwise from above is a positive turn about down, in right-handed axes.
+        // Clockwise from above is a positive rotation about down, in right-handed axes.
         let (down, _) = Axes::RDF.locate(Direction::Down);
         let [world, body] = [self.world(), self.axes()].map(|axes| SignedPermutation::between(Axes::RDF, axes));
         Rotation::from_matrix(&world.sandwich(&about_axis_degrees(down, heading), body))
@@ -58,7 +58,7 @@ impl Convention {
     ///
     /// # Errors
     ///
-    /// If the target is at the camera, or lies along `up`, so that the roll is open.
+    /// If the target is at the camera, or lies along `up`, which leaves the roll undetermined.
     ///
     /// ```
     /// use reaxis::{Convention, nalgebra::{Point3, Vector3}};
@@ -75,14 +75,16 @@ impl Convention {
             return Err(Error::data("the target lies along `up`, so the camera's roll is open")
                 .with_hint("give an up that is across the view"));
         }
-        // The same cross products in the camera's own axes and in the world's, so handedness cancels.
+        // The same cross products are taken in the camera's own axes and in the world's, so handedness cancels out.
         let frame =
             |forward: Vector3<f64>, side: Vector3<f64>| Matrix3::from_columns(&[forward, side, side.cross(&forward)]);
-        let [own_forward, own_up] = [Direction::Forward, Direction::Up].map(|way| self.axes().unit_vector(way));
+        let [own_forward, own_up] =
+            [Direction::Forward, Direction::Up].map(|direction| self.axes().unit_vector(direction));
         let matrix = frame(forward, side.normalize()) * frame(own_forward, own_forward.cross(&own_up)).transpose();
         CameraToWorld::new(Rotation3::from_matrix_unchecked(matrix).into(), position.coords)
     }
 
+    /// Refuses an Earth-fixed world, which has no single up direction.
     fn require_level(&self) -> Result<()> {
         if !self.is_earth_fixed() {
             return Ok(());

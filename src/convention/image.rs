@@ -69,7 +69,7 @@ impl ImageConvention {
         if self.half_pixel { 0.5 } else { 0.0 }
     }
 
-    /// The same place in an image of this width and height, counted as `other` counts pixels.
+    /// The same position in an image of this width and height, counted as `other` counts pixels.
     ///
     /// ```
     /// use reaxis::{ImageConvention, nalgebra::Point2};

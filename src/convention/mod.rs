@@ -1,4 +1,9 @@
-//! Conventions as values.
+//! What the numbers of each framework mean: its axes, its unit, and how it writes a pose.
+//!
+//! A [`Convention`] is a plain value, made of a named entry and any modifiers such as `:w2c`. The entries are TOML
+//! data, which `registry` reads, so supporting another framework takes no code and a user's own conventions work just
+//! as the built-in ones do. A `layout` is the same kind of data for the columns or arrays of a file. Nothing here
+//! converts between conventions: `convert` derives that from two of these descriptions.
 
 mod answer;
 mod facing;
@@ -12,7 +17,7 @@ use std::{fmt, sync::Arc};
 
 use strum::{Display, VariantArray, VariantNames};
 
-pub(crate) use answer::{Answers, KnownAnswer, Sight};
+pub(crate) use answer::{Answers, KnownAnswer, Observation};
 pub(crate) use facing::{PARALLEL, unit};
 pub use image::{ImageConvention, ImageOrigin, ImageY};
 pub use notation::VectorLayout;
@@ -68,7 +73,7 @@ pub struct Convention {
     entry: Arc<Entry>,
     /// The entry's settings with the modifiers applied.
     pub(crate) settings: Settings,
-    /// The parts of the notation that modifiers set. They outrank what a file format fixes.
+    /// The parts of the notation that modifiers set. They take precedence over what a file format fixes.
     pub(crate) explicit_notation: PartialNotation,
 }
 
@@ -84,7 +89,7 @@ pub(crate) struct Entry {
     pub settings: Settings,
 }
 
-/// Everything about a convention that changes numbers.
+/// Everything about a convention that affects the numbers of a conversion.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Settings {
     pub axes: Axes,
@@ -109,6 +114,7 @@ impl Settings {
         }
     }
 
+    /// Refuses a world that no rotation relates to the axes, and an Earth-fixed world whose axes were changed.
     pub fn check_handedness(&self) -> Result<()> {
         let Self { axes, world, .. } = *self;
         if self.earth_fixed && world.to_string() != "FRD" {
@@ -118,7 +124,8 @@ impl Settings {
         if axes.handedness() == world.handedness() {
             return Ok(());
         }
-        let (first, second) = (axes.handedness(), world.handedness());
+        let first = axes.handedness();
+        let second = world.handedness();
         Err(Error::usage(format!("the axes {axes} are {first}-handed, but the world {world} is {second}-handed"))
             .with_hint("a pose between the two would be a mirror; set both `axes` and `world`, with one handedness"))
     }

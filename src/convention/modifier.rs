@@ -49,14 +49,14 @@ impl Convention {
         let mut seen: Vec<(&str, String)> = Vec::new();
         for modifier in modifiers.strip_prefix(':').unwrap_or(modifiers).split(':') {
             let modifier = modifier.trim().to_lowercase().replace('_', "-").replace("centre", "center");
-            let subject = modified.apply(&modifier)?;
-            match seen.iter().find(|(earlier, _)| *earlier == subject) {
+            let setting = modified.apply(&modifier)?;
+            match seen.iter().find(|(earlier, _)| *earlier == setting) {
                 Some((_, earlier)) if *earlier != modifier => {
-                    return Err(Error::usage(format!("`:{earlier}` and `:{modifier}` both set the {subject}"))
+                    return Err(Error::usage(format!("`:{earlier}` and `:{modifier}` both set the {setting}"))
                         .with_hint("keep one"));
                 }
                 Some(_) => {}
-                None => seen.push((subject, modifier)),
+                None => seen.push((setting, modifier)),
             }
         }
         modified.settings.check_handedness()?;
@@ -64,9 +64,9 @@ impl Convention {
         Ok(modified)
     }
 
-    /// Applies one modifier and names what it set.
+    /// Applies one modifier, and returns the name of the setting that it changed.
     fn apply(&mut self, modifier: &str) -> Result<&'static str> {
-        let (settings, explicit_notation) = (&mut self.settings, &mut self.explicit_notation);
+        let Self { settings, explicit_notation, .. } = self;
         let (key, value) = modifier.split_once('=').map_or((modifier, None), |(key, value)| (key, Some(value)));
         Ok(match (key, value) {
             ("c2w" | "w2c", None) => {
@@ -117,22 +117,44 @@ impl Convention {
     }
 }
 
+/// Prints the name, followed by the modifiers that are needed to parse it back.
 impl fmt::Display for Convention {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (now, base) = (&self.settings, &self.entry().settings);
-        let origin_moved = now.image.origin() != base.image.origin();
-        let modifiers = [
-            (now.axes != base.axes).then(|| format!("axes={}", now.axes)),
-            (now.world != base.world).then(|| format!("world={}", now.world)),
-            self.explicit_notation.direction.map(|direction| direction.to_string()),
-            self.explicit_notation.quaternion.map(|order| order.to_string()),
-            self.explicit_notation.vectors.map(|layout| format!("{layout}-vectors")),
-            (now.unit != base.unit).then(|| now.unit.to_string()),
-            now.euler.filter(|_| now.euler != base.euler).map(|euler| format!("euler={euler}")),
-            origin_moved.then(|| format!("image-origin={}", now.image.origin())),
-            (now.image.y() != base.image.y()).then(|| format!("image-y={}", now.image.y())),
-            self.explicit_notation.half_pixel.map(|_| format!("pixel-center={}", now.image.pixel_center())),
-        ];
-        f.pad(&modifiers.into_iter().flatten().fold(self.name().to_owned(), |name, modifier| name + ":" + &modifier))
+        let current = &self.settings;
+        let base = &self.entry().settings;
+        let mut parts = vec![self.name().to_owned()];
+        if current.axes != base.axes {
+            parts.push(format!("axes={}", current.axes));
+        }
+        if current.world != base.world {
+            parts.push(format!("world={}", current.world));
+        }
+        if let Some(direction) = self.explicit_notation.direction {
+            parts.push(direction.to_string());
+        }
+        if let Some(order) = self.explicit_notation.quaternion {
+            parts.push(order.to_string());
+        }
+        if let Some(layout) = self.explicit_notation.vectors {
+            parts.push(format!("{layout}-vectors"));
+        }
+        if current.unit != base.unit {
+            parts.push(current.unit.to_string());
+        }
+        if let Some(euler) = current.euler
+            && current.euler != base.euler
+        {
+            parts.push(format!("euler={euler}"));
+        }
+        if current.image.origin() != base.image.origin() {
+            parts.push(format!("image-origin={}", current.image.origin()));
+        }
+        if current.image.y() != base.image.y() {
+            parts.push(format!("image-y={}", current.image.y()));
+        }
+        if self.explicit_notation.half_pixel.is_some() {
+            parts.push(format!("pixel-center={}", current.image.pixel_center()));
+        }
+        f.pad(&parts.join(":"))
     }
 }

@@ -20,16 +20,17 @@ pub enum VectorLayout {
 }
 parse_by_name!(VectorLayout, "vector layout");
 
+/// The choices that change a pose's written numbers without changing the pose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Notation {
     pub direction: PoseDirection,
     pub quaternion: QuaternionOrder,
     pub vectors: VectorLayout,
-    /// From the camera's axes to those that its matrices have, if that is a mirror.
+    /// The map from the camera's axes to the axes used in its matrices, if that map is a mirror.
     pub mirror: Option<SignedPermutation>,
 }
 
-/// The parts of a [`Notation`] that modifiers, or a file format, settle.
+/// The parts of a [`Notation`] that are set by modifiers or fixed by a file format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PartialNotation {
     pub direction: Option<PoseDirection>,
@@ -89,7 +90,7 @@ impl Notation {
         }
     }
 
-    /// For a matrix that is stored column by column.
+    /// The notation with the other vector layout, for a matrix that is stored column by column.
     pub fn transposed(self) -> Self {
         Self {
             vectors: if self.vectors == VectorLayout::Row { VectorLayout::Column } else { VectorLayout::Row },
@@ -110,7 +111,9 @@ impl Notation {
             }
             (count @ (12 | 16), _) => {
                 let mut m = Matrix4::identity();
-                numbers.iter().enumerate().for_each(|(index, &number)| m[self.cell(index, count)] = number);
+                for (index, &number) in numbers.iter().enumerate() {
+                    m[self.cell(index, count)] = number;
+                }
                 Rigid::from_matrix(&m)?
             }
             (count, _) => return Err(Error::usage(format!("found {count} numbers, expected a matrix of 9, 12 or 16"))),
@@ -118,9 +121,11 @@ impl Notation {
         Ok(Pose { direction: self.direction, rigid })
     }
 
+    /// Reads a matrix whose camera axes are mirrored, and returns the pose of the camera itself.
     #[cold]
     fn read_mirrored(self, numbers: &[f64], mirror: SignedPermutation) -> Result<Pose> {
-        let (plain, count) = (Self { mirror: None, ..self }, numbers.len());
+        let plain = Self { mirror: None, ..self };
+        let count = numbers.len();
         if plain.read_matrix(numbers).is_ok() {
             let error = Error::invalid_pose(
                 "expected a mirror, as this convention's matrices are, but the matrix is a rotation",
@@ -130,7 +135,9 @@ impl Notation {
             return plain.read_matrix(numbers);
         }
         let mut m = Matrix4::identity();
-        numbers.iter().enumerate().for_each(|(index, &number)| m[self.cell(index, count)] = number);
+        for (index, &number) in numbers.iter().enumerate() {
+            m[self.cell(index, count)] = number;
+        }
         let m = self.with_camera_mapped(m, mirror.inverse());
         plain.read_matrix(&(0..count).map(|index| m[self.cell(index, count)]).collect::<Vec<_>>())
     }
@@ -161,7 +168,7 @@ impl Notation {
         (0..count).map(move |index| m[self.cell(index, count)])
     }
 
-    /// How many of a written matrix's `count` numbers stand in one row.
+    /// How many of a written matrix's `count` numbers are in one row.
     pub fn row_length(self, count: usize) -> usize {
         if count == 16 || (count == 12 && self.vectors == VectorLayout::Column) { 4 } else { 3 }
     }

@@ -21,7 +21,7 @@ pub(crate) fn quoted(text: &str) -> String {
     shown + "`"
 }
 
-/// The known word nearest to `found`, if one is near enough to be a slip.
+/// The known word nearest to `found`, if one is near enough to be a typing mistake.
 pub(crate) fn nearest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let found: String = found.to_lowercase().chars().take(64).collect();
     let distance = |word: &str| {
@@ -36,7 +36,7 @@ pub(crate) fn nearest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>)
         .map(|(_, word)| word)
 }
 
-/// "Did you mean", or else the whole list.
+/// A hint that suggests the nearest known word or, if none is near, lists them all.
 pub(crate) fn suggestion(found: &str, known: &[&str]) -> String {
     match nearest(found, known.iter().copied()) {
         Some(word) => format!("did you mean `{word}`?"),

@@ -1,4 +1,4 @@
-//! Checking a layout: what it writes is read back, and its known answers hold.
+//! Checking a layout: a pose that is written in it must read back the same, and its known answers must hold.
 
 use std::{
     fs,
@@ -32,36 +32,41 @@ impl Registry {
     /// ```
     pub fn check_layout(&self, layout: &Layout) -> CheckReport {
         let (file, line) = &layout.0.place;
-        let placed = |error: Error, line: u64| match error.file() {
-            Some(own) if own == file => error,
-            _ => {
-                let problem = Error::data(message!("`{layout}`: ", error.problem()));
-                error.hint().into_iter().fold(problem, Error::with_hint).in_file(file).at_line(line)
+        // An error about a temporary file is reported at the layout's definition instead.
+        let located = |error: Error, line: u64| {
+            if error.file().is_some_and(|own| own == file) {
+                return error;
             }
+            let mut located = Error::data(message!("`{layout}`: ", error.problem()));
+            if let Some(hint) = error.hint() {
+                located = located.with_hint(hint);
+            }
+            located.in_file(file).at_line(line)
         };
-        let failures = match read_back(layout) {
-            Err(error) => vec![placed(error, *line)],
-            Ok(()) => layout
-                .0
-                .answers
-                .iter()
-                .filter_map(|answer| Some(placed(self.try_answer(layout, answer).err()?, answer.line)))
-                .collect(),
-        };
+        let mut failures = Vec::new();
+        if let Err(error) = check_round_trip(layout) {
+            failures.push(located(error, *line));
+        } else {
+            for answer in &layout.0.answers {
+                if let Err(error) = self.check_layout_answer(layout, answer) {
+                    failures.push(located(error, answer.line));
+                }
+            }
+        }
         CheckReport::new(layout.0.answers.len(), failures)
     }
 
-    fn try_answer(&self, layout: &Layout, answer: &LayoutAnswer) -> Result<()> {
+    /// Checks that the example's files are not mistaken for another layout's, and that they read as it says.
+    fn check_layout_answer(&self, layout: &Layout, answer: &LayoutAnswer) -> Result<()> {
         let folder = tempfile::tempdir()?;
-        let mut input = Input::path(lay_out(layout, answer, folder.path())?).registry(self);
-        input = answer.image_size.into_iter().fold(input, Input::image_size);
-        if let Some(other) = input
-            .clone()
-            .read()
-            .ok()
-            .as_ref()
-            .and_then(Scene::layout)
-            .filter(|other| *other != layout && other.fingerprints().any(|names| names.len() > 1))
+        let mut input = Input::path(write_example(layout, answer, folder.path())?).registry(self);
+        if let Some(size) = answer.image_size {
+            input = input.image_size(size);
+        }
+        if let Ok(identified) = input.clone().read()
+            && let Some(other) = identified.layout()
+            && other != layout
+            && other.fingerprints().any(|names| names.len() > 1)
         {
             return Err(Error::data(format!("unasked, the example is taken for `{other}`"))
                 .with_hint("give `identify` names that only this layout has"));
@@ -70,55 +75,68 @@ impl Registry {
         if let Some(other) = &answer.other {
             scene = scene.converted_to(&self.get(other)?)?;
         }
-        let frame = scene.frames.last().ok_or_else(|| Error::data("the example has no pose"))?;
-        let pixels = || {
-            let lens = scene.lens_of(frame).ok()?;
-            lens.unsized_pixels(ImageConvention::COLMAP)
-                .or(lens.intrinsics().ok().map(|lens| lens.in_image(ImageConvention::COLMAP).fx_fy_cx_cy()))
-        };
-        let facts = [
-            (
-                "camera_to_world",
-                Some(answer.camera_to_world.clone()),
-                rows(frame, scene.rows).transpose().as_slice().to_vec(),
-            ),
-            ("seconds", answer.seconds.map(|seconds| vec![seconds]), frame.seconds().into_iter().collect()),
-            ("fx_fy_cx_cy", answer.fx_fy_cx_cy.clone(), pixels().into_iter().flatten().collect()),
-        ];
-        let mismatch = |what: &str, found: String, expected: String| {
-            let error = Error::data(format!("the example's last frame has `{what}` = {found}, but it says {expected}"));
-            Err(error.with_hint("check the order of the columns, their units, `pose` and `convention`"))
-        };
-        for (what, expected, found) in facts {
-            let is_near = |expected: &Vec<f64>| {
-                expected.len() == found.len()
-                    && expected.iter().zip(&found).all(|(a, b)| (a - b).abs() <= answer.tolerance)
-            };
-            if let Some(expected) = expected.filter(|expected| !is_near(expected)) {
-                let rounded: Vec<f64> = found.iter().map(|number| (number * 1e6).round() / 1e6 + 0.0).collect();
-                return mismatch(what, format!("{rounded:?}"), format!("{expected:?}"));
-            }
-        }
-        match answer.name.as_deref().filter(|&name| Some(name) != frame.name()) {
-            Some(name) => mismatch("name", format!("{:?}", frame.name().unwrap_or_default()), format!("{name:?}")),
-            None => Ok(()),
-        }
+        check_last_frame(&scene, answer)
     }
 }
 
-/// The first three rows of a frame's camera-to-world matrix. A point has no direction to be inverted.
-fn rows(frame: &Frame, rows: Rows) -> Matrix3x4<f64> {
+/// Compares the scene's last frame with each value that the answer gives.
+fn check_last_frame(scene: &Scene, answer: &LayoutAnswer) -> Result<()> {
+    let frame = scene.frames.last().ok_or_else(|| Error::data("the example has no pose"))?;
+    let pixels = || {
+        let lens = scene.lens_of(frame).ok()?;
+        lens.unsized_pixels(ImageConvention::COLMAP)
+            .or(lens.intrinsics().ok().map(|lens| lens.in_image(ImageConvention::COLMAP).fx_fy_cx_cy()))
+    };
+    let facts = [
+        (
+            "camera_to_world",
+            Some(answer.camera_to_world.clone()),
+            pose_rows(frame, scene.rows).transpose().as_slice().to_vec(),
+        ),
+        ("seconds", answer.seconds.map(|seconds| vec![seconds]), frame.seconds().into_iter().collect()),
+        ("fx_fy_cx_cy", answer.fx_fy_cx_cy.clone(), pixels().into_iter().flatten().collect()),
+    ];
+    let mismatch = |what: &str, found: String, expected: String| {
+        let error = Error::data(format!("the example's last frame has `{what}` = {found}, but it says {expected}"));
+        Err(error.with_hint("check the order of the columns, their units, `pose` and `convention`"))
+    };
+    for (what, expected, found) in facts {
+        let is_near = |expected: &Vec<f64>| {
+            expected.len() == found.len() && expected.iter().zip(&found).all(|(a, b)| (a - b).abs() <= answer.tolerance)
+        };
+        if let Some(expected) = expected.filter(|expected| !is_near(expected)) {
+            let rounded: Vec<f64> = found.iter().map(|number| (number * 1e6).round() / 1e6 + 0.0).collect();
+            return mismatch(what, format!("{rounded:?}"), format!("{expected:?}"));
+        }
+    }
+    match answer.name.as_deref().filter(|&name| Some(name) != frame.name()) {
+        Some(name) => mismatch("name", format!("{:?}", frame.name().unwrap_or_default()), format!("{name:?}")),
+        None => Ok(()),
+    }
+}
+
+/// The first three rows of a frame's camera-to-world matrix. A row that is only a point is never inverted.
+fn pose_rows(frame: &Frame, rows: Rows) -> Matrix3x4<f64> {
     let pose = if rows == Rows::Points { frame.pose.rigid } else { frame.camera_to_world().0 };
     pose.to_matrix().fixed_rows::<3>(0).into()
 }
 
+fn create_parent(file: &Path) -> Result<()> {
+    if let Some(parent) = file.parent() {
+        fs::create_dir_all(parent)?;
+    }
+    Ok(())
+}
+
+/// The path of the poses' file within `folder`. The folders that lead to it are created.
 fn main_file(layout: &Layout, folder: &Path) -> Result<PathBuf> {
     let main = folder.join(layout.0.file.as_deref().unwrap_or("example").replace('*', "example"));
-    main.parent().iter().try_for_each(fs::create_dir_all)?;
+    create_parent(&main)?;
     Ok(main)
 }
 
-fn read_back(layout: &Layout) -> Result<()> {
+/// Writes one pose in the layout, and checks that it reads back the same.
+fn check_round_trip(layout: &Layout) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let path = main_file(layout, folder.path())?;
     let convention: Convention = layout.convention().cloned().map_or_else(|| "ros".parse(), Ok)?;
@@ -130,9 +148,11 @@ fn read_back(layout: &Layout) -> Result<()> {
     FileConversion::new(input, Output::path(&path).layout(layout.clone()).convention(convention.clone())).run()?;
     let scene = Input::path(path).layout(layout.clone()).convention(convention).read()?;
     let is_same = |read: &Frame| {
-        let difference = rows(read, scene.rows) - rows(&written, Rows::Poses);
-        let (turn, shift) = (difference.fixed_columns::<3>(0).amax(), difference.column(3).amax());
-        (turn < 1e-5 || scene.rows == Rows::Points) && (shift < 1e-5 || scene.rows == Rows::Orientations)
+        let difference = pose_rows(read, scene.rows) - pose_rows(&written, Rows::Poses);
+        let rotation_error = difference.fixed_columns::<3>(0).amax();
+        let translation_error = difference.column(3).amax();
+        (rotation_error < 1e-5 || scene.rows == Rows::Points)
+            && (translation_error < 1e-5 || scene.rows == Rows::Orientations)
     };
     if matches!(&scene.frames[..], [read] if is_same(read)) {
         return Ok(());
@@ -141,8 +161,8 @@ fn read_back(layout: &Layout) -> Result<()> {
         .with_hint("check that `header`, `rename` and `columns` agree"))
 }
 
-/// Makes an example's files, and gives that of the poses.
-fn lay_out(layout: &Layout, answer: &LayoutAnswer, folder: &Path) -> Result<PathBuf> {
+/// Writes an example's files into `folder`, and returns the path of the poses' file.
+fn write_example(layout: &Layout, answer: &LayoutAnswer, folder: &Path) -> Result<PathBuf> {
     let main = main_file(layout, folder)?;
     let mut files: Vec<(PathBuf, Vec<_>)> = Vec::new();
     for (name, shape, numbers) in &answer.arrays {
@@ -153,7 +173,9 @@ fn lay_out(layout: &Layout, answer: &LayoutAnswer, folder: &Path) -> Result<Path
         let mut bytes = Vec::new();
         if spec.file.as_ref().is_some_and(|file| !file.ends_with(".npy") && !file.ends_with(".npz")) {
             let width = if shape.len() > 1 { shape[shape.len() - 1] } else { 1 };
-            numbers.chunks(width).for_each(|row| number::push_line(&mut bytes, b' ', row.iter().copied()));
+            for row in numbers.chunks(width) {
+                number::push_line(&mut bytes, b' ', row.iter().copied());
+            }
         } else {
             write_array::<f64, _>(&mut bytes, "<f8", shape, numbers.iter().map(Ok))?;
         }
@@ -165,12 +187,14 @@ fn lay_out(layout: &Layout, answer: &LayoutAnswer, folder: &Path) -> Result<Path
     }
     fs::write(&main, &answer.text)?;
     for (path, members) in files {
-        path.parent().iter().try_for_each(fs::create_dir_all)?;
+        create_parent(&path)?;
         if path.extension().is_some_and(|extension| extension == "npz")
             || (path == main && layout.format() == Format::Npz)
         {
             let mut archive = ArchiveWriter::new(fs::File::create(path)?);
-            members.iter().try_for_each(|(name, bytes)| archive.add(&format!("{name}.npy"), bytes))?;
+            for (name, bytes) in &members {
+                archive.add(&format!("{name}.npy"), bytes)?;
+            }
             archive.finish()?;
         } else {
             fs::write(path, &members[0].1)?;

@@ -7,7 +7,7 @@ use crate::{
     error::{Setting, message},
 };
 
-/// The rotation, scale and shift that best put one path onto another, by Umeyama's method.
+/// The rotation, scale and translation that best put one path onto another, by Umeyama's method.
 ///
 /// ```
 /// use reaxis::{Alignment, CameraToWorld, nalgebra::Isometry3};
@@ -31,7 +31,7 @@ pub struct Alignment {
 impl Alignment {
     /// Fits each pair's first pose onto its second, with a scale. Both are in one convention.
     ///
-    /// Only the positions are used, unless they lie on a line and leave the roll about it open.
+    /// Only the positions are used, unless they lie on a line and leave the roll about it undetermined.
     ///
     /// # Errors
     ///
@@ -56,17 +56,18 @@ impl Alignment {
             return Err(Error::data("a path stands still, so there is no scale to fit")
                 .with_hint(message!(Setting::NoScale, " aligns by the orientations")));
         }
-        let complete = |turn: Matrix3<f64>, used_orientations| {
-            let scale = if with_scale { turn.dot(&moments.cross) / moments.variances[0] } else { 1.0 };
+        let with_rotation = |rotation: Matrix3<f64>, used_orientations| {
+            let scale = if with_scale { rotation.dot(&moments.cross) / moments.variances[0] } else { 1.0 };
             if !(scale > 0.0 && scale.is_normal()) {
                 return Err(Error::data("the two paths have nothing in common, so no scale fits"));
             }
-            let shift = moments.means[1] - turn * moments.means[0] * scale;
-            let transform = SimilarityMatrix3::from_parts(shift.into(), Rotation3::from_matrix_unchecked(turn), scale);
+            let translation = moments.means[1] - rotation * moments.means[0] * scale;
+            let transform =
+                SimilarityMatrix3::from_parts(translation.into(), Rotation3::from_matrix_unchecked(rotation), scale);
             let squares =
                 pairs.iter().map(|(own, reference)| (transform * own.position() - reference.position()).norm_squared());
             let position_rms = (squares.sum::<f64>() / pairs.len() as f64).sqrt();
-            let rotation_rms = rms_angle(&turn, &moments.turns(&Matrix3::identity()));
+            let rotation_rms = rms_angle(&rotation, &moments.rotation_moment(&Matrix3::identity()));
             Ok(Self {
                 transform,
                 position_rms,
@@ -76,18 +77,23 @@ impl Alignment {
             })
         };
         if is_still {
-            return complete(nearest_orthogonal(&moments.turns(&Matrix3::identity()), 1.0)?, true);
+            return with_rotation(nearest_orthogonal(&moments.rotation_moment(&Matrix3::identity()), 1.0)?, true);
         }
-        let by_positions = complete(nearest_orthogonal(&moments.cross, 1.0)?, false)?;
-        let (left, values, right) = singular(&moments.cross)?;
-        // How far the paths leave their line together, against how far they differ anyway.
+        let by_positions = with_rotation(nearest_orthogonal(&moments.cross, 1.0)?, false)?;
+        let (left, values, right) = svd(&moments.cross)?;
+        // The positions fix the roll about the paths' main direction only if the sideways motion that both paths share
+        // is clearly larger than the differences between the paths.
         let sideways = (values[1] * (moments.variances[1] / moments.variances[0]).sqrt()).sqrt();
         let unexplained = (moments.variances[1] - values.sum().powi(2) / moments.variances[0]).max(0.0).sqrt();
         if values[1] > 1e-2 * values[0] || (values[1] > 1e-8 * values[0] && sideways > 2.0 * unexplained) {
             return Ok(by_positions);
         }
-        complete(
-            nearest_orthogonal(&(left.column(0) * right.row(0) * 1e7 + moments.turns(&Matrix3::identity())), 1.0)?,
+        // The large weight makes the main directions agree, and leaves only the roll to the orientations.
+        with_rotation(
+            nearest_orthogonal(
+                &(left.column(0) * right.row(0) * 1e7 + moments.rotation_moment(&Matrix3::identity())),
+                1.0,
+            )?,
             true,
         )
     }
@@ -113,38 +119,44 @@ impl Alignment {
     }
 }
 
-/// The means that a fit needs, after which any camera map can be tried in constant time.
+/// The means over all pairs that a fit needs. With them, any camera map can be tried in constant time.
 pub(crate) struct Moments {
+    /// The mean position of the first path and of the second.
     pub means: [Vector3<f64>; 2],
     pub variances: [f64; 2],
-    /// The mean of the second's centred position times the first's, transposed.
+    /// The mean of q·pᵀ, where p is the first path's centred position and q is the second's.
     pub cross: Matrix3<f64>,
-    /// The same for column a of the second's rotation and column b of the first's.
+    /// `axes[a][b]` is the same mean for column b of the first path's rotation and column a of the second's.
     axes: [[Matrix3<f64>; 3]; 3],
 }
 
 impl Moments {
     pub fn of(pairs: &[(CameraToWorld, CameraToWorld)]) -> Result<Self> {
-        let share = 1.0 / pairs.len() as f64;
+        let weight = 1.0 / pairs.len() as f64;
         let (first, _) = pairs.split_first().ok_or_else(|| Error::data("there are no pairs of poses to fit"))?;
         let starts = [first.0.translation(), first.1.translation()];
         let offsets = |(own, reference): &(CameraToWorld, CameraToWorld)| {
             [own.translation() - starts[0], reference.translation() - starts[1]]
         };
-        let middles = [0, 1].map(|side| pairs.iter().map(|pair| offsets(pair)[side]).sum::<Vector3<f64>>() * share);
+        let mean_offsets =
+            [0, 1].map(|side| pairs.iter().map(|pair| offsets(pair)[side]).sum::<Vector3<f64>>() * weight);
         let mut moments = Self {
-            means: [0, 1].map(|side| starts[side] + middles[side]),
+            means: [0, 1].map(|side| starts[side] + mean_offsets[side]),
             variances: [0.0; 2],
             cross: Matrix3::zeros(),
             axes: [[Matrix3::zeros(); 3]; 3],
         };
         for pair in pairs {
-            let [p, q] = [0, 1].map(|side| offsets(pair)[side] - middles[side]);
-            moments.variances =
-                [moments.variances[0] + p.norm_squared() * share, moments.variances[1] + q.norm_squared() * share];
-            moments.cross += q * p.transpose() * share;
+            let [p, q] = [0, 1].map(|side| offsets(pair)[side] - mean_offsets[side]);
+            moments.variances[0] += p.norm_squared() * weight;
+            moments.variances[1] += q.norm_squared() * weight;
+            moments.cross += q * p.transpose() * weight;
             let [x, y] = [pair.0, pair.1].map(|pose| pose.rotation().as_quaternion().to_matrix());
-            (0..9).for_each(|i| moments.axes[i / 3][i % 3] += y.column(i / 3) * x.column(i % 3).transpose() * share);
+            for a in 0..3 {
+                for b in 0..3 {
+                    moments.axes[a][b] += y.column(a) * x.column(b).transpose() * weight;
+                }
+            }
         }
         if moments.variances.iter().all(|variance| variance.is_finite()) { Ok(moments) } else { Err(too_large()) }
     }
@@ -155,7 +167,7 @@ impl Moments {
     }
 
     /// The mean of Y·C·Xᵀ, where X is the first's rotation and Y the second's.
-    pub fn turns(&self, camera_map: &Matrix3<f64>) -> Matrix3<f64> {
+    pub fn rotation_moment(&self, camera_map: &Matrix3<f64>) -> Matrix3<f64> {
         (0..9)
             .filter(|i| camera_map[(i / 3, i % 3)] != 0.0)
             .map(|i| self.axes[i / 3][i % 3] * camera_map[(i / 3, i % 3)])
@@ -168,22 +180,23 @@ fn too_large() -> Error {
 }
 
 /// U, the singular values from the largest down, and Vᵀ.
-fn singular(m: &Matrix3<f64>) -> Result<(Matrix3<f64>, Vector3<f64>, Matrix3<f64>)> {
-    let svd = Some(m)
-        .filter(|m| m.iter().all(|entry| entry.is_finite()))
-        .and_then(|m| m.try_svd(true, true, f64::EPSILON, 1000));
+fn svd(m: &Matrix3<f64>) -> Result<(Matrix3<f64>, Vector3<f64>, Matrix3<f64>)> {
+    if !m.iter().all(|entry| entry.is_finite()) {
+        return Err(too_large());
+    }
+    let svd = m.try_svd(true, true, f64::EPSILON, 1000);
     svd.and_then(|svd| Some((svd.u?, svd.singular_values, svd.v_t?))).ok_or_else(too_large)
 }
 
 /// The orthogonal G of this determinant with the largest trace of Gᵀ·`m`.
 pub(crate) fn nearest_orthogonal(m: &Matrix3<f64>, determinant: f64) -> Result<Matrix3<f64>> {
-    let (left, _, right) = singular(m)?;
+    let (left, _, right) = svd(m)?;
     Ok(left
         * Matrix3::from_diagonal(&Vector3::new(1.0, 1.0, determinant * (left * right).determinant().signum()))
         * right)
 }
 
 /// The angle whose chord is the root mean square of those between G·X·Cᵀ and Y.
-pub(crate) fn rms_angle(world_map: &Matrix3<f64>, turns: &Matrix3<f64>) -> f64 {
-    2.0 * ((3.0 - world_map.dot(turns)) / 4.0).clamp(0.0, 1.0).sqrt().asin()
+pub(crate) fn rms_angle(world_map: &Matrix3<f64>, rotation_moment: &Matrix3<f64>) -> f64 {
+    2.0 * ((3.0 - world_map.dot(rotation_moment)) / 4.0).clamp(0.0, 1.0).sqrt().asin()
 }

@@ -1,4 +1,4 @@
-//! What a layout says of one array.
+//! A layout's description of one array.
 
 use std::{fmt, str::FromStr};
 
@@ -11,19 +11,19 @@ use crate::{
 
 #[derive(Debug)]
 pub(crate) struct ArraySpec {
-    /// It may have a `*`.
+    /// The array's name, which may contain a `*` as a wildcard.
     pub name: String,
     pub role: ArrayRole,
     /// Empty for a single number, or where any shape will do.
     pub shape: Vec<Axis>,
     pub element: Element,
-    /// Its own file within the owner's folder, where `*` is the stem of the poses' file.
+    /// The array's own file within the data set's folder. A `*` stands for the stem of the poses' file.
     pub file: Option<String>,
-    /// What it is called in an archive.
+    /// The array's name in an archive.
     pub member: String,
-    /// What the numbers of a pose are, unless they are a matrix.
+    /// The names of a pose's numbers, unless they are a matrix.
     pub columns: Option<String>,
-    /// The owner's loader cannot do without it.
+    /// Whether the format's own program requires this array.
     pub is_needed: bool,
 }
 
@@ -31,7 +31,7 @@ pub(crate) struct ArraySpec {
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum ArrayRole {
     Poses,
-    /// They are in the same world and direction, but are not the frames.
+    /// Further poses, in the same world and direction, that are not the scene's frames.
     MorePoses,
     Intrinsics,
     /// Intrinsics as fractions of the image.
@@ -78,18 +78,18 @@ impl FromStr for Axis {
             "N" => Self::Frames,
             "H" => Self::Height,
             "W" => Self::Width,
-            other => Self::Fixed(
-                other
-                    .parse::<u8>()
-                    .map_err(|_| Error::data(format!("found {}, expected N, H, W or a small number", quoted(other))))?
-                    .into(),
-            ),
+            other => {
+                let length: u8 = other.parse().map_err(|error| {
+                    Error::data(format!("found {}, expected N, H, W or a small number", quoted(other))).caused_by(error)
+                })?;
+                Self::Fixed(length.into())
+            }
         })
     }
 }
 
 impl ArraySpec {
-    /// The length of each axis of an array of this shape, if it fits. A batch of one may stand before it.
+    /// The length of each axis of an array of this shape, if it fits. A leading batch axis of 1 is dropped.
     pub fn fit<'a>(&self, shape: &'a [usize]) -> Option<&'a [usize]> {
         let shape = shape.strip_prefix(&[1]).filter(|rest| rest.len() == self.shape.len()).unwrap_or(shape);
         let fits = |(axis, &length): (&Axis, &usize)| !matches!(*axis, Axis::Fixed(wanted) if wanted != length);

@@ -1,4 +1,4 @@
-//! Layouts: someone's names for the columns of a table or the arrays of an archive, as data.
+//! Layouts: a program's names for the columns of a table or the arrays of an archive, as data.
 
 mod array;
 mod table;
@@ -22,12 +22,14 @@ use crate::{Convention, PoseDirection, convention::PartialNotation};
 #[derive(Clone)]
 pub struct Layout(pub(crate) Arc<Definition>);
 
+/// The contents of one `[layouts.NAME]` table.
 #[derive(Debug)]
 pub(crate) struct Definition {
     pub name: String,
     pub description: String,
     pub source: String,
     pub notes: String,
+    /// The file and the line that define the layout.
     pub place: (PathBuf, u64),
     pub convention: Option<Convention>,
     pub fixed_notation: PartialNotation,
@@ -35,18 +37,18 @@ pub(crate) struct Definition {
     pub fingerprints: Vec<Vec<String>>,
     /// The columns and arrays that no conversion affects.
     pub unaffected: Vec<String>,
-    /// Where the poses are within the owner's folder.
+    /// Where the poses are within the data set's folder.
     pub file: Option<String>,
     pub table: Option<TableSpec>,
     pub arrays: Vec<ArraySpec>,
     /// The size that the intrinsics are always for.
     pub image_size: Option<[u32; 2]>,
-    /// Its loader takes one frame more than a multiple of this.
+    /// The format's own program needs a frame count that is one more than a multiple of this.
     pub frame_step: Option<usize>,
     pub answers: Vec<LayoutAnswer>,
 }
 
-/// A small file, and its last frame.
+/// A known answer: the contents of a small file, and what its last frame must be.
 #[derive(Debug)]
 pub(crate) struct LayoutAnswer {
     pub line: u64,
@@ -60,7 +62,7 @@ pub(crate) struct LayoutAnswer {
     pub seconds: Option<f64>,
     pub name: Option<String>,
     pub image_size: Option<[u32; 2]>,
-    /// From the image's corner.
+    /// The principal point is measured from the image's corner.
     pub fx_fy_cx_cy: Option<Vec<f64>>,
     pub tolerance: f64,
 }
@@ -86,12 +88,12 @@ impl Layout {
         &self.0.notes
     }
 
-    /// The convention that its owner uses, if that is always the same.
+    /// The convention that the format's own program uses, if that is always the same.
     pub fn convention(&self) -> Option<&Convention> {
         self.0.convention.as_ref()
     }
 
-    /// The direction in which it writes poses, if it settles that.
+    /// The direction in which it writes poses, if it fixes that.
     pub fn pose_direction(&self) -> Option<PoseDirection> {
         self.0.fixed_notation.direction
     }
@@ -106,7 +108,7 @@ impl Layout {
         self.0.arrays.iter().map(|array| (array.name.as_str(), array.to_string()))
     }
 
-    /// The sets of names by which it is taken unasked.
+    /// The sets of names by which a file is recognised as having this layout.
     pub fn fingerprints(&self) -> impl Iterator<Item = &[String]> {
         self.0.fingerprints.iter().map(Vec::as_slice)
     }

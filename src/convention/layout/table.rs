@@ -1,13 +1,13 @@
-//! What a layout says of a table.
+//! A layout's description of a table.
 
-/// Pairs of one of the owner's labels, which may have a `*`, and a text.
+/// Pairs of a column's label in the file, which may contain a `*` as a wildcard, and a text.
 type ByLabel = Vec<(String, String)>;
 
 #[derive(Debug)]
 pub(crate) struct TableSpec {
-    /// The columns of a file without a header, for each width that it may have. The first are written.
+    /// The columns of a file without a header, for each width that it may have. The first list is written.
     pub columns: Vec<Vec<String>>,
-    /// The owner's line of labels for those first columns.
+    /// The header line that the format's own program writes for the first list of columns.
     pub header: Option<String>,
     /// A space stands for any run of spaces and tabs.
     pub separator: u8,
@@ -21,7 +21,7 @@ pub(crate) struct TableSpec {
     pub stacked: Option<Stacked>,
 }
 
-/// Names that hold only if a column has a certain value.
+/// Column names that apply only if a column has a certain value.
 #[derive(Debug)]
 pub(crate) struct Condition {
     pub column: String,

@@ -28,8 +28,7 @@ impl<'a> Document<'a> {
             Error::data(format!("not valid TOML: {}, in {}", error.message().trim(), quoted(found)))
                 .with_hint("a file holds `[conventions.NAME]` tables of `key = \"value\"` lines, each once, with straight quotes")
                 .in_file(file)
-                .at_line(line)
-        })?;
+                .at_line(line).caused_by(error) })?;
         Ok(Self { file, text, root: Spanned::new(table.span(), DeValue::Table(table.into_inner())) })
     }
 
@@ -42,7 +41,7 @@ fn line_of(text: &str, span: Range<usize>) -> u64 {
     1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..span.start.min(text.len())]).count() as u64
 }
 
-/// A value and the key that it stands under.
+/// A value and the key that it belongs to.
 #[derive(Clone, Copy)]
 pub(super) struct Node<'a> {
     document: &'a Document<'a>,
@@ -51,28 +50,25 @@ pub(super) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// Places an error at this value.
-    pub fn blame(self, error: Error) -> Error {
-        let (file, line) = self.place();
+    /// Makes `error` a data error at this value's file and line.
+    pub fn locate(self, error: Error) -> Error {
+        let (file, line) = self.location();
         error.with_kind(ErrorKind::Data).in_file(file).at_line(line)
     }
 
     /// The file and the line.
-    pub fn place(self) -> (&'a Path, u64) {
+    pub fn location(self) -> (&'a Path, u64) {
         (self.document.file, line_of(self.document.text, self.value.span()))
     }
 
+    /// The error for a value that is not what was `expected`.
     pub fn mismatch(self, expected: &str) -> Error {
         let found = quoted(self.document.text.get(self.value.span()).unwrap_or_default());
-        self.blame(Error::data(format!("{} is {found}, expected {expected}", quoted(self.key))))
+        self.locate(Error::data(format!("{} is {found}, expected {expected}", quoted(self.key))))
     }
 
     pub fn is_table(self) -> bool {
         self.value.get_ref().is_table()
-    }
-
-    pub fn is_list(self) -> bool {
-        self.value.get_ref().is_array()
     }
 
     /// A table's members, in the file's order.
@@ -86,7 +82,7 @@ impl<'a> Node<'a> {
     /// Refuses a table that has any key but these.
     pub fn allow_only(self, keys: &[&str]) -> Result<()> {
         match self.members()?.into_iter().find(|member| !keys.contains(&member.key)) {
-            Some(stray) => Err(stray.blame(unknown("key", stray.key, keys))),
+            Some(unexpected) => Err(unexpected.locate(unknown("key", unexpected.key, keys))),
             None => Ok(()),
         }
     }
@@ -108,6 +104,7 @@ impl<'a> Node<'a> {
         self.value.get_ref().as_bool().ok_or_else(|| self.mismatch("true or false"))
     }
 
+    /// A finite number, which may also be written in quotes.
     pub fn number(self) -> Result<f64> {
         let number = match self.value.get_ref() {
             DeValue::Integer(whole) if whole.radix() == 10 => whole.as_str().parse().ok(),
@@ -118,8 +115,34 @@ impl<'a> Node<'a> {
         number.filter(|number: &f64| number.is_finite()).ok_or_else(|| self.mismatch("a number"))
     }
 
+    /// The items of the list `key`. There are none if the key is absent.
+    pub fn items_of(self, key: &'a str) -> Result<Vec<Self>> {
+        match self.get(key) {
+            Some(list) => Ok(list.items()?.collect()),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    /// The members of the table `key`. There are none if the key is absent.
+    pub fn members_of(self, key: &'a str) -> Result<Vec<Self>> {
+        self.get(key).map_or(Ok(Vec::new()), Self::members)
+    }
+
+    /// The items of a list, or else the value itself as the only item.
+    pub fn one_or_many(self) -> Vec<Self> {
+        match self.value.get_ref().as_array() {
+            Some(array) => array.iter().map(|value| Self { value, ..self }).collect(),
+            None => vec![self],
+        }
+    }
+
+    /// The boolean `key`, which is false if it is absent.
+    pub fn flag(self, key: &'a str) -> Result<bool> {
+        self.get(key).map_or(Ok(false), Self::boolean)
+    }
+
     pub fn parse<T: FromStr<Err = Error>>(self) -> Result<T> {
-        self.string()?.parse().map_err(|error: Error| self.blame(error.within(quoted(self.key))))
+        self.string()?.parse().map_err(|error: Error| self.locate(error.within(quoted(self.key))))
     }
 
     /// Parses the member `key`, if there is one.

@@ -1,6 +1,6 @@
 //! One `[conventions.NAME]` table.
 
-use super::document::Node;
+use super::{answers, document::Node, names::check_name, values::each};
 use crate::{
     Axes, Error, Handedness, Result, SignedPermutation,
     convention::{Answers, Entry, Settings},
@@ -44,43 +44,26 @@ pub(super) fn read(table: Node<'_>, parent: Option<Settings>) -> Result<Entry> {
         description: text("description")?,
         source: text("source")?,
         notes: text("notes")?,
-        answers: Answers::Own(
-            table
-                .get("examples")
-                .map(Node::items)
-                .transpose()?
-                .into_iter()
-                .flatten()
-                .map(super::answers::read)
-                .collect::<Result<_>>()?,
-        ),
+        answers: Answers::Own(each(table, "examples", answers::read)?),
         settings: settings(table, parent)?,
     })
 }
 
-pub(super) const PLAIN_NAME: &str = "start with a letter or digit, and go on with letters, digits, `-`, `_` or `.`";
-
-pub(super) fn is_plain(name: &str) -> bool {
-    name.starts_with(char::is_alphanumeric) && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
-}
-
 fn checked_name(at: Node<'_>, name: &str) -> Result<String> {
-    check_name(name).map_err(|error| at.blame(error))
-}
-
-/// A convention's name, in lower case.
-pub(crate) fn check_name(name: &str) -> Result<String> {
-    let help = if !is_plain(name) {
-        PLAIN_NAME
-    } else if super::bare_triple(name).is_some_and(|axes| axes.is_ok()) {
-        "it already names a triple of axes; choose another"
-    } else {
-        return Ok(name.to_lowercase());
-    };
-    Err(Error::data(format!("{} cannot name a convention", quoted(name))).with_hint(help))
+    check_name(name).map_err(|error| at.locate(error))
 }
 
 fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
+    let mut settings = read_axes_and_world(table, parent)?;
+    settings.unit = table.parse_member("unit")?.unwrap_or(settings.unit);
+    read_notation(table, &mut settings)?;
+    read_euler(table, &mut settings)?;
+    read_image(table, &mut settings)?;
+    Ok(settings)
+}
+
+/// The parent's settings or the defaults, with the axes and the world that the table gives.
+fn read_axes_and_world(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
     let stated: Option<Handedness> = table.parse_member("handedness")?;
     let mut settings = match (table.get("axes").map(|node| axes(node, stated)).transpose()?, parent) {
         (Some(axes), Some(parent)) => Settings { axes, ..parent },
@@ -90,24 +73,29 @@ fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
             let error = Error::data(format!("{} has no `axes`", quoted(table.key))).with_hint(
                 "say where x, y and z point, as in `axes = \"FLU\"`, or build on another entry with `extends`",
             );
-            return Err(table.blame(error));
+            return Err(table.locate(error));
         }
     };
     let actual = settings.axes.handedness();
-    if let Some(node) = table.get("handedness").filter(|_| stated != Some(actual)) {
+    if let Some(node) = table.get("handedness")
+        && stated != Some(actual)
+    {
         let error =
             Error::data(format!("`handedness` disagrees with the axes {}, which are {actual}-handed", settings.axes));
         return Err(
-            node.blame(error.with_hint("one axis is reversed, or two are swapped; check them against the source"))
+            node.locate(error.with_hint("one axis is reversed, or two are swapped; check them against the source"))
         );
     }
     if let Some(node) = table.get("world") {
         settings.world = axes(node, Some(actual))?;
     }
     settings.earth_fixed = table.get("earth_fixed").map_or(Ok(settings.earth_fixed), Node::boolean)?;
-    settings.check_handedness().map_err(|error| table.get("world").unwrap_or(table).blame(error))?;
+    settings.check_handedness().map_err(|error| table.get("world").unwrap_or(table).locate(error))?;
 
-    settings.unit = table.parse_member("unit")?.unwrap_or(settings.unit);
+    Ok(settings)
+}
+
+fn read_notation(table: Node<'_>, settings: &mut Settings) -> Result<()> {
     let notation = &mut settings.notation;
     notation.direction = table.parse_member("pose")?.unwrap_or(notation.direction);
     notation.quaternion = table.parse_member("quaternion")?.unwrap_or(notation.quaternion);
@@ -121,9 +109,7 @@ fn settings(table: Node<'_>, parent: Option<Settings>) -> Result<Settings> {
         }
         notation.mirror = (map.determinant() < 0).then_some(map);
     }
-    read_euler(table, &mut settings)?;
-    read_image(table, &mut settings)?;
-    Ok(settings)
+    Ok(())
 }
 
 /// Reads `"FLU"`, or a table of three directions, or of two and a handedness.
@@ -141,7 +127,7 @@ fn axes(node: Node<'_>, handedness: Option<Handedness>) -> Result<Axes> {
             Err(Error::data("an axis is missing").with_hint("give x, y and z, or two of them and `handedness`"))
         }
     };
-    axes.map_err(|error| node.blame(error.within(quoted(node.key))))
+    axes.map_err(|error| node.locate(error.within(quoted(node.key))))
 }
 
 fn read_euler(table: Node<'_>, settings: &mut Settings) -> Result<()> {
@@ -153,7 +139,7 @@ fn read_euler(table: Node<'_>, settings: &mut Settings) -> Result<()> {
     let no_sequence = || {
         Error::data("`euler_signs` has no sequence to apply to").with_hint("add one, as in `euler = \"intrinsic-zyx\"`")
     };
-    let euler = settings.euler.ok_or_else(|| node.blame(no_sequence()))?;
+    let euler = settings.euler.ok_or_else(|| node.locate(no_sequence()))?;
     settings.euler = Some(euler.with_negated(signs.map(|sign| sign < 0.0)));
     Ok(())
 }
@@ -165,13 +151,15 @@ fn read_image(table: Node<'_>, settings: &mut Settings) -> Result<()> {
     }
     if let Some(node) = table.get("image_y") {
         settings.image = settings.image.with_y(node.parse()?);
-        if let Some(origin) = origin.filter(|&origin| origin != settings.image.origin()) {
+        if let Some(origin) = origin
+            && origin != settings.image.origin()
+        {
             let error = Error::data(format!("from the {origin} corner, `image_y` would run out of the image"));
-            return Err(node.blame(error.with_hint("leave it out: a corner settles the direction")));
+            return Err(node.locate(error.with_hint("leave it out: a corner settles the direction")));
         }
     }
     if let Some(node) = table.get("pixel_center") {
-        settings.image = settings.image.with_pixel_center(node.number()?).map_err(|error| node.blame(error))?;
+        settings.image = settings.image.with_pixel_center(node.number()?).map_err(|error| node.locate(error))?;
     }
     Ok(())
 }

@@ -3,9 +3,10 @@
 use std::{str::FromStr, sync::LazyLock};
 
 use super::{
-    BUILTIN, Registry,
-    document::{Document, Node},
-    embedded, layout,
+    Registry,
+    builtin::{BUILTIN, embedded},
+    document::Document,
+    layout,
     load::tables_of,
 };
 use crate::{Error, Layout, Result, error::wording::unknown};
@@ -21,7 +22,7 @@ static BUILTIN_LAYOUTS: LazyLock<Vec<Layout>> = LazyLock::new(|| {
 });
 
 impl Registry {
-    /// Every layout once, the built-in ones first. A user's hides a built-in one of its name.
+    /// Every layout once, the built-in ones first. A user's layout hides a built-in one with the same name.
     pub fn layouts(&self) -> impl Iterator<Item = &Layout> {
         Layout::builtin_beside(&self.layouts).chain(&self.layouts)
     }
@@ -45,17 +46,17 @@ impl Registry {
     pub(super) fn load_layouts(&mut self, document: &Document<'_>) -> Result<()> {
         for table in tables_of(document.root(), "layouts")? {
             let layout = layout::read(table, self)?;
-            let overrides = table.get("overrides").map_or(Ok(false), Node::boolean)?;
-            let is_named_so = |other: &Layout| other.name() == layout.name();
-            if !overrides && self.layouts.iter().any(is_named_so) {
+            let overrides = table.flag("overrides")?;
+            let has_same_name = |other: &Layout| other.name() == layout.name();
+            if !overrides && self.layouts.iter().any(has_same_name) {
                 let error = Error::data(format!("the layout `{layout}` is already defined"));
                 return Err(
-                    table.blame(error.with_hint("choose another name, or add `overrides = true` to replace it"))
+                    table.locate(error.with_hint("choose another name, or add `overrides = true` to replace it"))
                 );
-            } else if !overrides && BUILTIN_LAYOUTS.iter().any(is_named_so) {
+            } else if !overrides && BUILTIN_LAYOUTS.iter().any(has_same_name) {
                 self.shadowed.insert(layout.name().into());
             }
-            self.layouts.retain(|other| !is_named_so(other));
+            self.layouts.retain(|other| !has_same_name(other));
             self.layouts.push(layout);
         }
         Ok(())

@@ -1,26 +1,30 @@
 //! Conventions by name: the built-in ones, and users' own on top.
 
 mod answers;
+mod builtin;
 mod document;
 mod entry;
 mod layout;
 mod layouts;
 mod load;
+mod names;
+mod values;
 
 use std::{
     collections::{BTreeMap, BTreeSet},
     fs::{self, File},
     path::{Path, PathBuf},
     str::FromStr,
-    sync::LazyLock,
 };
 
+use builtin::BUILTIN;
 use document::Document;
-pub(crate) use entry::check_name;
+use names::bare_triple;
+pub(crate) use names::check_name;
 
 use crate::{
-    Axes, Convention, Error, Layout, Result,
-    convention::{Answers, Entry, KnownAnswer},
+    Convention, Error, Layout, Result,
+    convention::Entry,
     error::{
         Setting, message,
         wording::{nearest, quoted},
@@ -29,49 +33,6 @@ use crate::{
 };
 
 const MAX_FILE_BYTES: u64 = 4 << 20;
-
-/// The names of the first release. Any that was built in later gives way to a user's, which may be older.
-const FIRST_NAMES: &str = "airsim arcore arkit babylonjs bevy blender carla colmap dart direct3d dji ecef enu euroc gazebo gltf \
-    godot habitat instant-ngp isaac-sim kitti kitti-velodyne llff mavros mitsuba mujoco ned neoverse \
-    nerfstudio nuscenes-camera open3d opencv opengl openneuro openvr openxr px4 pyetsimul pytorch3d \
-    replica ros ros-enu ros-optical smpl tartanair threejs tum-rgbd unity unity-import unreal usd \
-    waymo-camera webxr y-up z-up";
-
-/// The files of `conventions/` that have `section` in them.
-fn embedded(section: &str) -> impl Iterator<Item = (&'static Path, &'static str)> {
-    const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
-    FILES.iter().filter(move |(_, text)| text.contains(section)).map(|&(name, text)| (Path::new(name), text))
-}
-
-fn builtin(texts: &[(&Path, String)]) -> Registry {
-    let (conventions, names, layouts, yielding, shadowed, files) = Default::default();
-    let mut registry = Registry { conventions, names, layouts, yielding, shadowed, files };
-    let documents: Result<Vec<_>> = texts.iter().map(|(file, text)| Document::parse(file, text)).collect();
-    documents
-        .and_then(|documents| load::load(&mut registry, &documents))
-        .expect("the embedded conventions are checked by every test run");
-    registry
-}
-
-pub(crate) fn builtin_answers(name: &str) -> &'static [KnownAnswer] {
-    static WHOLE: LazyLock<Registry> =
-        LazyLock::new(|| builtin(&Vec::from_iter(embedded("[conventions.").map(|(file, text)| (file, text.into())))));
-    WHOLE.names.get(name).map_or(&[], |&place| &WHOLE.conventions[place].entry().answers)
-}
-
-static BUILTIN: LazyLock<Registry> = LazyLock::new(|| {
-    // In these files each known answer is one indented line of an `examples` list.
-    let without_answers = |text: &str| text.split_inclusive('\n').filter(|line| !line.starts_with("    {")).collect();
-    let mut registry =
-        builtin(&Vec::from_iter(embedded("[conventions.").map(|(file, text)| (file, without_answers(text)))));
-    for convention in &mut registry.conventions {
-        let answers = Answers::Builtin(convention.name().into());
-        *convention = Convention::new(Entry { answers, ..convention.entry().clone() });
-    }
-    registry.yielding = registry.names.keys().cloned().collect();
-    FIRST_NAMES.split(' ').for_each(|name| _ = registry.yielding.remove(name));
-    registry
-});
 
 /// A set of named conventions and [layouts](Layout).
 ///
@@ -91,12 +52,13 @@ static BUILTIN: LazyLock<Registry> = LazyLock::new(|| {
 #[derive(Clone, Debug)]
 pub struct Registry {
     conventions: Vec<Convention>,
-    /// Lower-case names and aliases, with their place in `conventions`.
+    /// Lower-case names and aliases, with their index in `conventions`.
     names: BTreeMap<String, usize>,
-    /// Only those that were loaded.
+    /// The layouts that were loaded. The built-in ones are not stored here.
     layouts: Vec<Layout>,
     /// The built-in names that an entry may take without `overrides`.
-    yielding: BTreeSet<String>,
+    replaceable: BTreeSet<String>,
+    /// The built-in names that users' entries have taken in that way.
     shadowed: BTreeSet<String>,
     /// The files that were loaded.
     files: Vec<PathBuf>,
@@ -145,10 +107,12 @@ impl Registry {
 
     fn load_all<'a>(&mut self, files: impl Iterator<Item = (&'a Path, &'a str)>) -> Result<Vec<Convention>> {
         let documents = files.map(|(file, text)| Document::parse(file, text)).collect::<Result<Vec<_>>>()?;
-        let mut grown = self.clone();
-        let added = load::load(&mut grown, &documents)?;
-        documents.iter().try_for_each(|document| grown.load_layouts(document))?;
-        *self = grown;
+        let mut extended = self.clone();
+        let added = load::load(&mut extended, &documents)?;
+        for document in &documents {
+            extended.load_layouts(document)?;
+        }
+        *self = extended;
         Ok(added)
     }
 
@@ -156,8 +120,10 @@ impl Registry {
     pub fn add(&mut self, convention: &Convention) {
         let entry = Entry { aliases: Vec::new(), ..convention.entry().clone() };
         let is_known = self.get(&entry.name).is_ok_and(|known| known == Convention::new(entry.clone()));
-        // Without aliases, an entry that overrides cannot clash.
-        let _ = (!is_known).then(|| self.insert(entry, true));
+        if !is_known {
+            // This cannot fail: an entry that overrides and has no aliases clashes with nothing.
+            let _ = self.insert(entry, true);
+        }
     }
 
     /// Finds a name in any letter case, or a bare triple such as `RDF`, and applies the
@@ -184,21 +150,25 @@ impl Registry {
         self.conventions.iter()
     }
 
-    /// The built-in names that users' entries have taken without `overrides`. Only those that came after the
-    /// first release can be.
+    /// The built-in names that users' entries have taken without `overrides`. That is possible only for names that
+    /// were added after the first release.
     pub fn shadowed(&self) -> impl Iterator<Item = &str> {
         self.shadowed.iter().map(String::as_str)
     }
 
-    /// Frees a built-in name. An entry goes with its own name, and its aliases with it.
-    fn give_way(&mut self, name: &str) {
+    /// Frees a built-in name. If it is an entry's own name, and not an alias, the entry and its aliases are removed.
+    fn free_builtin_name(&mut self, name: &str) {
         self.shadowed.insert(name.into());
         let Some(index) = self.names.remove(name) else { return };
         let mut earlier = self.conventions[index].entry().clone();
         if earlier.name == name {
             self.conventions.remove(index);
-            self.names.retain(|_, place| *place != index);
-            self.names.values_mut().filter(|place| **place > index).for_each(|place| *place -= 1);
+            self.names.retain(|_, other| *other != index);
+            for other in self.names.values_mut() {
+                if *other > index {
+                    *other -= 1;
+                }
+            }
         } else {
             earlier.aliases.retain(|alias| alias != name);
             self.conventions[index] = Convention::new(earlier);
@@ -218,12 +188,12 @@ impl Registry {
     fn insert(&mut self, mut entry: Entry, overrides: bool) -> Result<Convention> {
         let claimed: Vec<String> = entry.aliases.iter().chain([&entry.name]).cloned().collect();
         for name in &claimed {
-            let is_held_by_entry = self.names.get(name).is_some_and(|&index| self.conventions[index].name() == name);
-            if self.yielding.remove(name) && (!overrides || (is_held_by_entry && *name != entry.name)) {
-                self.give_way(name);
+            let is_entry_name = self.names.get(name).is_some_and(|&index| self.conventions[index].name() == name);
+            if self.replaceable.remove(name) && (!overrides || (is_entry_name && *name != entry.name)) {
+                self.free_builtin_name(name);
             }
         }
-        let mut place = self.conventions.len();
+        let mut entry_index = self.conventions.len();
         for name in &claimed {
             let Some(&index) = self.names.get(name) else { continue };
             let mut earlier = self.conventions[index].entry().clone();
@@ -236,7 +206,7 @@ impl Registry {
             if earlier.name == entry.name {
                 earlier.aliases.retain(|alias| !entry.aliases.contains(alias));
                 entry.aliases.append(&mut earlier.aliases);
-                place = index;
+                entry_index = index;
             } else if earlier.name == *name {
                 return Err(Error::data(format!("the alias `{name}` is another entry's name"))
                     .with_hint(format!("to replace that entry, define `[conventions.{name}]` itself")));
@@ -245,9 +215,9 @@ impl Registry {
                 self.conventions[index] = Convention::new(earlier);
             }
         }
-        self.names.extend(claimed.into_iter().map(|name| (name, place)));
+        self.names.extend(claimed.into_iter().map(|name| (name, entry_index)));
         let convention = Convention::new(entry);
-        match self.conventions.get_mut(place) {
+        match self.conventions.get_mut(entry_index) {
             Some(earlier) => *earlier = convention.clone(),
             None => self.conventions.push(convention.clone()),
         }
@@ -255,16 +225,12 @@ impl Registry {
     }
 }
 
-/// Reads a name made of three direction letters. Compass letters are left free for names.
-fn bare_triple(name: &str) -> Option<Result<Axes>> {
-    (name.len() == 3 && name.chars().all(|letter| "RLUDFB".contains(letter.to_ascii_uppercase()))).then(|| name.parse())
-}
-
-/// A minus sign pasted from a paper is taken as the one that TOML knows.
+/// Reads a TOML text. A Unicode minus sign, as pasted from a paper, is replaced with the ASCII one that TOML needs.
 fn read_text(source: impl std::io::Read + Send) -> Result<String> {
     Ok(text::read_all(source, MAX_FILE_BYTES)?.text.replace('\u{2212}', "-"))
 }
 
+/// The `.toml` files in a folder that are not hidden, sorted by name.
 fn toml_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     let hidden = |file: &Path| file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));

@@ -1,89 +1,124 @@
-//! Trying a convention against its known answers, and finding what would fit them instead.
+//! Evaluating one known answer with a convention.
 
 use nalgebra::Vector3;
 
 use crate::{
     Axes, Camera, Convention, Conversion, EarthConversion, GeodeticOrigin, ImageConvention, Intrinsics, Projection,
-    Registry, Result, WrittenPose,
-    convention::{KnownAnswer, Sight},
+    Registry, Result, RotationKind, WrittenPose,
+    convention::{KnownAnswer, Observation},
 };
 
-/// A known answer, with the other convention looked up.
-pub(super) struct Question<'a> {
+/// A known answer, with the convention that it converts to looked up.
+pub(super) struct Example<'a> {
     pub answer: &'a KnownAnswer,
     other: Convention,
 }
 
-/// What a convention makes of a question.
-pub(super) struct Reply {
+/// What a convention gives for an example.
+pub(super) struct Outcome {
+    /// Whether it is the expected value, within the tolerance.
     pub fits: bool,
     pub numbers: Vec<f64>,
     pub translation: Option<[f64; 3]>,
 }
 
-impl<'a> Question<'a> {
+impl<'a> Example<'a> {
     pub fn new(answer: &'a KnownAnswer, registry: &Registry) -> Result<Self> {
-        Ok(Self { answer, other: if answer.sight.is_some() { Axes::RDF.into() } else { registry.get(&answer.other)? } })
+        // An example that gives a pixel has no other convention, so any will do.
+        let other = if answer.observation.is_some() { Axes::RDF.into() } else { registry.get(&answer.other)? };
+        Ok(Self { answer, other })
     }
 
-    pub fn ask(&self, convention: &Convention) -> Result<Reply> {
-        let KnownAnswer {
-            kind, numbers, translation, local, equals_kind, equals, equals_translation, tolerance, ..
-        } = self.answer;
-        let modified =
-            self.answer.modifiers.as_ref().map(|modifiers| convention.with_modifiers(modifiers)).transpose()?;
+    /// Whether `convention` gives the expected value.
+    pub fn fits(&self, convention: &Convention) -> bool {
+        self.evaluate(convention).is_ok_and(|outcome| outcome.fits)
+    }
+
+    /// Converts or projects the example's value, taking it to be in `convention`.
+    pub fn evaluate(&self, convention: &Convention) -> Result<Outcome> {
+        let answer = self.answer;
+        let modified = answer.modifiers.as_ref().map(|modifiers| convention.with_modifiers(modifiers)).transpose()?;
         let convention = modified.as_ref().unwrap_or(convention);
-        let near = |found: &[f64], expected: &[f64]| {
-            found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance + 1e-9 * b.abs())
-        };
-        let value = |kind, numbers: &[f64], translation: &Option<[f64; 3]>| {
-            translation.iter().copied().try_fold(WrittenPose::new(kind, numbers)?, WrittenPose::with_translation)
-        };
-        if let Some(sight) = self.answer.sight {
-            let found = pixel(convention, &value(kind.parse()?, numbers, translation)?, sight)?;
-            return Ok(Reply { fits: !found.is_empty() && near(&found, equals), numbers: found, translation: None });
+        if let Some(observation) = answer.observation {
+            let pose = written_pose(answer.kind.parse()?, &answer.numbers, answer.translation)?;
+            let found = pixel(convention, &pose, observation)?;
+            let fits = !found.is_empty() && self.is_near(&found, &answer.equals);
+            return Ok(Outcome { fits, numbers: found, translation: None });
         }
-        let origin = self
-            .answer
-            .origin
-            .map(|[latitude, longitude, height]| GeodeticOrigin::from_degrees(latitude, longitude, height));
-        let earth = origin.map(|origin| EarthConversion::new(convention, &self.other, origin?)).transpose()?;
-        let direct = earth
-            .as_ref()
-            .map_or_else(|| Conversion::new(convention, &self.other), |earth| Ok(earth.direct.clone()))?;
-        let Ok(kind) = kind.parse() else {
-            let (given, map) = (Vector3::from_row_slice(numbers), if *local { direct.local() } else { direct.world() });
-            let found = match (earth.filter(|_| !local), kind == "point") {
-                (Some(earth), true) => earth.point(given.into()).coords,
-                (Some(earth), false) => earth.direction(given),
-                (None, true) => map.vector(given),
-                (None, false) => map.direction(given),
-            };
-            return Ok(Reply {
-                fits: near(found.as_slice(), equals),
-                numbers: found.as_slice().into(),
-                translation: None,
-            });
+        let (earth, direct) = match answer.origin {
+            Some([latitude, longitude, height]) => {
+                let origin = GeodeticOrigin::from_degrees(latitude, longitude, height)?;
+                let earth = EarthConversion::new(convention, &self.other, origin)?;
+                let direct = earth.direct.clone();
+                (Some(earth), direct)
+            }
+            None => (None, Conversion::new(convention, &self.other)?),
         };
-        let (given, expected) =
-            (value(kind, numbers, translation)?, value(equals_kind.parse()?, equals, equals_translation)?);
-        let found = earth.map_or_else(
-            || direct.written_pose(&given, expected.kind()),
-            |earth| earth.written_pose(&given, expected.kind()),
-        )?;
-        // Rotations are compared as rotations, since q and −q, or two sets of angles, can be the same one.
-        let (a, b) = (found.to_pose(&self.other)?.rigid, expected.to_pose(&self.other)?.rigid);
-        let fits = a.rotation.angle_to_radians(&b.rotation) <= 4.0 * tolerance
-            && near(a.translation.as_slice(), b.translation.as_slice());
-        Ok(Reply { fits, numbers: found.numbers().into(), translation: found.translation() })
+        match answer.kind.parse() {
+            Ok(kind) => self.convert_pose(kind, &direct, earth.as_ref()),
+            // What is not a kind of rotation is a point or a direction.
+            Err(_) => Ok(self.convert_vector(&direct, earth.as_ref())),
+        }
+    }
+
+    fn convert_vector(&self, direct: &Conversion, earth: Option<&EarthConversion>) -> Outcome {
+        let answer = self.answer;
+        let given = Vector3::from_row_slice(&answer.numbers);
+        let is_point = answer.kind == "point";
+        let found = if let Some(earth) = earth
+            && !answer.local
+        {
+            if is_point { earth.point(given.into()).coords } else { earth.direction(given) }
+        } else {
+            let map = if answer.local { direct.local() } else { direct.world() };
+            if is_point { map.vector(given) } else { map.direction(given) }
+        };
+        Outcome {
+            fits: self.is_near(found.as_slice(), &answer.equals),
+            numbers: found.as_slice().into(),
+            translation: None,
+        }
+    }
+
+    fn convert_pose(
+        &self,
+        kind: RotationKind,
+        direct: &Conversion,
+        earth: Option<&EarthConversion>,
+    ) -> Result<Outcome> {
+        let answer = self.answer;
+        let given = written_pose(kind, &answer.numbers, answer.translation)?;
+        let expected = written_pose(answer.equals_kind.parse()?, &answer.equals, answer.equals_translation)?;
+        let found = match earth {
+            Some(earth) => earth.written_pose(&given, expected.kind())?,
+            None => direct.written_pose(&given, expected.kind())?,
+        };
+        // Rotations are compared by the angle between them, since q and −q, or two sets of angles, can be one rotation.
+        let found_pose = found.to_pose(&self.other)?.rigid;
+        let expected_pose = expected.to_pose(&self.other)?.rigid;
+        let fits = found_pose.rotation.angle_to_radians(&expected_pose.rotation) <= 4.0 * answer.tolerance
+            && self.is_near(found_pose.translation.as_slice(), expected_pose.translation.as_slice());
+        Ok(Outcome { fits, numbers: found.numbers().into(), translation: found.translation() })
+    }
+
+    fn is_near(&self, found: &[f64], expected: &[f64]) -> bool {
+        found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= self.answer.tolerance + 1e-9 * b.abs())
     }
 }
 
-/// Where a point lands. One that is behind the camera has no numbers.
+fn written_pose(kind: RotationKind, numbers: &[f64], translation: Option<[f64; 3]>) -> Result<WrittenPose> {
+    let rotation = WrittenPose::new(kind, numbers)?;
+    match translation {
+        Some(translation) => rotation.with_translation(translation),
+        None => Ok(rotation),
+    }
+}
+
+/// The pixel that the observed point projects to. The list is empty if the point is behind the camera.
 fn pixel(
     convention: &Convention,
     pose: &WrittenPose,
-    Sight { point, image_size, focal, principal_point }: Sight,
+    Observation { point, image_size, focal, principal_point }: Observation,
 ) -> Result<Vec<f64>> {
     let middle = (image_size.map(|side| f64::from(side) / 2.0), ImageConvention::COLMAP);
     let ([cx, cy], image) = principal_point.map_or(middle, |given| (given, convention.image()));
@@ -93,70 +128,4 @@ fn pixel(
         Projection::Visible { pixel, .. } | Projection::OutsideImage { pixel, .. } => vec![pixel.x, pixel.y],
         Projection::Behind { .. } => Vec::new(),
     })
-}
-
-/// The smallest changes to the entry that fit every question, each as TOML keys.
-pub(super) fn fitting_changes(convention: &Convention, questions: &[&Question<'_>]) -> Vec<String> {
-    let own = (convention.axes(), convention.world());
-    let others = [
-        ("", ""),
-        ("pose", "c2w"),
-        ("pose", "w2c"),
-        ("quaternion", "xyzw"),
-        ("quaternion", "wxyz"),
-        ("vectors", "row"),
-        ("vectors", "column"),
-        ("unit", "m"),
-        ("unit", "cm"),
-        ("unit", "mm"),
-        ("pixel_center", "0"),
-        ("pixel_center", "0.5"),
-        ("image_origin", "top-left"),
-        ("image_origin", "bottom-left"),
-    ];
-    let has_pixels = questions.iter().any(|question| question.answer.sight.is_some());
-    let others = others.into_iter().filter(|(key, _)| has_pixels || !["pixel_center", "image_origin"].contains(key));
-    let mut found = Vec::new();
-    for (key, value) in others {
-        let modified = if key.is_empty() {
-            Ok(convention.clone())
-        } else {
-            convention.with_modifiers(&match key {
-                "vectors" => format!("{value}-vectors"),
-                "pixel_center" | "image_origin" => format!("{key}={value}"),
-                _ => value.into(),
-            })
-        };
-        let Some(mut candidate) =
-            modified.ok().filter(|modified| key.is_empty() || modified.settings != convention.settings)
-        else {
-            continue;
-        };
-        for (axes, world) in Axes::all().flat_map(|axes| {
-            Axes::all().filter(move |world| world.handedness() == axes.handedness()).map(move |world| (axes, world))
-        }) {
-            (candidate.settings.axes, candidate.settings.world) = (axes, world);
-            if (!key.is_empty() || (axes, world) != own)
-                && questions.iter().all(|question| question.ask(&candidate).is_ok_and(|reply| reply.fits))
-            {
-                // Where the world follows the axes, changing both is one change.
-                let follows = own.0 == own.1 && axes == world;
-                let keys = [
-                    (axes != own.0).then(|| ("axes", axes.to_string())),
-                    (world != own.1 && !follows).then(|| ("world", world.to_string())),
-                    (!key.is_empty()).then(|| (key, value.into())),
-                ];
-                let keys: Vec<String> = keys
-                    .into_iter()
-                    .flatten()
-                    .map(|(key, value)| {
-                        if key == "pixel_center" { format!("{key} = {value}") } else { format!("{key} = \"{value}\"") }
-                    })
-                    .collect();
-                found.push((2 * keys.len() + usize::from(own.0 == own.1 && !follows), keys.join(", ")));
-            }
-        }
-    }
-    let least = found.iter().map(|(cost, _)| *cost).min();
-    found.into_iter().filter(|(cost, _)| Some(*cost) == least).map(|(_, keys)| keys).collect()
 }

@@ -1,25 +1,31 @@
-//! Checking a convention: the laws, and the known answers that catch what no law can.
+//! Checking a convention against the laws that every conversion obeys, and against its known answers.
+//!
+//! Any valid triple of axes obeys the laws, so only known answers can show that an entry has the right one.
 
 mod answers;
+mod changes;
 pub(crate) mod laws;
 mod unverified;
 
-use answers::Question;
+use answers::Example;
+use changes::fitting_changes;
 use nalgebra::{Point3, Vector3};
 
-use crate::{CameraToWorld, Convention, Conversion, Error, ErrorKind, Registry, Result, Rotation};
+use crate::{
+    CameraToWorld, Convention, Conversion, Error, ErrorKind, Registry, Result, Rotation, convention::KnownAnswer,
+};
 
 /// What [`Registry::check`] found.
 #[derive(Debug)]
 pub struct CheckReport {
     answers: usize,
     failures: Vec<Error>,
-    alternative: Option<String>,
+    unnoticed_change: Option<String>,
 }
 
 impl CheckReport {
     pub(crate) fn new(answers: usize, failures: Vec<Error>) -> Self {
-        Self { answers, failures, alternative: None }
+        Self { answers, failures, unnoticed_change: None }
     }
 
     /// Each broken law and each known answer that does not hold, with the change that would fit.
@@ -35,7 +41,7 @@ impl CheckReport {
 
     /// A change to the entry, as TOML keys, that its known answers would not notice.
     pub fn unnoticed_change(&self) -> Option<&str> {
-        self.alternative.as_deref()
+        self.unnoticed_change.as_deref()
     }
 }
 
@@ -55,40 +61,42 @@ impl Registry {
     /// # Ok::<(), reaxis::Error>(())
     /// ```
     pub fn check(&self, convention: &Convention) -> CheckReport {
-        let answers = &convention.entry().answers;
+        let answers = convention.known_answers();
         let mut failures: Vec<Error> = check_laws(convention).err().into_iter().collect();
-        let mut questions = Vec::new();
-        let placed = |error: Error, answer: &crate::convention::KnownAnswer| {
+        let mut examples = Vec::new();
+        let located = |error: Error, answer: &KnownAnswer| {
             error
                 .with_kind(ErrorKind::Data)
                 .within(format!("`{convention}`"))
                 .in_file(&answer.file)
                 .at_line(answer.line)
         };
-        for answer in answers.iter() {
-            match Question::new(answer, self) {
-                Ok(question) => questions.push(question),
-                Err(error) => failures.push(placed(error, answer)),
+        for answer in answers {
+            match Example::new(answer, self) {
+                Ok(example) => examples.push(example),
+                Err(error) => failures.push(located(error, answer)),
             }
         }
-        let fitting = if questions.is_empty() {
+        let fitting = if examples.is_empty() {
             Vec::new()
         } else {
-            answers::fitting_changes(convention, &questions.iter().collect::<Vec<_>>())
+            fitting_changes(convention, &examples.iter().collect::<Vec<_>>())
         };
-        failures.extend(
-            questions
-                .iter()
-                .filter_map(|question| Some(placed(mismatch(convention, question, &fitting).err()?, question.answer))),
-        );
-        let alternative = fitting.into_iter().next().filter(|_| failures.is_empty());
-        CheckReport { answers: answers.len(), failures, alternative }
+        for example in &examples {
+            if let Err(error) = check_example(convention, example, &fitting) {
+                failures.push(located(error, example.answer));
+            }
+        }
+        let unnoticed_change = if failures.is_empty() { fitting.into_iter().next() } else { None };
+        CheckReport { answers: answers.len(), failures, unnoticed_change }
     }
 }
 
-fn mismatch(convention: &Convention, question: &Question<'_>, fitting_all: &[String]) -> Result<()> {
-    let (reply, answer) = (question.ask(convention)?, question.answer);
-    if reply.fits {
+/// Fails if `convention` does not give the expected value. `fitting_all` has the changes that would fit every example.
+fn check_example(convention: &Convention, example: &Example<'_>, fitting_all: &[String]) -> Result<()> {
+    let outcome = example.evaluate(convention)?;
+    let answer = example.answer;
+    if outcome.fits {
         return Ok(());
     }
     let list = |numbers: &[f64]| {
@@ -104,40 +112,41 @@ fn mismatch(convention: &Convention, question: &Question<'_>, fitting_all: &[Str
     let shown = |numbers: &[f64], translation: Option<[f64; 3]>| {
         list(numbers) + &translation.map_or(String::new(), |t| format!(" with the translation {}", list(&t)))
     };
-    let (given, found, expected) = (
-        shown(&answer.numbers, answer.translation),
-        shown(&reply.numbers, reply.translation),
-        shown(&answer.equals, answer.equals_translation),
-    );
-    let some = |changes: &[String]| changes.iter().take(4).cloned().collect::<Vec<_>>().join("; or ");
-    let help = match (fitting_all, &answers::fitting_changes(convention, &[question])[..]) {
+    let given = shown(&answer.numbers, answer.translation);
+    let found = shown(&outcome.numbers, outcome.translation);
+    let expected = shown(&answer.equals, answer.equals_translation);
+    let first_few = |changes: &[String]| changes.iter().take(4).cloned().collect::<Vec<_>>().join("; or ");
+    let hint = match (fitting_all, &fitting_changes(convention, &[example])[..]) {
         ([], []) => "no change of axes fits it; check the example's numbers and the Euler sequence".into(),
-        ([], alone) => format!("nothing fits all of the examples; this one alone would fit: {}", some(alone)),
-        (all, _) => format!("this would fit: {}", some(all)),
+        ([], alone) => format!("nothing fits all of the examples; this one alone would fit: {}", first_few(alone)),
+        (all, _) => format!("this would fit: {}", first_few(all)),
     };
-    if let Some(sight) = answer.sight {
-        let place = if reply.numbers.is_empty() { "is behind the camera".into() } else { format!("lands on {found}") };
+    if let Some(observation) = answer.observation {
+        let result =
+            if outcome.numbers.is_empty() { "is behind the camera".into() } else { format!("lands on {found}") };
         let problem = format!(
-            "from the {} {given}, the point {} {place}, but the example says {expected}",
+            "from the {} {given}, the point {} {result}, but the example says {expected}",
             answer.kind,
-            list(&sight.point)
+            list(&observation.point)
         );
-        return Err(Error::data(problem).with_hint(help));
+        return Err(Error::data(problem).with_hint(hint));
     }
     Err(Error::data(format!(
         "the {} {given} becomes {found} in `{}`, but the example says {expected}",
         answer.kind, answer.other
     ))
-    .with_hint(help))
+    .with_hint(hint))
 }
 
+/// Checks the laws in both directions between `convention` and each built-in convention that it can be converted to.
 fn check_laws(convention: &Convention) -> Result<()> {
     let rotations =
         [Vector3::new(0.3, -1.1, 0.7), Vector3::x() * std::f64::consts::PI, Vector3::y() * std::f64::consts::FRAC_PI_2];
     for other in Registry::builtin().iter().filter(|other| other.is_earth_fixed() == convention.is_earth_fixed()) {
-        let there = Conversion::new(convention, other)?;
-        for (conversion, rotation) in
-            [there.inverse(), there].iter().flat_map(|conversion| rotations.map(|rotation| (conversion, rotation)))
+        let conversion = Conversion::new(convention, other)?;
+        for (conversion, rotation) in [conversion.inverse(), conversion]
+            .iter()
+            .flat_map(|conversion| rotations.map(|rotation| (conversion, rotation)))
         {
             let pose = CameraToWorld::new(Rotation::from_rotvec_radians(rotation)?, Vector3::new(4.0, -5.0, 6.0))?;
             if let Some(law) = laws::broken(conversion, pose, Point3::new(1.0, 2.0, 3.0))? {

@@ -1,6 +1,6 @@
-//! Holding a claim about a file, the user's or its format's, against the evidence.
+//! Comparing the evidence with the convention that the user, or the file's format, claims for a file.
 
-use super::{Candidate, Detection, LEAD, readings::Written};
+use super::{CLEAR_LEAD, Candidate, Detection, interpretation::AssumedNotation};
 use crate::{Axes, Convention, PoseDirection, Scene, convention::PartialNotation};
 
 /// What the evidence says of one claim. It may be neither for it nor against it.
@@ -18,7 +18,7 @@ impl Claim {
         &self.statement
     }
 
-    /// Whether it leads every other reading of the file.
+    /// Whether it leads every other interpretation of the file.
     pub fn is_supported(&self) -> bool {
         self.is_supported
     }
@@ -54,6 +54,7 @@ impl Declared {
         direction.is_some().then_some(Self { by, convention, direction })
     }
 
+    /// Whether exactly these camera axes and this pose direction are declared.
     pub fn is(&self, axes: Axes, direction: PoseDirection) -> bool {
         self.convention.as_ref().is_some_and(|own| own.axes() == axes) && self.direction == Some(direction)
     }
@@ -61,11 +62,12 @@ impl Declared {
 
 /// How well the best candidate fits a reference.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Reference {
+pub(super) enum ReferenceFit {
     Fits,
-    /// Only with each rotation inverted beside its position.
+    /// It fits only if each rotation is inverted while its position is not.
     FitsInverted,
-    Useless,
+    /// No candidate fits well, or there are too few poses.
+    Inconclusive,
 }
 
 impl Detection {
@@ -88,34 +90,42 @@ impl Detection {
         self.judge(Some(convention), format!("`{convention}`, {direction}, is expected"))
     }
 
+    /// Compares the candidates that agree with the claim against all the others. Without a `convention`, only the
+    /// notation is claimed.
     fn judge(&self, convention: Option<&Convention>, statement: String) -> Claim {
         let mistakes = |candidate: &Candidate| mistakes(candidate, convention, self.fixed_notation);
         let (claimed, others): (Vec<&Candidate>, Vec<&Candidate>) =
             self.candidates.iter().partition(|candidate| mistakes(candidate).is_empty());
-        // Someone has said so, and therefore it does not matter how rare it is.
-        let own = claimed
+        // Someone has named the convention, so how rare it is does not count against it.
+        let best_claimed = claimed
             .iter()
-            .map(|it| if convention.is_some() { it.score } else { it.belief() })
+            .map(|candidate| if convention.is_some() { candidate.score } else { candidate.log_odds() })
             .fold(f64::NEG_INFINITY, f64::max);
-        let lead = others.iter().map(|it| it.belief()).fold(f64::NEG_INFINITY, f64::max) - own;
-        let is_plausible = |candidates: &[&Candidate]| candidates.iter().any(|candidate| candidate.is_plausible);
+        let best_other = others.iter().map(|candidate| candidate.log_odds()).fold(f64::NEG_INFINITY, f64::max);
+        let others_lead = best_other - best_claimed;
+        let any_plausible = |candidates: &[&Candidate]| candidates.iter().any(|candidate| candidate.is_plausible);
         let (is_supported, is_contradicted) = match self.reference {
-            None => (lead <= -LEAD, lead >= LEAD),
-            Some(Reference::Fits) => (!is_plausible(&others), !is_plausible(&claimed)),
-            Some(Reference::Useless) => (false, false),
-            Some(Reference::FitsInverted) => {
+            None => (others_lead <= -CLEAR_LEAD, others_lead >= CLEAR_LEAD),
+            Some(ReferenceFit::Fits) => (!any_plausible(&others), !any_plausible(&claimed)),
+            Some(ReferenceFit::Inconclusive) => (false, false),
+            Some(ReferenceFit::FitsInverted) => {
                 let mistake = Some("each rotation is inverted, while its position is not".into());
                 return Claim { statement, is_supported: false, mistake, instead: None };
             }
         };
-        let is_near_best = |it: &&Candidate| {
-            it.is_plausible
-                && (self.reference.is_some()
-                    || (it.belief() > own + lead - LEAD && it.belief() >= own + LEAD)
-                    || own.is_infinite())
+        if !is_contradicted {
+            return Claim { statement, is_supported, mistake: None, instead: None };
+        }
+
+        // Of the candidates that are about as good as the best, the one with the fewest mistakes is the explanation.
+        let is_near_best = |candidate: &&Candidate| {
+            let log_odds = candidate.log_odds();
+            let leads_clearly =
+                log_odds > best_claimed + others_lead - CLEAR_LEAD && log_odds >= best_claimed + CLEAR_LEAD;
+            candidate.is_plausible && (self.reference.is_some() || leads_clearly || best_claimed.is_infinite())
         };
         let simplest = others.into_iter().filter(is_near_best).min_by_key(|candidate| mistakes(candidate).len());
-        let simplest = simplest.or(self.candidates.first()).filter(|_| is_contradicted);
+        let simplest = simplest.or(self.candidates.first());
         Claim {
             statement,
             is_supported,
@@ -127,27 +137,42 @@ impl Detection {
 
 /// Each way in which a candidate differs from the file as it would be read with `claimed`.
 fn mistakes(candidate: &Candidate, claimed: Option<&Convention>, fixed_notation: PartialNotation) -> Vec<String> {
-    let (Written { direction, quaternion, vectors, settled_order }, axes) =
-        (candidate.written, candidate.convention.axes());
+    let AssumedNotation { direction, quaternion, vectors, fixed_order } = candidate.notation;
+    let axes = candidate.convention.axes();
     let wanted = fixed_notation.notation(claimed);
-    let order =
-        claimed.and_then(|claimed| claimed.explicit_notation.quaternion).or(settled_order).unwrap_or(wanted.quaternion);
-    let of_axes = |claimed: &Convention| {
-        let mut usual = ["opencv", "opengl", "unity", "ros", "ned", "unreal"]
-            .into_iter()
-            .filter_map(|name| name.parse::<Convention>().ok());
-        let owner = usual.find(|owner| owner.axes() == axes).map_or(String::new(), |owner| format!(" as in `{owner}`"));
-        format!("the camera's axes are {axes}{owner}, not {}", claimed.axes())
-    };
-    let found = [
-        (direction != wanted.direction).then(|| {
-            format!("the poses are {} ({direction}), not {}", direction.in_words(), wanted.direction.in_words())
-        }),
-        claimed.filter(|claimed| claimed.axes() != axes).map(of_axes),
-        quaternion.filter(|&own| own != order).map(|own| format!("the quaternion order is {own}, not {order}")),
-        vectors
-            .filter(|&own| own != wanted.vectors)
-            .map(|own| format!("the matrices are transposed, for {own} vectors")),
-    ];
-    found.into_iter().flatten().collect()
+    let wanted_order =
+        claimed.and_then(|claimed| claimed.explicit_notation.quaternion).or(fixed_order).unwrap_or(wanted.quaternion);
+    let mut mistakes = Vec::new();
+    if direction != wanted.direction {
+        mistakes.push(format!(
+            "the poses are {} ({direction}), not {}",
+            direction.in_words(),
+            wanted.direction.in_words()
+        ));
+    }
+    if let Some(claimed) = claimed
+        && claimed.axes() != axes
+    {
+        let example = well_known_with(axes).map_or(String::new(), |known| format!(" as in `{known}`"));
+        mistakes.push(format!("the camera's axes are {axes}{example}, not {}", claimed.axes()));
+    }
+    if let Some(order) = quaternion
+        && order != wanted_order
+    {
+        mistakes.push(format!("the quaternion order is {order}, not {wanted_order}"));
+    }
+    if let Some(layout) = vectors
+        && layout != wanted.vectors
+    {
+        mistakes.push(format!("the matrices are transposed, for {layout} vectors"));
+    }
+    mistakes
+}
+
+/// A well-known convention that has these camera axes, if there is one.
+fn well_known_with(axes: Axes) -> Option<Convention> {
+    ["opencv", "opengl", "unity", "ros", "ned", "unreal"]
+        .into_iter()
+        .filter_map(|name| name.parse::<Convention>().ok())
+        .find(|known| known.axes() == axes)
 }

@@ -8,17 +8,26 @@ use nalgebra::{Matrix3, Matrix3xX, Point3, Vector3};
 
 use crate::{Axes, Camera, Convention, Direction, Frame, ImageConvention, Scene};
 
-/// An even sample of a scene's cameras.
-pub(super) struct Path<'a> {
+/// An even sample of a scene's cameras, and of its points.
+pub(super) struct CameraSample<'a> {
     scene: &'a Scene,
     frames: Vec<&'a Frame>,
-    turns: Vec<Matrix3<f64>>,
+    /// The camera-to-world rotation of each of `frames`.
+    rotations: Vec<Matrix3<f64>>,
     positions: Vec<Vector3<f64>>,
-    /// For some cameras: a point, and the keypoint at which it was seen if that is known.
-    sights: Vec<(usize, Point3<f64>, Option<[f64; 2]>)>,
+    observations: Vec<Observation>,
 }
 
-/// 0 at `none`, 1 at `full`, and even in the logarithm between.
+/// A point of the scene, paired with one of the sampled cameras.
+struct Observation {
+    /// An index into the sampled frames. The camera is an arbitrary one if none is known to see the point.
+    camera: usize,
+    point: Point3<f64>,
+    /// The pixel at which the camera saw the point, if that is known.
+    keypoint: Option<[f64; 2]>,
+}
+
+/// 0 at `none`, 1 at `full`, and linear in the logarithm of `value` between them.
 fn ramp(value: f64, none: f64, full: f64) -> f64 {
     let share = (value / none).ln() / (full / none).ln();
     if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) }
@@ -29,7 +38,8 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
     if count > 0.0 { sum / count } else { 0.0 }
 }
 
-/// The direction that the unit vectors avoid most, and their root mean square along it and along the next.
+/// Fits a plane through the origin to unit vectors. Returns its normal, and the root mean square of the vectors along
+/// the normal and along the principal axis with the next smallest spread.
 fn flatness(directions: impl Iterator<Item = Vector3<f64>>) -> (Vector3<f64>, f64, f64) {
     let scatter: Matrix3<f64> = directions.map(|direction| direction * direction.transpose()).sum();
     let Some(eigen) = (scatter / scatter.trace().max(1.0)).try_symmetric_eigen(f64::EPSILON, 1000) else {
@@ -41,41 +51,48 @@ fn flatness(directions: impl Iterator<Item = Vector3<f64>>) -> (Vector3<f64>, f6
     (eigen.eigenvectors.column(order[0]).into(), least, next)
 }
 
-impl<'a> Path<'a> {
+/// An even sample of the scene's finite points, each with the first of its observations that is in `frames`.
+fn sample_observations(scene: &Scene, frames: &[&Frame]) -> Vec<Observation> {
+    let mut images = HashMap::new();
+    for (camera, frame) in frames.iter().enumerate() {
+        if let Some(image) = frame.image.as_deref() {
+            images.insert(image.id, (camera, &image.keypoints));
+        }
+    }
+    let cloud = &scene.cloud;
+    let mut observations = Vec::new();
+    for (index, &point) in cloud.positions.iter().enumerate().step_by(cloud.positions.len() / 400 + 1) {
+        if !point.coords.norm().is_finite() {
+            continue;
+        }
+        let tracked = cloud.observations_of(index).iter().find_map(|[image, keypoint]| {
+            let (camera, keypoints) = images.get(image)?;
+            Some((*camera, Some(keypoints.get(*keypoint as usize)?.pixel)))
+        });
+        let (camera, keypoint) = tracked.unwrap_or((index % frames.len(), None));
+        observations.push(Observation { camera, point, keypoint });
+    }
+    observations
+}
+
+impl<'a> CameraSample<'a> {
     pub fn new(scene: &'a Scene) -> Self {
         let frames: Vec<&Frame> = scene.frames.iter().step_by(scene.frames.len() / 2000 + 1).collect();
-        let poses = || frames.iter().map(|frame| frame.camera_to_world());
-        let (turns, positions) = (
-            poses().map(|pose| pose.rotation().to_matrix()).collect(),
-            poses().map(|pose| pose.translation()).collect(),
-        );
-        let cloud = &scene.cloud;
-        let images = frames.iter().zip(0..).filter_map(|(frame, index)| {
-            let image = frame.image.as_deref()?;
-            Some((image.id, (index, &image.keypoints)))
-        });
-        let images: HashMap<_, (usize, _)> = images.collect();
-        let points = (0..cloud.positions.len())
-            .step_by(cloud.positions.len() / 400 + 1)
-            .filter(|&point| cloud.positions[point].coords.norm().is_finite());
-        let sight = |point: usize| {
-            let tracked = cloud.observations_of(point).iter().find_map(|[image, keypoint]| {
-                let (index, keypoints) = images.get(image)?;
-                Some((*index, Some(keypoints.get(*keypoint as usize)?.pixel)))
-            });
-            let (index, pixel) = tracked.unwrap_or((point % frames.len(), None));
-            (index, cloud.positions[point], pixel)
-        };
-        Self { scene, sights: points.map(sight).collect(), frames, turns, positions }
+        let rotations = frames.iter().map(|frame| frame.camera_to_world().rotation().to_matrix()).collect();
+        let positions = frames.iter().map(|frame| frame.camera_to_world().translation()).collect();
+        let observations = sample_observations(scene, &frames);
+        Self { scene, frames, rotations, positions, observations }
     }
 
-    fn along(&self, axes: Axes, direction: Direction) -> impl Iterator<Item = Vector3<f64>> + '_ {
+    /// One of the camera's own directions, in the world, for each camera.
+    fn directions(&self, axes: Axes, direction: Direction) -> impl Iterator<Item = Vector3<f64>> + '_ {
         let own = axes.unit_vector(direction);
-        self.turns.iter().map(move |turn| turn * own)
+        self.rotations.iter().map(move |rotation| rotation * own)
     }
 
+    /// The sum of the cameras' up directions, which points along their mean.
     pub fn mean_up(&self, axes: Axes) -> Vector3<f64> {
-        self.along(axes, Direction::Up).sum()
+        self.directions(axes, Direction::Up).sum()
     }
 
     pub fn len(&self) -> usize {
@@ -86,20 +103,20 @@ impl<'a> Path<'a> {
         self.positions.iter().all(|position| (position - self.positions[0]).amax() <= 1e-9 * (1.0 + position.amax()))
     }
 
-    /// How far the cameras turn, at most, from the first.
-    pub fn turning_degrees(&self) -> f64 {
-        self.turns
+    /// The largest angle between the first camera's orientation and another's.
+    pub fn max_rotation_degrees(&self) -> f64 {
+        self.rotations
             .iter()
-            .map(|turn| ((turn.dot(&self.turns[0]) - 1.0) / 2.0).clamp(-1.0, 1.0).acos().to_degrees())
+            .map(|rotation| ((rotation.dot(&self.rotations[0]) - 1.0) / 2.0).clamp(-1.0, 1.0).acos().to_degrees())
             .fold(0.0, f64::max)
     }
 
     /// The share of the points that lie within 60° of the view direction.
     pub fn points_in_front(&self, axes: Axes) -> f64 {
         let forward = axes.unit_vector(Direction::Forward);
-        mean(self.sights.iter().map(|(index, point, _)| {
+        mean(self.observations.iter().map(|&Observation { camera, point, .. }| {
             f64::from(
-                (self.turns[*index] * forward).angle(&(point.coords - self.positions[*index]))
+                (self.rotations[camera] * forward).angle(&(point.coords - self.positions[camera]))
                     < std::f64::consts::FRAC_PI_3,
             )
         }))
@@ -107,46 +124,55 @@ impl<'a> Path<'a> {
 
     /// How near the points land to their keypoints: 1 within 0.5% of the image, 0 beyond 5%.
     pub fn reprojection(&self, convention: &Convention) -> f64 {
-        mean(self.sights.iter().filter_map(|&(index, point, keypoint)| {
-            let (frame, keypoint) = (self.frames[index], nalgebra::Point2::from(keypoint?));
+        mean(self.observations.iter().filter_map(|&Observation { camera, point, keypoint }| {
+            let frame = self.frames[camera];
+            let keypoint = nalgebra::Point2::from(keypoint?);
             let intrinsics = self.scene.lens_of(frame).ok()?.intrinsics().ok()?;
-            let landed = Camera::new(convention, intrinsics, frame.pose).project(point).visible_pixel();
-            let miss = landed.map(|pixel| {
+            let projected = Camera::new(convention, intrinsics, frame.pose).project(point).visible_pixel();
+            let error = projected.map(|pixel| {
                 (convention.image().pixel_in(ImageConvention::COLMAP, intrinsics.size(), pixel) - keypoint).norm()
             });
-            Some(miss.map_or(0.0, |miss| ramp(miss / f64::from(intrinsics.size()[0]), 0.05, 0.005)))
+            Some(error.map_or(0.0, |error| ramp(error / f64::from(intrinsics.size()[0]), 0.05, 0.005)))
         }))
     }
 
     pub fn has_points(&self) -> bool {
-        !self.sights.is_empty()
+        !self.observations.is_empty()
     }
 
     pub fn has_keypoints(&self) -> bool {
-        self.sights.iter().any(|(.., keypoint)| keypoint.is_some())
+        self.observations.iter().any(|observation| observation.keypoint.is_some())
     }
 
-    /// Some of the cameras, far enough apart that the steps between them are more than noise.
+    /// The position and one direction of some cameras, far enough apart that their steps are more than noise.
     fn sparse(&self, axes: Axes, direction: Direction) -> Vec<(Vector3<f64>, Vector3<f64>)> {
-        self.positions.iter().copied().zip(self.along(axes, direction)).step_by(self.frames.len() / 60 + 1).collect()
+        self.positions
+            .iter()
+            .copied()
+            .zip(self.directions(axes, direction))
+            .step_by(self.frames.len() / 60 + 1)
+            .collect()
     }
 
-    /// How the positions and the view directions vary together, from -1 to 1, and how widely the views fan.
-    fn fanning(&self, axes: Axes) -> (f64, f64) {
+    /// The correlation of the positions with the view directions, from -1 to 1, and the spread of the view directions.
+    fn view_correlation_and_spread(&self, axes: Axes) -> (f64, f64) {
         let cameras = self.sparse(axes, Direction::Forward);
         let [positions, views] =
             [centered(cameras.iter().map(|camera| camera.0)), centered(cameras.iter().map(|camera| camera.1))];
-        (finite(positions.dot(&views) / positions.norm() / views.norm()), views.norm() / (cameras.len() as f64).sqrt())
+        (
+            finite_or_zero(positions.dot(&views) / positions.norm() / views.norm()),
+            views.norm() / (cameras.len() as f64).sqrt(),
+        )
     }
 
     /// How well the optical axes meet ahead: a camera that is further to one side looks further to the other.
     pub fn axes_meet(&self, axes: Axes) -> f64 {
-        let (correlation, fan) = self.fanning(axes);
-        (-correlation).max(0.0).powi(4) * ramp(fan, 0.01, 0.1) * self.starts_apart(axes)
+        let (correlation, view_spread) = self.view_correlation_and_spread(axes);
+        (-correlation).max(0.0).powi(4) * ramp(view_spread, 0.01, 0.1) * self.starts_apart(axes)
     }
 
-    /// Whether the first camera is well away from where the axes meet. The inverse poses of a pan from the origin
-    /// look at the origin as an orbit would, but start in it.
+    /// Whether the first camera is well away from where the optical axes meet. If a pan from the origin is read with
+    /// inverted poses, the cameras look at the origin as in an orbit, but the first camera is at the origin.
     fn starts_apart(&self, axes: Axes) -> f64 {
         let cameras = self.sparse(axes, Direction::Forward);
         let across = |view: &Vector3<f64>| Matrix3::identity() - view * view.transpose();
@@ -157,38 +183,41 @@ impl<'a> Path<'a> {
         ramp(distances().next().unwrap_or(0.0) / mean(distances()), 0.2, 0.5)
     }
 
-    /// How much each turn carries the camera along with it, as in a hand. It is 0.5 where that shows nothing.
+    /// How much the camera moves toward the side that it rotates to, as a hand-held one does. It is 0.5 if the sample
+    /// shows nothing.
     pub fn swing(&self, axes: Axes) -> f64 {
         let cameras = self.sparse(axes, Direction::Forward);
         let steps = || cameras.windows(2).map(|pair| (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1));
-        let along = steps().map(|(step, turn)| step.dot(&turn)).sum::<f64>()
-            / steps().map(|(step, turn)| step.norm() * turn.norm()).sum::<f64>();
-        0.5 + 0.5 * finite(along) * ramp(self.fanning(axes).1, 0.01, 0.1)
+        let correlation = steps().map(|(step, view_change)| step.dot(&view_change)).sum::<f64>()
+            / steps().map(|(step, view_change)| step.norm() * view_change.norm()).sum::<f64>();
+        0.5 + 0.5 * finite_or_zero(correlation) * ramp(self.view_correlation_and_spread(axes).1, 0.01, 0.1)
     }
 
-    /// How level the horizon stays while the camera turns, and how well the path keeps to one height by that horizon.
+    /// How level the horizon stays as the camera rotates, and how well the path keeps to one height by that horizon.
     fn levels_along(&self, axes: Axes, across: Direction) -> [f64; 2] {
         let cameras = self.sparse(axes, across);
-        let (vertical, roll, turning) = flatness(cameras.iter().map(|camera| camera.1));
+        let (vertical, roll, view_spread) = flatness(cameras.iter().map(|camera| camera.1));
         let positions = centered(cameras.iter().map(|camera| camera.0));
         let climb = positions.tr_mul(&vertical).norm() / positions.norm();
-        [ramp(roll, 0.3, 0.01), ramp(climb, 0.6, 0.02)].map(|level| level * ramp(turning, 0.02, 0.2))
+        [ramp(roll, 0.3, 0.01), ramp(climb, 0.6, 0.02)].map(|level| level * ramp(view_spread, 0.02, 0.2))
     }
 
-    /// The same along the right axis or, for a little less, along the up axis of a camera that is on its side.
+    /// [`levels_along`](Self::levels_along) the right axis or, with a lower score, along the up axis of a camera that
+    /// is on its side.
     pub fn levels(&self, axes: Axes) -> [f64; 2] {
         let upright = self.levels_along(axes, Direction::Right);
         let on_its_side = self.levels_along(axes, Direction::Up).map(|level| 0.7 * level);
         if on_its_side[0] > upright[0] { on_its_side } else { upright }
     }
 
-    /// How steadily the camera travels along its view direction. A little is weak evidence. Nearly all is strong,
-    /// if the camera steers: a straight line is often filmed backward.
+    /// How steadily the camera travels along its view direction. Partly forward travel is weak evidence. Almost purely
+    /// forward travel is strong evidence only if the camera also steers, since a straight line is often filmed
+    /// backward.
     pub fn travel(&self, axes: Axes) -> f64 {
         let cameras = self.sparse(axes, Direction::Forward);
         let steps = || cameras.windows(2).map(|pair| (pair[1].0 - pair[0].0, (pair[0].1 + pair[1].1) / 2.0));
         let length: f64 = steps().map(|(step, _)| step.norm()).sum();
-        let share = finite(steps().map(|(step, view)| step.dot(&view)).sum::<f64>() / length);
+        let share = finite_or_zero(steps().map(|(step, view)| step.dot(&view)).sum::<f64>() / length);
         let usual_view = steps().map(|(step, view)| view * step.norm()).sum::<Vector3<f64>>() / length;
         let steering = steps().map(|(step, view)| (view - usual_view).norm() * step.norm()).sum::<f64>() / length;
         (1.0 + share + 7.0 * share.max(0.0).powi(4) * ramp(steering, 0.015, 0.04)) / 9.0
@@ -200,7 +229,7 @@ impl<'a> Path<'a> {
         0.5 + 0.5 * ramp(z.abs(), 0.4, 0.7).copysign(z)
     }
 
-    /// How little the velocity changes from frame to frame. Inverted poses shake with every turn.
+    /// How little the velocity changes from frame to frame. Inverted poses shake with every rotation.
     pub fn smoothness(&self) -> f64 {
         let speed = mean(self.positions.windows(2).map(|pair| (pair[1] - pair[0]).norm()));
         let shake = mean(self.positions.windows(3).map(|three| (three[2] - three[1] * 2.0 + three[0]).norm()));
@@ -208,14 +237,16 @@ impl<'a> Path<'a> {
     }
 }
 
-fn finite(value: f64) -> f64 {
+fn finite_or_zero(value: f64) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }
 
-/// The vectors as columns, less their mean.
+/// The vectors as columns, with their mean subtracted.
 fn centered(vectors: impl Iterator<Item = Vector3<f64>>) -> Matrix3xX<f64> {
     let mut columns = Matrix3xX::from_columns(&vectors.collect::<Vec<_>>());
     let middle = columns.column_mean();
-    columns.column_iter_mut().for_each(|mut column| column -= middle);
+    for mut column in columns.column_iter_mut() {
+        column -= middle;
+    }
     columns
 }

@@ -1,14 +1,19 @@
 //! Finding which convention a file is in.
+//!
+//! `interpretation` reads the file with each pose direction, quaternion order and vector layout. A candidate is one
+//! such interpretation with one of the 48 triples of camera axes. `alone` scores the candidates by the `evidence` in
+//! the file itself, and `like` by how well they fit a reference of the same motion. `claim` then compares the ranking
+//! with the convention that the user or the file's format claims.
 
 mod alone;
 mod claim;
 mod evidence;
+mod interpretation;
 mod like;
-mod readings;
 
 pub use claim::Claim;
-use claim::{Declared, Reference};
-use readings::{Reading, Written};
+use claim::{Declared, ReferenceFit};
+use interpretation::{AssumedNotation, Interpretation};
 
 use crate::{
     Axes, Convention, Direction, Error, Format, Input, Note, QuaternionOrder, Registry, Result, Scene, VectorLayout,
@@ -16,33 +21,37 @@ use crate::{
     error::{Setting, message},
 };
 
-/// The lead, in the logarithm of the odds, that makes a candidate likely and speaks against another.
-const LEAD: f64 = 1.1;
+/// A lead of this much, in log odds, makes one candidate likely and counts as evidence against the other.
+const CLEAR_LEAD: f64 = 1.1;
 
-/// The axes of the built-in conventions. That of a format which is only written says nothing of an input.
+/// The axes of the built-in conventions. The conventions of write-only formats say nothing about an input,
+/// so they are left out.
 fn axes_in_use(known: &Registry) -> Vec<Axes> {
-    let unread: Vec<_> = Format::all().filter(|format| !format.can_read()).filter_map(Format::convention).collect();
-    known.iter().filter(|entry| unread.iter().all(|own| own.name() != entry.name())).map(|entry| entry.axes()).collect()
+    let write_only: Vec<_> = Format::all().filter(|format| !format.can_read()).filter_map(Format::convention).collect();
+    known
+        .iter()
+        .filter(|entry| write_only.iter().all(|own| own.name() != entry.name()))
+        .map(|entry| entry.axes())
+        .collect()
 }
 
-/// How common a reading is with these camera axes, as the logarithm of its odds against OpenCV's or OpenGL's.
-fn prior(in_use: &[Axes], axes: Axes, reading: &Reading) -> f64 {
-    let of_axes = match axes.to_string().as_str() {
+/// How common an interpretation with these camera axes is, as log odds against OpenCV's or OpenGL's.
+fn prior(in_use: &[Axes], axes: Axes, interpretation: &Interpretation) -> f64 {
+    let for_axes = match axes.to_string().as_str() {
         "RDF" | "RUB" => 0.0,
         _ if in_use.contains(&axes) => -2.5,
         _ => -5.0,
     };
-    let Written { quaternion, vectors, settled_order, direction } = reading.written;
-    let of_order = match (quaternion, settled_order) {
+    let AssumedNotation { quaternion, vectors, fixed_order, direction } = interpretation.notation;
+    let for_order = match (quaternion, fixed_order) {
         (Some(order), Some(settled)) if order != settled => -2.5,
         (Some(QuaternionOrder::Wxyz), None) => -0.5,
         _ => 0.0,
     };
-    let is_declared = Declared::of(&reading.scene).is_some_and(|declared| declared.is(axes, direction));
-    of_axes
-        + of_order
-        + if vectors == Some(VectorLayout::Row) { -2.5 } else { 0.0 }
-        + if is_declared { 0.5 } else { 0.0 }
+    let is_declared = Declared::of(&interpretation.scene).is_some_and(|declared| declared.is(axes, direction));
+    let for_vectors = if vectors == Some(VectorLayout::Row) { -2.5 } else { 0.0 };
+    let for_declaration = if is_declared { 0.5 } else { 0.0 };
+    for_axes + for_order + for_vectors + for_declaration
 }
 
 /// The conventions that a file may be in, best first. This is `reaxis detect`.
@@ -64,8 +73,10 @@ pub struct Detection {
     reasons: Vec<String>,
     remarks: Vec<String>,
     declared: Option<Declared>,
+    /// The parts of the notation that the file's format fixes.
     fixed_notation: PartialNotation,
-    reference: Option<Reference>,
+    /// How well the reference fits, if there is one.
+    reference: Option<ReferenceFit>,
     notes: Vec<Note>,
 }
 
@@ -73,19 +84,22 @@ pub struct Detection {
 #[derive(Clone, Debug)]
 pub struct Candidate {
     convention: Convention,
+    /// The weighted evidence in log odds or, with a reference, the negated residual of the fit.
     score: f64,
+    /// How common the candidate is, in log odds. It is 0 with a reference.
     prior: f64,
-    written: Written,
+    notation: AssumedNotation,
     is_plausible: bool,
     evidence: Vec<(&'static str, f64)>,
 }
 
 impl Candidate {
-    fn belief(&self) -> f64 {
+    /// The evidence and the prior together.
+    fn log_odds(&self) -> f64 {
         self.score + self.prior
     }
 
-    /// The convention to read the file with. Its world is the nearest triple, and may still be turned.
+    /// The convention to read the file with. Its world is the nearest triple, and may still be rotated.
     pub fn convention(&self) -> &Convention {
         &self.convention
     }
@@ -113,60 +127,64 @@ impl Detection {
     ///
     /// # Errors
     ///
-    /// If no reading of the input gives poses.
+    /// If no interpretation of the input gives poses.
     pub fn alone(input: Input) -> Result<Self> {
-        alone::detect(&readings::all(input)?)
+        alone::detect(&interpretation::all(input)?)
     }
 
     /// Ranks the conventions by how well each fits the input onto a reference of the same motion.
-    /// The two worlds may differ by any rotation, shift and scale.
+    /// The two worlds may differ by any rotation, translation and scale.
     ///
     /// # Errors
     ///
-    /// If no reading of the input gives poses, the reference has no convention, or the poses cannot
+    /// If no interpretation of the input gives poses, the reference has no convention, or the poses cannot
     /// be paired by name, time or order.
     pub fn like(input: Input, reference: &Scene) -> Result<Self> {
         let no_convention = || {
             Error::usage("the reference does not say what its axes are")
                 .with_hint(message!("name its convention with ", Setting::LikeConvention))
         };
-        like::detect(&readings::all(input)?, reference, reference.convention().ok_or_else(no_convention)?)
+        like::detect(&interpretation::all(input)?, reference, reference.convention().ok_or_else(no_convention)?)
     }
 
-    /// Sorts by score and prior, with the open ones first. Among open candidates within `tie` of the best, the commoner convention leads.
-    fn ranked(mut candidates: Vec<(Candidate, usize)>, tie: f64, readings: &[Reading]) -> Self {
-        let scene = &readings[0].scene;
+    /// Sorts the candidates by log odds, with the plausible ones first. Among the plausible ones within `tie_margin`
+    /// of the best, the more common convention comes first. Each candidate is given with its interpretation's
+    /// `unusual_choices`.
+    fn ranked(mut candidates: Vec<(Candidate, usize)>, tie_margin: f64, interpretations: &[Interpretation]) -> Self {
+        let scene = &interpretations[0].scene;
         let known = Registry::builtin();
         let declared = Declared::of(scene);
         let own = declared.as_ref().and_then(|declared| declared.convention.clone());
-        let rarity = |(candidate, oddness): &(Candidate, usize)| {
+        let rarity = |(candidate, unusual_choices): &(Candidate, usize)| {
             let convention = &candidate.convention;
+            // Smaller keys come first, so each part is false or small for the more common convention.
             let up = |convention: &Convention| convention.world().unit_vector(Direction::Up);
-            let alike = |entry: &Convention| entry.axes() == convention.axes();
-            let users = known.iter().filter(|entry| alike(entry) && up(entry) == up(convention)).count();
+            let has_same_axes = |entry: &Convention| entry.axes() == convention.axes();
+            let entry_count = known.iter().filter(|entry| has_same_axes(entry) && up(entry) == up(convention)).count();
             (
-                !known.iter().any(alike),
-                !own.as_ref().is_some_and(alike),
-                users == 0,
-                *oddness,
+                !known.iter().any(has_same_axes),
+                !own.as_ref().is_some_and(has_same_axes),
+                entry_count == 0,
+                *unusual_choices,
                 convention.axes() != Axes::RDF,
-                std::cmp::Reverse(users),
+                std::cmp::Reverse(entry_count),
             )
         };
-        candidates.sort_by(|a, b| b.0.is_plausible.cmp(&a.0.is_plausible).then(b.0.belief().total_cmp(&a.0.belief())));
-        let best = candidates.first().map_or(0.0, |(candidate, _)| candidate.belief());
+        candidates
+            .sort_by(|a, b| b.0.is_plausible.cmp(&a.0.is_plausible).then(b.0.log_odds().total_cmp(&a.0.log_odds())));
+        let best = candidates.first().map_or(0.0, |(candidate, _)| candidate.log_odds());
         let tied = candidates
             .iter()
-            .take_while(|(candidate, _)| candidate.is_plausible && candidate.belief() >= best - tie)
+            .take_while(|(candidate, _)| candidate.is_plausible && candidate.log_odds() >= best - tie_margin)
             .count();
         candidates[..tied].sort_by_cached_key(rarity);
         let candidates: Vec<Candidate> = candidates.into_iter().map(|(candidate, _)| candidate).collect();
         let decisive = candidates.iter().filter(|candidate| candidate.is_plausible).count() == 1;
-        // What the modifiers of a trial reading drew is no news about the file.
+        // Notes that were caused by the modifiers of a trial interpretation say nothing about the file.
         let is_about_trial =
             |note: &Note| note.to_string().contains("`:xyzw`") || note.message().refers_to(Setting::From);
         let notes = scene.notes().iter().filter(|note| !is_about_trial(note)).cloned().collect();
-        let fixed_notation = scene.provenance.as_ref().map(|origin| origin.fixed_notation).unwrap_or_default();
+        let fixed_notation = scene.provenance.as_ref().map(|provenance| provenance.fixed_notation).unwrap_or_default();
         Self {
             decisive,
             candidates,
@@ -179,7 +197,8 @@ impl Detection {
         }
     }
 
-    fn doubt(&mut self, reason: &str) {
+    /// Records a reason why the evidence does not decide.
+    fn mark_undecided(&mut self, reason: &str) {
         self.decisive = false;
         self.remarks.push(reason.into());
     }
@@ -189,7 +208,7 @@ impl Detection {
         self.decisive
     }
 
-    /// Whether the first candidate is not proven, but leads by far once common conventions are given their due.
+    /// Whether the first candidate is not proven, but leads by far when common conventions are favoured.
     pub fn is_likely(&self) -> bool {
         !self.decisive && !self.reasons.is_empty()
     }
@@ -204,12 +223,12 @@ impl Detection {
         &self.candidates
     }
 
-    /// What all the open candidates agree on, in words such as `forward is +z`.
+    /// What all the plausible candidates agree on, in words such as `forward is +z`.
     pub fn settled(&self) -> Vec<String> {
         let facts = |candidate: &Candidate| {
             let convention = &candidate.convention;
             let [(forward, reversed), (vertical, _)] =
-                [Direction::Forward, Direction::Up].map(|way| convention.axes().locate(way));
+                [Direction::Forward, Direction::Up].map(|direction| convention.axes().locate(direction));
             let [forward, vertical] = [forward, vertical].map(|axis| ["x", "y", "z"][axis]);
             [
                 format!("the poses are {}", convention.pose_direction().in_words()),
@@ -217,14 +236,10 @@ impl Detection {
                 format!("its {vertical} is vertical"),
             ]
         };
-        let open: Vec<[String; 3]> =
+        let plausible: Vec<[String; 3]> =
             self.candidates.iter().filter(|candidate| candidate.is_plausible).map(facts).collect();
-        open.first()
-            .into_iter()
-            .flatten()
-            .filter(|fact| open.iter().all(|others| others.contains(fact)))
-            .cloned()
-            .collect()
+        let Some(first) = plausible.first() else { return Vec::new() };
+        first.iter().filter(|fact| plausible.iter().all(|facts| facts.contains(fact))).cloned().collect()
     }
 
     /// How the poses were paired, and why the evidence does not decide, if it does not.

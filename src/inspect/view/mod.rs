@@ -11,7 +11,7 @@ use crate::{
     io::output::Destination,
 };
 
-/// The most poses and points of one file that the page holds, so that it stays smooth.
+/// The page holds at most this many poses and points of one file, so that it stays smooth.
 const MAX_POSES: usize = 4000;
 const MAX_POINTS: usize = 20_000;
 
@@ -32,8 +32,9 @@ pub struct View {
     labelled: Convention,
     /// The page draws in OpenGL's axes, in that unit.
     page: Convention,
-    /// Positions are given from here, so that distant ones keep their digits.
+    /// Positions are stored relative to this point, so that those far from the origin keep their precision.
     center: Option<Point3<f64>>,
+    /// The data of each scene, as `viewer.js` reads it.
     tracks: Vec<Value>,
     files: Vec<PathBuf>,
     notes: Notes,
@@ -44,7 +45,8 @@ impl View {
     pub fn new(convention: &Convention) -> Self {
         let axes = Axes::new(Direction::Right, Direction::Up, Direction::Backward).unwrap_or(Axes::RDF);
         let mut page = Convention::from(axes);
-        (page.settings.unit, page.settings.earth_fixed) = (convention.unit(), convention.is_earth_fixed());
+        page.settings.unit = convention.unit();
+        page.settings.earth_fixed = convention.is_earth_fixed();
         Self {
             labelled: convention.clone(),
             page,
@@ -73,13 +75,13 @@ impl View {
                 .in_file(name));
         }
         let conversion = Conversion::of(own, &self.page);
-        let (frames, point_count) = (thinned(scene.frames(), MAX_POSES), scene.points().count());
-        let points = scene
+        let frames = thinned(scene.frames(), MAX_POSES);
+        let point_count = scene.points().count();
+        let points: Vec<_> = scene
             .points()
+            .enumerate()
             .step_by(point_count.div_ceil(MAX_POINTS).max(1))
-            .zip((0..).step_by(point_count.div_ceil(MAX_POINTS).max(1)));
-        let points: Vec<_> = points
-            .map(|(point, index)| (conversion.point(point), index))
+            .map(|(index, point)| (conversion.point(point), index))
             .filter(|(point, _)| point.coords.norm().is_finite())
             .collect();
         let first = frames
@@ -91,29 +93,23 @@ impl View {
         let pose = |&(index, frame): &(usize, &Frame)| {
             let pose = conversion.pose(frame.camera_to_world());
             let numbers = [(pose.position() - center).as_slice(), pose.rotation().to_matrix().as_slice()].concat();
-            let position = frame.camera_to_world().position().map(|length| (length * 1e4).round() / 1e4 + 0.0);
-            let labels = [
-                Some(format!("#{index}")),
-                frame.name().map(String::from),
-                frame.timestamp().map(|time| format!("time {time}")),
-                Some(format!("at {}, {}, {}", position.x, position.y, position.z)),
-            ];
-            json!({ "numbers": short(numbers), "view": short(half_view(scene, frame)), "label": labels.into_iter().flatten().collect::<Vec<_>>().join("  ") })
+            json!({ "numbers": rounded(numbers), "view": rounded(half_view(scene, frame)), "label": label(index, frame) })
         };
-        let thinning = [("poses", frames.len(), scene.frames().len()), ("points", points.len(), point_count)]
-            .into_iter()
-            .filter(|(_, shown, all)| shown < all);
-        let thinning: Vec<String> = thinning.map(|(what, shown, all)| format!("{shown} of {all} {what}")).collect();
-        let thinning = (!thinning.is_empty()).then(|| format!("thinned to {}", thinning.join(" and ")));
-        thinning.iter().for_each(|thinning| self.notes.note(format!("{name}: {thinning}")));
-        scene.notes().iter().for_each(|note| self.notes.add(note.clone()));
+        let thinning =
+            describe_thinning([("poses", frames.len(), scene.frames().len()), ("points", points.len(), point_count)]);
+        if let Some(thinning) = &thinning {
+            self.notes.note(format!("{name}: {thinning}"));
+        }
+        for note in scene.notes() {
+            self.notes.add(note.clone());
+        }
         self.tracks.push(json!({
             "name": name,
             "about": format!("{own}, camera {}, {} poses", own.axes(), scene.frames().len()),
             "thinning": thinning,
             "axes": self.directions(own.axes()),
             "poses": frames.iter().map(pose).collect::<Value>(),
-            "points": short(points.iter().flat_map(|(point, _)| <[f64; 3]>::from(point - center))),
+            "points": rounded(points.iter().flat_map(|(point, _)| <[f64; 3]>::from(point - center))),
             "colors": points.iter().filter_map(|(_, index)| scene.cloud.colors.get(*index)).flatten().copied().collect::<Value>(),
         }));
         self.files.extend_from_slice(&scene.files);
@@ -123,7 +119,7 @@ impl View {
     /// Where x, y and z point on the page.
     fn directions(&self, axes: Axes) -> Value {
         axes.directions()
-            .map(|direction| short(<[f64; 3]>::from(self.page.axes().unit_vector(direction))))
+            .map(|direction| rounded(<[f64; 3]>::from(self.page.axes().unit_vector(direction))))
             .into_iter()
             .collect()
     }
@@ -171,13 +167,34 @@ impl View {
     }
 }
 
-/// At most `most` items with their places, evenly spread, with the first and the last.
-fn thinned<T>(items: &[T], most: usize) -> Vec<(usize, &T)> {
-    let count = items.len().min(most);
-    (0..count).map(|index| index * (items.len() - 1) / (count - 1).max(1)).map(|place| (place, &items[place])).collect()
+/// A frame's index, name, time and position, in the scene's own convention.
+fn label(index: usize, frame: &Frame) -> String {
+    let mut parts = vec![format!("#{index}")];
+    if let Some(name) = frame.name() {
+        parts.push(name.into());
+    }
+    if let Some(time) = frame.timestamp() {
+        parts.push(format!("time {time}"));
+    }
+    let position = frame.camera_to_world().position().map(|length| (length * 1e4).round() / 1e4 + 0.0);
+    parts.push(format!("at {}, {}, {}", position.x, position.y, position.z));
+    parts.join("  ")
 }
 
-/// The tangents of half the horizontal and vertical view, or those of an ordinary camera.
+/// Says what was left out, if anything. Each count is a noun, the number shown and the total.
+fn describe_thinning(counts: [(&str, usize, usize); 2]) -> Option<String> {
+    let thinned = counts.into_iter().filter(|(_, shown, total)| shown < total);
+    let parts: Vec<String> = thinned.map(|(what, shown, total)| format!("{shown} of {total} {what}")).collect();
+    if parts.is_empty() { None } else { Some(format!("thinned to {}", parts.join(" and "))) }
+}
+
+/// At most `max_count` items with their indices, evenly spread, with the first and the last.
+fn thinned<T>(items: &[T], max_count: usize) -> Vec<(usize, &T)> {
+    let count = items.len().min(max_count);
+    (0..count).map(|step| step * (items.len() - 1) / (count - 1).max(1)).map(|index| (index, &items[index])).collect()
+}
+
+/// The tangents of half the horizontal and vertical field of view. Without a lens, an ordinary camera's are used.
 fn half_view(scene: &Scene, frame: &Frame) -> [f64; 2] {
     let focal = match scene.lens_of(frame) {
         Ok(lens) => match lens.as_fractions() {
@@ -189,7 +206,7 @@ fn half_view(scene: &Scene, frame: &Frame) -> [f64; 2] {
     <[f64; 2]>::from(focal.unwrap_or((0.9, 1.2))).map(|focal| (0.5 / focal / frame.zoom).min(3.0))
 }
 
-/// Numbers with the digits that a picture needs.
-fn short(numbers: impl IntoIterator<Item = f64>) -> Value {
+/// A JSON list of numbers, rounded to the seven digits that a picture needs.
+fn rounded(numbers: impl IntoIterator<Item = f64>) -> Value {
     numbers.into_iter().map(|number| format!("{number:.6e}").parse().unwrap_or(0.0) + 0.0).collect()
 }

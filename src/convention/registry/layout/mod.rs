@@ -1,0 +1,131 @@
+//! One `[layouts.NAME]` table.
+
+mod answer;
+mod array;
+mod table;
+
+use std::sync::Arc;
+
+use super::{
+    Registry,
+    document::Node,
+    names::{PLAIN_NAME, is_plain},
+    values::{each, image_size, inner_path, name_lists, text},
+};
+use crate::{
+    Convention, Error, ImageConvention, Layout, Result, VectorLayout,
+    convention::{
+        PartialNotation,
+        layout::{ArrayRole, Definition},
+    },
+    error::wording::quoted,
+};
+
+const KEYS: &[&str] = &[
+    "description",
+    "source",
+    "notes",
+    "convention",
+    "pose",
+    "vectors",
+    "pixel_center",
+    "identify",
+    "unaffected",
+    "file",
+    "arrays",
+    "image_size",
+    "frame_step",
+    "examples",
+    "overrides",
+];
+
+/// Reads a layout, which may name any convention in `registry`.
+pub(super) fn read(table: Node<'_>, registry: &Registry) -> Result<Layout> {
+    table.allow_only(&[KEYS, table::KEYS].concat())?;
+    if !is_plain(table.key) {
+        return Err(
+            table.locate(Error::data(format!("{} cannot name a layout", quoted(table.key))).with_hint(PLAIN_NAME))
+        );
+    }
+    let convention = table
+        .get("convention")
+        .map(|node| registry.get(node.string()?).map_err(|error| node.locate(error)))
+        .transpose()?;
+    let arrays = table.members_of("arrays")?;
+    let (file, line) = table.location();
+    let mut layout = Definition {
+        name: table.key.to_lowercase(),
+        description: text(table, "description")?.unwrap_or_default(),
+        source: text(table, "source")?.unwrap_or_default(),
+        notes: text(table, "notes")?.unwrap_or_default(),
+        place: (file.into(), line),
+        fixed_notation: fixed_notation(table, convention.as_ref())?,
+        convention,
+        fingerprints: name_lists(table.get("identify"))?,
+        unaffected: name_lists(table.get("unaffected"))?.concat(),
+        file: table.get("file").map(inner_path).transpose()?,
+        table: table.get("columns").map(|columns| table::read(table, columns)).transpose()?,
+        arrays: arrays.into_iter().map(array::read).collect::<Result<_>>()?,
+        image_size: table.get("image_size").map(image_size).transpose()?,
+        frame_step: table.get("frame_step").map(frame_step).transpose()?,
+        answers: each(table, "examples", answer::read)?,
+    };
+    // Without `identify`, a table is recognised by the labels of its header.
+    if table.get("identify").is_none()
+        && let Some(spec) = &layout.table
+        && let Some(header) = &spec.header
+    {
+        layout.fingerprints.push(table::header_labels(header, spec.separator));
+    }
+    require_poses(table, &layout)?;
+    Ok(Layout(Arc::new(layout)))
+}
+
+/// Checks that the poses are either in columns or in an array, and that every other array has a file to be in.
+fn require_poses(table: Node<'_>, layout: &Definition) -> Result<()> {
+    let refuse = |node: Node<'_>, problem: &str, hint: &str| {
+        Err(node.locate(Error::data(format!("{} {problem}", quoted(table.key))).with_hint(hint)))
+    };
+    let is_archive = layout.table.is_none() && !layout.file.as_ref().is_some_and(|file| file.ends_with(".npy"));
+    let has_poses = layout.arrays.iter().any(|array| array.role == ArrayRole::Poses);
+    if layout.table.is_some() == has_poses {
+        let hint = "give either `columns = \"tx,ty,tz,qx,qy,qz,qw\"`, or `arrays.NAME = { is = \"poses\" }`";
+        return refuse(table, "does not say in one way where its poses are", hint);
+    }
+    if has_poses && let Some(unexpected) = table::KEYS.iter().find_map(|key| table.get(key)) {
+        return refuse(unexpected, &format!("has arrays, and so no `{}`", unexpected.key), "leave it out");
+    }
+    match layout.arrays.iter().find(|array| array.file.is_none() && array.role != ArrayRole::Poses && !is_archive) {
+        Some(array) => refuse(
+            table,
+            &format!("is no archive, so {} has no place", quoted(&array.name)),
+            "give that array a `file`",
+        ),
+        None => Ok(()),
+    }
+}
+
+/// The parts of the notation that the layout fixes, by its own keys or else through its convention.
+fn fixed_notation(table: Node<'_>, convention: Option<&Convention>) -> Result<PartialNotation> {
+    let explicit_notation = convention.map(|convention| convention.explicit_notation).unwrap_or_default();
+    let center = table
+        .get("pixel_center")
+        .map(|node| ImageConvention::COLMAP.with_pixel_center(node.number()?).map_err(|error| node.locate(error)));
+    let image = center.transpose()?.or(convention.map(Convention::image));
+    let direction = table.parse_member("pose")?.or(explicit_notation.direction);
+    let vectors = table.parse_member("vectors")?.or(convention.map(Convention::vector_layout));
+    Ok(PartialNotation {
+        direction,
+        quaternion: None,
+        vectors: vectors.or(direction.map(|_| VectorLayout::Column)),
+        half_pixel: image.map(|image| image.pixel_center() == 0.5),
+    })
+}
+
+fn frame_step(node: Node<'_>) -> Result<usize> {
+    let step = node.number()?;
+    if !(1.0..=1e6).contains(&step) || step.fract() != 0.0 {
+        return Err(node.mismatch("a whole number from 1 to 1000000"));
+    }
+    Ok(step as usize)
+}
