@@ -1,6 +1,9 @@
-//! Property tests for your own conventions and conversion code. It needs the `testing` feature.
+//! Property tests for your own conventions and conversion code. Hand-written conversions tend to be right for the
+//! one pose that was tried and wrong for others, and a wrong pose still looks like a valid one. This module compares
+//! your function with reaxis on many poses and, if they differ, names the likely mistake. It needs the `testing`
+//! feature.
 //!
-//! The `check_` functions are ready laws. They are seeded, so a run can be repeated; set
+//! The `check_` functions are ready-made tests. They are seeded, so a run can be repeated; set
 //! `PROPTEST_CASES` or `PROPTEST_RNG_SEED` for more or other cases. The `any_` functions are
 //! [`proptest`] strategies for laws of your own.
 //!
@@ -18,7 +21,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod fault;
 mod mistake;
+mod shape;
 mod strategies;
 mod subject;
 
@@ -32,8 +37,9 @@ use proptest::{
     strategy::Strategy,
     test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner},
 };
+use shape::Shape;
 pub use strategies::{any_axes, any_camera, any_convention, any_point, any_pose, any_rotation};
-use subject::{Shape, Subject};
+use subject::Subject;
 
 use crate::{Convention, Conversion, Error, Registry, inspect::check::laws};
 
@@ -51,14 +57,14 @@ impl Failure {
         &self.mistakes
     }
 
-    fn saying(text: impl ToString) -> Self {
+    fn with_text(text: impl ToString) -> Self {
         Self { text: text.to_string(), mistakes: Vec::new() }
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self::saying(error)
+        Self::with_text(error)
     }
 }
 
@@ -83,31 +89,32 @@ pub fn check_registry(registry: &Registry) -> Result<(), Failure> {
         .filter(|entry| !builtin.iter().any(|known| std::ptr::eq(known.entry(), entry.entry())))
         .collect();
     if own.is_empty() {
-        return Err(Failure::saying("the registry holds only the built-in conventions; load yours into it first"));
+        return Err(Failure::with_text("the registry holds only the built-in conventions; load yours into it first"));
     }
     for convention in own {
         let checked = registry.check(convention);
         if !checked.failures().is_empty() {
-            return Err(Failure::saying(
+            return Err(Failure::with_text(
                 checked.failures().iter().map(Error::to_string).collect::<Vec<_>>().join("\n"),
             ));
         } else if checked.known_answers() == 0 {
-            return Err(Failure::saying(format!(
+            return Err(Failure::with_text(format!(
                 "`{convention}` has no known answers, so nothing shows that it is right; add [[conventions.{convention}.examples]]"
             )));
         }
         let conversions: Vec<Conversion> = registry
             .iter()
             .filter_map(|other| Conversion::new(convention, other).ok())
-            .flat_map(|there| [there.inverse(), there])
+            .flat_map(|conversion| [conversion.inverse(), conversion])
             .collect();
-        let holds = |(conversion, pose, point)| {
-            laws::broken(&conversion, pose, point).ok().filter(Option::is_none).map(drop).ok_or(TestCaseError::fail(""))
+        let holds = |(conversion, pose, point)| match laws::broken(&conversion, pose, point) {
+            Ok(None) => Ok(()),
+            _ => Err(TestCaseError::fail("")),
         };
         if let Some((conversion, pose, point)) = run((select(conversions), any_pose(), any_point()), holds)? {
-            let (from, to, law) =
-                (conversion.source(), conversion.target(), laws::broken(&conversion, pose, point)?.unwrap_or_default());
-            return Err(Failure::saying(format!(
+            let (from, to) = (conversion.source(), conversion.target());
+            let law = laws::broken(&conversion, pose, point)?.unwrap_or_default();
+            return Err(Failure::with_text(format!(
                 "from `{from}` to `{to}`, this law is broken: {law}\n  pose: {pose:?}\n  point: {point}"
             )));
         }
@@ -121,18 +128,18 @@ pub fn check_registry(registry: &Registry) -> Result<(), Failure> {
 ///
 /// If it differs from `conversion`. The same goes for each check below.
 pub fn check_points(conversion: &Conversion, function: impl Fn([f64; 3]) -> [f64; 3]) -> Result<(), Failure> {
-    check(Shape::Point, conversion, &|n| function([n[0], n[1], n[2]]).into())
+    check(Shape::Point, conversion, &|numbers| function([numbers[0], numbers[1], numbers[2]]).into())
 }
 
 /// Checks a function that converts orientations as quaternions. q and −q count as equal.
 pub fn check_quaternions(conversion: &Conversion, function: impl Fn([f64; 4]) -> [f64; 4]) -> Result<(), Failure> {
-    check(Shape::Quaternion, conversion, &|n| function([n[0], n[1], n[2], n[3]]).into())
+    check(Shape::Quaternion, conversion, &|numbers| function([numbers[0], numbers[1], numbers[2], numbers[3]]).into())
 }
 
 /// Checks a function that converts orientations as the Euler angles about x, y and z. Angles that
 /// make the same rotation count as equal.
 pub fn check_euler_degrees(conversion: &Conversion, function: impl Fn([f64; 3]) -> [f64; 3]) -> Result<(), Failure> {
-    check(Shape::Euler, conversion, &|n| function([n[0], n[1], n[2]]).into())
+    check(Shape::Euler, conversion, &|numbers| function([numbers[0], numbers[1], numbers[2]]).into())
 }
 
 /// Checks a function that converts orientations as 3×3 matrices.
@@ -140,7 +147,9 @@ pub fn check_rotation_matrices(
     conversion: &Conversion,
     function: impl Fn(Matrix3<f64>) -> Matrix3<f64>,
 ) -> Result<(), Failure> {
-    check(Shape::Matrix, conversion, &|n| function(Matrix3::from_row_slice(n)).transpose().as_slice().into())
+    check(Shape::Matrix, conversion, &|numbers| {
+        function(Matrix3::from_row_slice(numbers)).transpose().as_slice().into()
+    })
 }
 
 /// Checks a function that converts poses as 4×4 matrices.
@@ -148,7 +157,9 @@ pub fn check_pose_matrices(
     conversion: &Conversion,
     function: impl Fn(Matrix4<f64>) -> Matrix4<f64>,
 ) -> Result<(), Failure> {
-    check(Shape::MatrixPose, conversion, &|n| function(Matrix4::from_row_slice(n)).transpose().as_slice().into())
+    check(Shape::MatrixPose, conversion, &|numbers| {
+        function(Matrix4::from_row_slice(numbers)).transpose().as_slice().into()
+    })
 }
 
 /// Checks a function that converts poses as a quaternion and a translation.
@@ -156,8 +167,9 @@ pub fn check_quaternion_poses(
     conversion: &Conversion,
     function: impl Fn([f64; 4], [f64; 3]) -> ([f64; 4], [f64; 3]),
 ) -> Result<(), Failure> {
-    check(Shape::QuaternionPose, conversion, &|n| {
-        let (quaternion, translation) = function([n[0], n[1], n[2], n[3]], [n[4], n[5], n[6]]);
+    check(Shape::QuaternionPose, conversion, &|numbers| {
+        let (quaternion, translation) =
+            function([numbers[0], numbers[1], numbers[2], numbers[3]], [numbers[4], numbers[5], numbers[6]]);
         [&quaternion[..], &translation].concat()
     })
 }
@@ -176,6 +188,6 @@ fn run<S: Strategy>(
     match TestRunner::new(Config { rng_seed, failure_persistence: None, ..config }).run(&strategy, test) {
         Ok(()) => Ok(None),
         Err(TestError::Fail(_, case)) => Ok(Some(case)),
-        Err(TestError::Abort(reason)) => Err(Failure::saying(reason)),
+        Err(TestError::Abort(reason)) => Err(Failure::with_text(reason)),
     }
 }

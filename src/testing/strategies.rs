@@ -43,14 +43,15 @@ pub fn any_point() -> impl Strategy<Value = Point3<f64>> + Clone {
     .prop_map(Point3::from)
 }
 
-/// Any rotation. Most are quarter turns, half turns, or at or beside gimbal lock.
+/// Any rotation. Most are by multiples of 90°, by 180° about any axis, or at or near gimbal lock.
 pub fn any_rotation() -> impl Strategy<Value = Rotation> + Clone {
     let euler = |(euler, angles)| Rotation::from_euler(euler, AngleUnit::Degrees, angles).ok();
-    let locked =
+    let near_gimbal_lock =
         (any_euler(), prop::array::uniform3(-180.0..180.0), select(&[0.0, 1e-9, -1e-6, 1e-3][..]), any::<bool>())
-            .prop_map(|(euler, mut angles, off, other_end)| {
+            .prop_map(|(euler, mut angles, offset, other_end)| {
                 let [(outer, _), (_, middle), (inner, _)] = euler.factors();
-                angles[middle] = off + if outer == inner { 0.0 } else { -90.0 } + if other_end { 180.0 } else { 0.0 };
+                angles[middle] =
+                    offset + if outer == inner { 0.0 } else { -90.0 } + if other_end { 180.0 } else { 0.0 };
                 (euler, angles)
             });
     let half_turn = |axis: [f64; 3]| {
@@ -60,7 +61,7 @@ pub fn any_rotation() -> impl Strategy<Value = Rotation> + Clone {
         (any_euler(), prop::array::uniform3((0..4).prop_map(|quarters| f64::from(90 * quarters))))
             .prop_filter_map("valid", euler),
         (any_euler(), prop::array::uniform3((-180..=180).prop_map(f64::from))).prop_filter_map("valid", euler),
-        locked.prop_filter_map("valid", euler),
+        near_gimbal_lock.prop_filter_map("valid", euler),
         prop::array::uniform3(-1.0..1.0).prop_filter_map("valid", half_turn),
     ]
 }
