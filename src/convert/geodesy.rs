@@ -12,7 +12,7 @@ use crate::{
 const SEMI_MAJOR_AXIS_M: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 
-/// The place on Earth of a local world's origin. That world's forward is north, and it is level there.
+/// The location on Earth of a local world's origin. That world's forward is north, and it is level there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GeodeticOrigin {
     ned_to_ecef: Rigid,
@@ -30,13 +30,14 @@ impl GeodeticOrigin {
                 .with_hint("the latitude comes first, and both are degrees"));
         }
         // The columns are north, east and down.
-        let turn = about_axis_degrees(2, longitude) * about_axis_degrees(1, -latitude) * about_axis_degrees(1, -90.0);
-        let (down, squared_eccentricity) = (turn.column(2), FLATTENING * (2.0 - FLATTENING));
+        let rotation =
+            about_axis_degrees(2, longitude) * about_axis_degrees(1, -latitude) * about_axis_degrees(1, -90.0);
+        let (down, squared_eccentricity) = (rotation.column(2), FLATTENING * (2.0 - FLATTENING));
         let normal_radius = SEMI_MAJOR_AXIS_M / (1.0 - squared_eccentricity * down.z * down.z).sqrt();
         let radii = Vector3::new(normal_radius, normal_radius, normal_radius * (1.0 - squared_eccentricity))
             .add_scalar(height_m);
         Ok(Self {
-            ned_to_ecef: Rigid::new(Rotation3::from_matrix_unchecked(turn).into(), -down.component_mul(&radii))?,
+            ned_to_ecef: Rigid::new(Rotation3::from_matrix_unchecked(rotation).into(), -down.component_mul(&radii))?,
         })
     }
 }
@@ -56,7 +57,7 @@ pub(crate) fn geodetic(point: Point3<f64>) -> [f64; 3] {
     [latitude.to_degrees(), point.y.atan2(point.x).to_degrees(), height]
 }
 
-/// A conversion to or from `ecef`. Unlike a [`Conversion`] it turns and shifts the world by amounts
+/// A conversion to or from `ecef`. Unlike a [`Conversion`] it rotates and translates the world by amounts
 /// that depend on where the local origin is.
 ///
 /// ```
@@ -106,7 +107,7 @@ impl EarthConversion {
         self.steps.iter().fold(point, |point, step| step.point(point))
     }
 
-    /// Converts a direction in the world, which is turned but not shifted or scaled.
+    /// Converts a direction in the world, which is rotated but not translated or scaled.
     pub fn direction(&self, direction: Vector3<f64>) -> Vector3<f64> {
         self.steps.iter().fold(direction, |direction, step| {
             step.vector(VectorKind { local: false, quantity: Quantity::Direction }, direction)

@@ -29,7 +29,7 @@ use nalgebra::{Point3, RealField};
 
 use crate::{
     Axes, CameraToWorld, FrameMap, LengthUnit, Pose, WorldToCamera,
-    convert::conversion::{mapped, turn},
+    convert::conversion::{mapped, relative_rotation},
     geometry::rotation::Stored,
 };
 
@@ -95,7 +95,7 @@ impl<C: Marker, T: Convertible> In<C, T> {
     /// The same in `D`, exactly as a [`Conversion`](crate::Conversion) gives it.
     ///
     /// The maps are constants, so this compiles to moves, negations and any change of unit. Only a quaternion
-    /// costs more, where the world and the camera turn differently.
+    /// costs more, where the world and the camera are rotated differently.
     #[inline(always)]
     pub fn to<D: Marker>(self) -> In<D, T> {
         const { assert!(C::IS_EARTH_FIXED == D::IS_EARTH_FIXED, "to or from the Earth, use `EarthConversion`") };
@@ -138,9 +138,9 @@ macro_rules! convertible_poses {
                 let world = const { FrameMap::between([C::WORLD, D::WORLD], [C::UNIT, D::UNIT]) };
                 let local = const { FrameMap::between([C::AXES, D::AXES], [C::UNIT, D::UNIT]) };
                 let pose = Pose::from(self);
-                let needs_turn = world != local && !matches!(pose.rigid.rotation.0, Stored::Matrix(_));
-                let turn = needs_turn.then(|| turn([C::AXES, C::WORLD], [D::AXES, D::WORLD])).flatten();
-                mapped(pose, world, local, turn).into()
+                let needs_relative = world != local && !matches!(pose.rigid.rotation.0, Stored::Matrix(_));
+                let relative = if needs_relative { relative_rotation([C::AXES, C::WORLD], [D::AXES, D::WORLD]) } else { None };
+                mapped(pose, world, local, relative).into()
             }
         }
     )*};

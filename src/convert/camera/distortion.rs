@@ -87,15 +87,24 @@ fn solve(map: impl Fn(Vector2<f64>) -> Vector2<f64>, target: Vector2<f64>) -> Op
     let mut p = Vector2::zeros();
     for stage in 1..=STAGES {
         let goal = target * f64::from(stage) / f64::from(STAGES);
-        (0..40).find_map(|_| {
+        let mut has_converged = false;
+        for _ in 0..40 {
             let slope = |along: Vector2<f64>| (map(p + along * NUDGE) - map(p - along * NUDGE)) / (2.0 * NUDGE);
             let jacobian = Matrix2::from_columns(&[slope(Vector2::x()), slope(Vector2::y())]);
-            let unfolded = jacobian.determinant() > 0.0 && jacobian.trace() > 0.0;
-            let Some(inverse) = jacobian.try_inverse().filter(|_| unfolded) else { return Some(None) };
-            let step = inverse * (goal - map(p));
+            let is_unfolded = jacobian.determinant() > 0.0 && jacobian.trace() > 0.0;
+            if !is_unfolded {
+                return None;
+            }
+            let step = jacobian.try_inverse()? * (goal - map(p));
             p += step;
-            (step.norm() <= 1e-13 * (1.0 + p.norm())).then_some(Some(()))
-        })??;
+            has_converged = step.norm() <= 1e-13 * (1.0 + p.norm());
+            if has_converged {
+                break;
+            }
+        }
+        if !has_converged {
+            return None;
+        }
     }
     Some(p)
 }

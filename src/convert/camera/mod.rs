@@ -135,7 +135,7 @@ impl Conversion {
         Camera::new(self.target(), camera.intrinsics, self.pose(camera.world_to_camera))
     }
 
-    /// The same place in an image of this width and height, counted as the target counts pixels.
+    /// The same position in an image of this width and height, counted as the target counts pixels.
     pub fn pixel(&self, size: [u32; 2], pixel: Point2<f64>) -> Point2<f64> {
         self.source().image().pixel_in(self.target().image(), size, pixel)
     }

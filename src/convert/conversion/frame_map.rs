@@ -35,7 +35,7 @@ impl Scale {
 /// ```
 /// use reaxis::{Conversion, nalgebra::Vector3};
 ///
-/// // A left turn about ROS's up is a negative turn about Unity's up.
+/// // A rotation to the left about ROS's up is a negative one about Unity's up.
 /// let body = Conversion::between("ros", "unity")?.local();
 /// assert_eq!(body.angular_velocity(Vector3::new(0.0, 0.0, 1.0)), Vector3::new(0.0, -1.0, 0.0));
 /// # Ok::<(), reaxis::Error>(())
@@ -86,7 +86,7 @@ impl FrameMap {
         self.permutation.axial_vector(angular_velocity)
     }
 
-    /// R·X·Rᵀ, for a turn within this frame.
+    /// R·X·Rᵀ, for a rotation within this frame.
     ///
     /// A camera's or body's attitude maps one frame to another, and needs
     /// [`Conversion::orientation`](crate::Conversion::orientation).
@@ -101,7 +101,7 @@ impl FrameMap {
         self.permutation.conjugate(covariance).map(|entry| self.scale.apply(self.scale.apply(entry)))
     }
 
-    /// A rigid motion within this frame, such as a camera's place on its rig.
+    /// A rigid motion within this frame, such as a camera's pose on its rig.
     pub(crate) fn rigid(&self, motion: &Rigid) -> Rigid {
         Rigid { rotation: self.rotation(motion.rotation), translation: self.vector(motion.translation) }
     }

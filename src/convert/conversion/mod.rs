@@ -28,7 +28,7 @@ use crate::{
 /// |---|---|---|
 /// | point in the world | s·W·p | [`point`](Self::point) |
 /// | direction in the world | W·v | [`direction`](Self::direction) |
-/// | velocity, covariance, a turn within the world | | [`world`](Self::world) |
+/// | velocity, covariance, a rotation within the world | | [`world`](Self::world) |
 /// | the same in the camera's own frame | | [`local`](Self::local) |
 /// | orientation of a camera or body | W·X·Cᵀ | [`orientation`](Self::orientation) |
 /// | camera-to-world pose | (W·X·Cᵀ, s·W·t) | [`pose`](Self::pose) |
@@ -52,7 +52,7 @@ pub struct Conversion {
     world: FrameMap,
     local: FrameMap,
     /// The quaternion of W·Cᵀ, unless W is C.
-    turn: Option<Quaternion<f64>>,
+    relative: Option<Quaternion<f64>>,
 }
 
 impl Conversion {
@@ -92,7 +92,7 @@ impl Conversion {
         Self {
             world: FrameMap::between([from.world(), to.world()], units),
             local: FrameMap::between([from.axes(), to.axes()], units),
-            turn: turn([from.axes(), from.world()], [to.axes(), to.world()]),
+            relative: relative_rotation([from.axes(), from.world()], [to.axes(), to.world()]),
             from: from.clone(),
             to: to.clone(),
         }
@@ -177,7 +177,7 @@ impl Conversion {
     /// W·X·Cᵀ, for the camera-to-world rotation of a camera or body.
     #[inline(always)]
     pub fn orientation(&self, camera_to_world: Rotation) -> Rotation {
-        camera_to_world.sandwiched(self.world.permutation, self.local.permutation, self.turn.as_ref())
+        camera_to_world.sandwiched(self.world.permutation, self.local.permutation, self.relative.as_ref())
     }
 
     /// Converts a [`CameraToWorld`](crate::CameraToWorld), a [`WorldToCamera`](crate::WorldToCamera)
@@ -187,30 +187,31 @@ impl Conversion {
     /// the two conventions write. Call `inverse` on it for the other.
     #[inline(always)]
     pub fn pose<P: Into<Pose> + From<Pose>>(&self, pose: P) -> P {
-        mapped(pose.into(), self.world, self.local, self.turn).into()
+        mapped(pose.into(), self.world, self.local, self.relative).into()
     }
 }
 
-/// A pose between the maps of its world and of its camera. `turn` is only needed unless it is held as a matrix.
+/// A pose between the maps of its world and of its camera. `relative` is the quaternion of W·Cᵀ, which is not
+/// needed if the rotation is held as a matrix.
 #[inline(always)]
-pub(crate) fn mapped(pose: Pose, world: FrameMap, local: FrameMap, turn: Option<Quaternion<f64>>) -> Pose {
-    let (left, right, turn) = match pose.direction {
-        PoseDirection::CameraToWorld => (world, local, turn),
-        // The inverse of `turn` is C·Wᵀ, and agrees in sign with the other direction.
-        PoseDirection::WorldToCamera => (local, world, turn.map(|turn| turn.conjugate())),
+pub(crate) fn mapped(pose: Pose, world: FrameMap, local: FrameMap, relative: Option<Quaternion<f64>>) -> Pose {
+    let (left, right, relative) = match pose.direction {
+        PoseDirection::CameraToWorld => (world, local, relative),
+        // The inverse of `relative` is C·Wᵀ, and agrees in sign with the other direction.
+        PoseDirection::WorldToCamera => (local, world, relative.map(|relative| relative.conjugate())),
     };
-    let rotation = pose.rigid.rotation.sandwiched(left.permutation, right.permutation, turn.as_ref());
+    let rotation = pose.rigid.rotation.sandwiched(left.permutation, right.permutation, relative.as_ref());
     Pose { rigid: Rigid { rotation, translation: left.vector(pose.rigid.translation) }, ..pose }
 }
 
 /// The quaternion of W·Cᵀ, signed so that converting back restores q and not −q.
-pub(crate) fn turn(from @ [axes, world]: [Axes; 2], to: [Axes; 2]) -> Option<Quaternion<f64>> {
+pub(crate) fn relative_rotation(from @ [axes, world]: [Axes; 2], to: [Axes; 2]) -> Option<Quaternion<f64>> {
     let (w, c) = (SignedPermutation::between(world, to[1]), SignedPermutation::between(axes, to[0]));
     if w == c {
         None
     } else if from < to {
         Some(quaternion_of(&c.inverse().then(w).to_matrix()))
     } else {
-        turn(to, from).map(|back| w.quaternion(back.conjugate()))
+        relative_rotation(to, from).map(|back| w.quaternion(back.conjugate()))
     }
 }

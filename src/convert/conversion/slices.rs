@@ -14,7 +14,7 @@ use crate::{
     },
 };
 
-/// Each of these checks every value of `given`, and puts the result at the same place in `converted`. `T` is f32 or f64.
+/// Each of these checks every value of `given`, and puts the result at the same index in `converted`. `T` is f32 or f64.
 ///
 /// # Errors
 ///
@@ -108,7 +108,9 @@ impl Conversion {
         read: impl Fn([f64; N]) -> Result<Rotation>,
         write: impl Fn(Rotation) -> [f64; N],
     ) -> Result<()> {
-        [&self.from, &self.to].iter().try_for_each(|side| side.settings.notation.require_no_mirror("these numbers"))?;
+        for side in [&self.from, &self.to] {
+            side.settings.notation.require_no_mirror("these numbers")?;
+        }
         each(given, converted, |numbers| {
             let rigid = Rigid { rotation: read(numbers.map(Into::into))?, ..Rigid::IDENTITY };
             let pose = self.pose(Pose { direction: self.from.pose_direction(), rigid });
@@ -135,7 +137,7 @@ struct MatrixPlan<'a, const N: usize> {
     conversion: &'a Conversion,
     from: Notation,
     /// For each column of the matrix for column vectors, where its four numbers are written. `N` if they are not.
-    places: [[usize; 4]; 4],
+    indices: [[usize; 4]; 4],
     /// For each number of the result: its source, its sign, and whether it is a length.
     moves: Option<[(usize, f64, bool); N]>,
 }
@@ -143,25 +145,28 @@ struct MatrixPlan<'a, const N: usize> {
 impl<'a, const N: usize> MatrixPlan<'a, N> {
     fn new(conversion: &'a Conversion) -> Self {
         let (from, to) = (conversion.from.settings.notation, conversion.to.settings.notation);
-        let mut places = [[N; 4]; 4];
-        (0..N).map(|index| (from.cell(index, N), index)).for_each(|((row, column), index)| places[column][row] = index);
+        let mut indices = [[N; 4]; 4];
+        for index in 0..N {
+            let (row, column) = from.cell(index, N);
+            indices[column][row] = index;
+        }
         let sides = conversion.matrix_sides(from.direction);
         let source = |index: usize| {
             let (row, column) = to.cell(index, N);
             let [(i, first), (j, second)] =
                 [(sides[0], row), (sides[1], column)].map(|(side, at)| if at < 3 { side.row(at) } else { (3, false) });
-            (places[j][i], if first ^ second && row < 3 { -1.0 } else { 1.0 }, column == 3 && row < 3)
+            (indices[j][i], if first ^ second && row < 3 { -1.0 } else { 1.0 }, column == 3 && row < 3)
         };
-        Self { conversion, from, places, moves: (from.direction == to.direction).then(|| array::from_fn(source)) }
+        Self { conversion, from, indices, moves: (from.direction == to.direction).then(|| array::from_fn(source)) }
     }
 
     #[inline(always)]
     fn convert<T: RealField + Copy + Into<f64>>(&self, matrix: &[T; N]) -> Result<[T; N]> {
         // `min` tells the compiler that no bounds check is needed.
-        let at = |place: usize| matrix[place.min(N - 1)].into();
+        let at = |index: usize| matrix[index.min(N - 1)].into();
         let Some(moves) = &self.moves else { return self.convert_slowly(matrix) };
-        let [x, y, z, t] = self.places.map(|[a, b, c, _]| Vector3::new(at(a), at(b), at(c)));
-        let has_last_row = N < 16 || self.places.map(|column| at(column[3])) == [0.0, 0.0, 0.0, 1.0];
+        let [x, y, z, t] = self.indices.map(|[a, b, c, _]| Vector3::new(at(a), at(b), at(c)));
+        let has_last_row = N < 16 || self.indices.map(|column| at(column[3])) == [0.0, 0.0, 0.0, 1.0];
         if !(is_clearly_rotation([x, y, z], self.from.mirror.is_some()) && has_last_row && t.norm_squared() < 1e60) {
             return self.convert_slowly(matrix);
         }
@@ -174,7 +179,7 @@ impl<'a, const N: usize> MatrixPlan<'a, N> {
         }))
     }
 
-    /// The way of a single value, which decides every case of doubt.
+    /// Converts a matrix as a single value is converted. It handles every matrix that the fast checks do not accept.
     #[inline(never)]
     fn convert_slowly<T: RealField + Copy + Into<f64>>(&self, matrix: &[T; N]) -> Result<[T; N]> {
         let pose = self.conversion.pose(self.from.read_matrix(&matrix.map(Into::into))?);

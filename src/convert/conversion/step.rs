@@ -9,13 +9,13 @@ use crate::{CameraToWorld, Pose, PoseDirection, Rotation, SignedPermutation, geo
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
     Convert(Conversion),
-    /// Turns, scales and shifts the world. Cameras keep their axes.
+    /// Rotates, scales and translates the world. Cameras keep their axes.
     Move(SimilarityMatrix3<f64>),
     /// Replaces each body by the camera that has this pose on it. The world and its points stay.
     Mount(Rigid),
 }
 
-/// How a vector that rides along with a pose changes.
+/// How a vector that is attached to a pose changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct VectorKind {
     /// Along the body's axes, not the world's.
@@ -66,7 +66,7 @@ impl Step {
         }
     }
 
-    /// Whether it neither shifts the world nor turns it by an angle.
+    /// Whether it neither translates the world nor rotates it by an angle.
     pub fn only_permutes_and_scales(&self) -> bool {
         !matches!(self, Self::Mount(_))
             && self.permutation().is_some()
@@ -130,8 +130,8 @@ impl Step {
                 }
             }
             Self::Move(similarity) => {
-                let turned = if kind.local { vector } else { similarity.isometry.rotation * vector };
-                if kind.quantity == Quantity::Length { turned * similarity.scaling() } else { turned }
+                let rotated = if kind.local { vector } else { similarity.isometry.rotation * vector };
+                if kind.quantity == Quantity::Length { rotated * similarity.scaling() } else { rotated }
             }
             // This only changes the axes that a vector is written in. The camera's own velocity is another one.
             Self::Mount(camera_to_body) if kind.local => camera_to_body.inverse().rotation.to_matrix() * vector,
@@ -173,16 +173,16 @@ fn mounted(camera_to_body: &Rigid, body: Pose) -> Pose {
 }
 
 fn moved(similarity: &SimilarityMatrix3<f64>, Pose { direction, rigid }: Pose) -> Pose {
-    let turn = Rotation::from(similarity.isometry.rotation).held_like(&rigid.rotation);
+    let world_rotation = Rotation::from(similarity.isometry.rotation).held_like(&rigid.rotation);
     let rigid = match direction {
         PoseDirection::CameraToWorld => Rigid {
-            rotation: turn * rigid.rotation,
+            rotation: world_rotation * rigid.rotation,
             translation: (similarity * Point3::from(rigid.translation)).coords,
         },
         PoseDirection::WorldToCamera => {
-            let rotation = rigid.rotation * turn.inverse();
-            let shift = rotation.to_matrix() * similarity.isometry.translation.vector;
-            Rigid { rotation, translation: rigid.translation * similarity.scaling() - shift }
+            let rotation = rigid.rotation * world_rotation.inverse();
+            let translation = rotation.to_matrix() * similarity.isometry.translation.vector;
+            Rigid { rotation, translation: rigid.translation * similarity.scaling() - translation }
         }
     };
     Pose { direction, rigid }

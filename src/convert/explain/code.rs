@@ -6,14 +6,22 @@ use crate::{
     geometry::pose::Rigid,
 };
 
-/// An expression that may be negated.
+/// Whether an expression is negated, and the expression.
 type Term = (bool, String);
 
+/// Joins the terms with their signs, as in `-a + b - c`.
 fn sum(terms: impl IntoIterator<Item = Term>) -> String {
-    let signed = |(index, (negated, term)): (usize, Term)| {
-        [["", "-"], [" + ", " - "]][index.min(1)][usize::from(negated)].to_owned() + &term
-    };
-    terms.into_iter().enumerate().map(signed).collect()
+    let mut text = String::new();
+    for (index, (negated, term)) in terms.into_iter().enumerate() {
+        text += match (index, negated) {
+            (0, false) => "",
+            (0, true) => "-",
+            (_, false) => " + ",
+            (_, true) => " - ",
+        };
+        text += &term;
+    }
+    text
 }
 
 impl Conversion {
@@ -33,14 +41,16 @@ impl Conversion {
             name: "convert_point",
             parameters: vec![("p", Type::List(3))],
             locals: Vec::new(),
-            rows: vec![(0..3).map(|axis| self.length(self.world().permutation(), axis, "p")).collect()],
+            rows: vec![(0..3).map(|axis| self.coordinate(self.world().permutation(), axis, "p")).collect()],
         };
         // A convention's name holds no character that could end a comment.
         let title = format!("From {} to {}. Written by reaxis.", self.source(), self.target());
         let has_quaternions = [self.source(), self.target()].iter().all(|side| side.matrix_axes() == side.axes());
-        let functions =
-            [point, self.matrix_function()].into_iter().chain(has_quaternions.then(|| self.quaternion_function()));
-        language.file(&title, &functions.collect::<Vec<_>>())
+        let mut functions = vec![point, self.matrix_function()];
+        if has_quaternions {
+            functions.push(self.quaternion_function());
+        }
+        language.file(&title, &functions)
     }
 
     /// The maps on the left and the right of the source's poses.
@@ -53,8 +63,11 @@ impl Conversion {
         self.source().pose_direction() != self.target().pose_direction()
     }
 
+    /// The sum of the terms, converted to the target's unit.
     fn scaled(&self, terms: Vec<Term>) -> String {
-        let (scale, is_sum, sum) = (self.world().scale(), terms.len() > 1, sum(terms));
+        let scale = self.world().scale();
+        let is_sum = terms.len() > 1;
+        let sum = sum(terms);
         let factor = if is_sum { format!("({sum})") } else { sum.clone() };
         match scale {
             1.0 => sum,
@@ -63,7 +76,8 @@ impl Conversion {
         }
     }
 
-    fn length(&self, map: SignedPermutation, axis: usize, list: &str) -> String {
+    /// One coordinate of the vector named `list`, after `map` and the change of unit.
+    fn coordinate(&self, map: SignedPermutation, axis: usize, list: &str) -> String {
         let (source, negated) = map.row(axis);
         self.scaled(vec![(negated, format!("{list}[{source}]"))])
     }
@@ -72,9 +86,10 @@ impl Conversion {
         let [left, right] = self.matrix_sides(self.source().pose_direction());
         // An entry of the converted pose, still in the source's direction.
         let entry = |row: usize, column: usize| -> Term {
-            let ((i, first), (j, second)) = (left.row(row), if column < 3 { right.row(column) } else { (3, false) });
+            let (i, row_negated) = left.row(row);
+            let (j, column_negated) = if column < 3 { right.row(column) } else { (3, false) };
             (
-                first ^ second,
+                row_negated ^ column_negated,
                 if self.source().vector_layout() == VectorLayout::Row {
                     format!("m[{j}][{i}]")
                 } else {
@@ -85,6 +100,7 @@ impl Conversion {
         let cell = |row: usize, column: usize| match (row, column, self.inverts()) {
             (3, ..) => if column == 3 { "1.0" } else { "0.0" }.into(),
             (_, 3, false) => self.scaled(vec![entry(row, 3)]),
+            // The inverse's translation is −Xᵀ·t.
             (_, 3, true) => self.scaled(
                 (0..3)
                     .map(|k| (entry(k, row), entry(k, 3)))
@@ -123,15 +139,13 @@ impl Conversion {
         });
         let component = |part: usize| {
             let weights = (0..4).map(|index| (index, columns[index][part])).filter(|(_, weight)| *weight != 0.0);
-            let (size, terms) = (
-                columns.iter().fold(0.0, |size: f64, column| size.max(column[part].abs())),
-                sum(weights.map(|(index, weight)| (weight < 0.0, format!("q[{index}]")))),
-            );
+            let size = columns.iter().fold(0.0, |size: f64, column| size.max(column[part].abs()));
+            let terms = sum(weights.map(|(index, weight)| (weight < 0.0, format!("q[{index}]"))));
             if size == 1.0 { terms } else { format!("{size:?} * ({terms})") }
         };
         let mut locals: Vec<(String, String)> =
             ["x", "y", "z", "w"].into_iter().zip(0..).map(|(name, part)| (name.into(), component(part))).collect();
-        let mut translation: Vec<String> = (0..3).map(|axis| self.length(self.sides()[0], axis, "t")).collect();
+        let mut translation: Vec<String> = (0..3).map(|axis| self.coordinate(self.sides()[0], axis, "t")).collect();
         if self.inverts() {
             // The inverse's translation is −(t + w·u + v × u), where u = 2·v × t.
             let axes = [["x", "y", "z"], ["y", "z", "x"], ["z", "x", "y"]];

@@ -29,11 +29,13 @@ pub(super) enum Type {
     Matrix,
 }
 
+/// A function to be written in any of the languages.
 pub(super) struct Function {
     pub comment: String,
-    /// In snake case.
+    /// The name in snake case.
     pub name: &'static str,
     pub parameters: Vec<(&'static str, Type)>,
+    /// Each local variable's name and expression.
     pub locals: Vec<(String, String)>,
     /// The result's expressions, row by row. A list has one row.
     pub rows: Vec<Vec<String>>,
@@ -77,50 +79,50 @@ impl Language {
             ),
         };
         let result = self.type_name(kind, true);
-        let list = |spell: &dyn Fn(&str, String) -> String, between: &str| {
+        let parameter_list = |spell: &dyn Fn(&str, String) -> String, separator: &str| {
             parameters
                 .iter()
                 .map(|&(name, kind)| spell(name, self.type_name(kind, false)))
                 .collect::<Vec<_>>()
-                .join(between)
+                .join(separator)
         };
-        let lets = |keyword: &str, end: &str| {
+        let declarations = |keyword: &str, end: &str| {
             locals.iter().map(|(name, value)| format!("    {keyword}{name} = {value}{end}\n")).collect::<String>()
         };
         let capitalized: String = name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect();
         match self {
             Self::Python => format!(
                 "def {name}({}) -> {result}:\n    \"\"\"{comment}\"\"\"\n{}    return {value}\n",
-                list(&|name, kind| format!("{name}: {kind}"), ", "),
-                lets("", "")
+                parameter_list(&|name, kind| format!("{name}: {kind}"), ", "),
+                declarations("", "")
             ),
             Self::Rust => format!(
                 "/// {comment}\npub fn {name}({}) -> {result} {{\n{}    {value}\n}}\n",
-                list(&|name, kind| format!("{name}: {kind}"), ", "),
-                lets("let ", ";")
+                parameter_list(&|name, kind| format!("{name}: {kind}"), ", "),
+                declarations("let ", ";")
             ),
             Self::Cpp => format!(
                 "// {comment}\ninline {result} {name}({}) {{\n{}    return {value};\n}}\n",
-                list(&|name, kind| format!("const {kind}& {name}"), ", "),
-                lets("const double ", ";")
+                parameter_list(&|name, kind| format!("const {kind}& {name}"), ", "),
+                declarations("const double ", ";")
             ),
             Self::Csharp => format!(
                 "// {comment}\npublic static {result} {capitalized}({})\n{{\n{}    return {value};\n}}\n",
-                list(&|name, kind| format!("{kind} {name}"), ", "),
-                lets("double ", ";")
+                parameter_list(&|name, kind| format!("{kind} {name}"), ", "),
+                declarations("double ", ";")
             ),
             Self::Js => format!(
                 "/**\n * {comment}\n{} * @returns {{{result}}}\n */\nfunction {}{}({}) {{\n{}    return {value};\n}}\n",
-                list(&|name, kind| format!(" * @param {{{kind}}} {name}\n"), ""),
+                parameter_list(&|name, kind| format!(" * @param {{{kind}}} {name}\n"), ""),
                 &name[..1],
                 &capitalized[1..],
-                list(&|name, _| name.into(), ", "),
-                lets("const ", ";")
+                parameter_list(&|name, _| name.into(), ", "),
+                declarations("const ", ";")
             ),
         }
     }
 
-    /// `title` must be one line.
+    /// The text of a source file with these functions. `title` must be one line.
     pub(super) fn file(self, title: &str, functions: &[Function]) -> String {
         let functions: Vec<String> = functions.iter().map(|function| self.function(function)).collect();
         match self {

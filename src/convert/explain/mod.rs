@@ -7,6 +7,38 @@ pub use language::Language;
 
 use crate::{Axes, Convention, Conversion, FrameMap, SignedPermutation};
 
+/// One row of an explanation, such as the unit or the world's axes.
+struct Aspect {
+    name: &'static str,
+    changes: bool,
+    /// The description, which may have several lines.
+    text: String,
+}
+
+impl Aspect {
+    /// The map between two triples of axes. `letter` is the name of its matrix.
+    fn of_axes(name: &'static str, letter: &str, map: FrameMap, before: Axes, after: Axes) -> Self {
+        let permutation = map.permutation();
+        if permutation == SignedPermutation::IDENTITY {
+            return Self { name, changes: false, text: format!("{before}: {before:#}") };
+        }
+        let matrix = permutation.to_matrix::<f64>();
+        let rows = [0, 1, 2].map(|row| [0, 1, 2].map(|column| format!("{:>2}", matrix[(row, column)])).join(" "));
+        let text =
+            format!("{before} → {after}: {before:#} → {after:#}\n{permutation}\n{letter} = [{}]", rows.join(" | "));
+        Self { name, changes: true, text }
+    }
+}
+
+/// A heading, and the aspects under it with their descriptions aligned.
+fn section<'a>(heading: &str, aspects: impl Iterator<Item = &'a Aspect>) -> String {
+    let indented_break = format!("\n{:16}", "");
+    let rows: String = aspects
+        .map(|Aspect { name, text, .. }| format!("  {name:13} {}\n", text.replace('\n', &indented_break)))
+        .collect();
+    format!("\n{heading}\n{}", if rows.is_empty() { "  nothing\n" } else { &rows })
+}
+
 impl Conversion {
     /// What changes and what does not, in plain words. This is `reaxis explain`.
     ///
@@ -17,72 +49,10 @@ impl Conversion {
     /// ```
     pub fn explain(&self) -> String {
         let (from, to) = (self.source(), self.target());
-        let map = |name: &str, letter: &str, map: FrameMap, before: Axes, after: Axes| {
-            let row = |row: usize| {
-                map.permutation()
-                    .to_matrix::<f64>()
-                    .row(row)
-                    .iter()
-                    .map(|entry| format!("{entry:>2}"))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            };
-            match map.permutation() {
-                SignedPermutation::IDENTITY => (name.to_owned(), false, format!("{before}: {before:#}")),
-                shortcut => (
-                    name.to_owned(),
-                    true,
-                    format!(
-                        "{before} → {after}: {before:#} → {after:#}\n{shortcut}\n{letter} = [{} | {} | {}]",
-                        row(0),
-                        row(1),
-                        row(2)
-                    ),
-                ),
-            }
-        };
-        let aspect = |name: &str, describe: &dyn Fn(&Convention) -> String, consequence: &str| match (
-            describe(from),
-            describe(to),
-        ) {
-            (before, after) if before == after => (name.to_owned(), false, before),
-            (before, after) => (name.to_owned(), true, format!("{before} → {after}{consequence}")),
-        };
-        let aspects = [
-            map("world", "W", self.world(), from.world(), to.world()),
-            map("camera", "C", self.local(), from.axes(), to.axes()),
-            aspect(
-                "handedness",
-                &|c| c.handedness().to_string(),
-                "\na mirror: rotations reverse their sense, and faces their winding",
-            ),
-            aspect(
-                "direction",
-                &|c| c.pose_direction().in_words().into(),
-                "\neach pose is inverted, so its translation changes meaning",
-            ),
-            aspect(
-                "unit",
-                &|c| c.unit().to_string(),
-                &format!("\nlengths are multiplied by s = {}", self.world().scale()),
-            ),
-            aspect("quaternion", &|c| c.quaternion_order().to_string(), ""),
-            aspect("matrices", &|c| format!("{} vectors", c.vector_layout()), "\nmatrices are transposed"),
-            aspect(
-                "Euler angles",
-                &|c| c.euler().map_or("none defined".into(), |euler| format!("{euler}, {euler:#}")),
-                "",
-            ),
-            aspect("pixels", &|c| c.image().to_string(), ""),
-        ];
+        let aspects = self.aspects();
         let mut text = format!("{from} → {to}\n");
-        for (heading, changing) in [("Changes", true), ("Stays", false)] {
-            let rows = aspects.iter().filter(|(_, changes, _)| *changes == changing);
-            let rows: String = rows
-                .map(|(name, _, words)| format!("  {name:13} {}\n", words.replace('\n', &format!("\n{:16}", ""))))
-                .collect();
-            text += &format!("\n{heading}\n{}", if rows.is_empty() { "  nothing\n" } else { &rows });
-        }
+        text += &section("Changes", aspects.iter().filter(|aspect| aspect.changes));
+        text += &section("Stays", aspects.iter().filter(|aspect| !aspect.changes));
         let s = if self.world().scale() == 1.0 { "" } else { "s·" };
         text +=
             &format!("\nA world point p becomes {s}W·p, and a camera-to-world pose (X, t) becomes (W·X·Cᵀ, {s}W·t).\n");
@@ -95,6 +65,46 @@ impl Conversion {
                 side.matrix_axes()
             );
         }
-        text + &from.caution(to).map_or(String::new(), |caution| format!("Note: {caution}.\n"))
+        if let Some(caution) = from.caution(to) {
+            text += &format!("Note: {caution}.\n");
+        }
+        text
+    }
+
+    fn aspects(&self) -> [Aspect; 9] {
+        let (from, to) = (self.source(), self.target());
+        // The `consequence` is shown only if the setting changes.
+        let setting = |name, describe: fn(&Convention) -> String, consequence: &str| {
+            let (before, after) = (describe(from), describe(to));
+            let changes = before != after;
+            Aspect { name, changes, text: if changes { format!("{before} → {after}{consequence}") } else { before } }
+        };
+        [
+            Aspect::of_axes("world", "W", self.world(), from.world(), to.world()),
+            Aspect::of_axes("camera", "C", self.local(), from.axes(), to.axes()),
+            setting(
+                "handedness",
+                |side| side.handedness().to_string(),
+                "\na mirror: rotations reverse their sense, and faces their winding",
+            ),
+            setting(
+                "direction",
+                |side| side.pose_direction().in_words().into(),
+                "\neach pose is inverted, so its translation changes meaning",
+            ),
+            setting(
+                "unit",
+                |side| side.unit().to_string(),
+                &format!("\nlengths are multiplied by s = {}", self.world().scale()),
+            ),
+            setting("quaternion", |side| side.quaternion_order().to_string(), ""),
+            setting("matrices", |side| format!("{} vectors", side.vector_layout()), "\nmatrices are transposed"),
+            setting(
+                "Euler angles",
+                |side| side.euler().map_or("none defined".into(), |euler| format!("{euler}, {euler:#}")),
+                "",
+            ),
+            setting("pixels", |side| side.image().to_string(), ""),
+        ]
     }
 }

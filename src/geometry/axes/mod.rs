@@ -66,7 +66,7 @@ impl FromStr for Direction {
             ["right", "left", "up", "down", "forward", "backward", "back", "east", "west", "north", "south"];
         let word = text.trim().to_lowercase();
         let known = word.len() == 1 || WORDS.contains(&word.as_str());
-        let letter = word.chars().next().filter(|_| known);
+        let letter = if known { word.chars().next() } else { None };
         letter.and_then(Self::from_letter).ok_or_else(|| unknown("direction", text, &WORDS))
     }
 }

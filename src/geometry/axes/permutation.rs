@@ -131,7 +131,9 @@ impl SignedPermutation {
 
     /// R·X·Rᵀ for every matrix.
     pub fn conjugate_in_place<T: RealField + Copy>(self, matrices: &mut [Matrix3<T>]) {
-        matrices.iter_mut().for_each(|x| *x = self.conjugate(x));
+        for x in matrices {
+            *x = self.conjugate(x);
+        }
     }
 
     /// Replaces each v by `scale`(R·v). The order is a constant in each loop, so they vectorise.
@@ -143,12 +145,36 @@ impl SignedPermutation {
         let [a, b, c] = self.negated.map(|negated| signed(T::one(), negated));
         let finish = |x: T, y: T, z: T| Vector3::new(scale(a * x), scale(b * y), scale(c * z));
         match self.source {
-            [0, 1, _] => vectors.for_each(|v| *v = finish(v[0], v[1], v[2])),
-            [0, _, _] => vectors.for_each(|v| *v = finish(v[0], v[2], v[1])),
-            [1, 0, _] => vectors.for_each(|v| *v = finish(v[1], v[0], v[2])),
-            [1, _, _] => vectors.for_each(|v| *v = finish(v[1], v[2], v[0])),
-            [_, 0, _] => vectors.for_each(|v| *v = finish(v[2], v[0], v[1])),
-            _ => vectors.for_each(|v| *v = finish(v[2], v[1], v[0])),
+            [0, 1, _] => {
+                for v in vectors {
+                    *v = finish(v[0], v[1], v[2]);
+                }
+            }
+            [0, _, _] => {
+                for v in vectors {
+                    *v = finish(v[0], v[2], v[1]);
+                }
+            }
+            [1, 0, _] => {
+                for v in vectors {
+                    *v = finish(v[1], v[0], v[2]);
+                }
+            }
+            [1, _, _] => {
+                for v in vectors {
+                    *v = finish(v[1], v[2], v[0]);
+                }
+            }
+            [_, 0, _] => {
+                for v in vectors {
+                    *v = finish(v[2], v[0], v[1]);
+                }
+            }
+            _ => {
+                for v in vectors {
+                    *v = finish(v[2], v[1], v[0]);
+                }
+            }
         }
     }
 
@@ -174,7 +200,7 @@ fn signed<T: RealField + Copy>(value: T, negated: bool) -> T {
     value * if negated { -T::one() } else { T::one() }
 }
 
-/// Prints the shortcut, such as `(x, y, z) → (x, −y, −z)`.
+/// Prints what happens to the coordinates, such as `(x, y, z) → (x, −y, −z)`.
 impl fmt::Display for SignedPermutation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [a, b, c] = [0, 1, 2].map(|index| {

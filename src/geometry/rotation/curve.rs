@@ -7,7 +7,7 @@ pub(crate) fn continuous_degrees(
     euler: EulerConvention,
     rotations: impl IntoIterator<Item = Rotation>,
 ) -> Vec<[f64; 3]> {
-    let [outer, middle, inner] = euler.factors().map(|(_, place)| place);
+    let [outer, middle, inner] = euler.factors().map(|(_, index)| index);
     let mut all: Vec<[f64; 3]> = Vec::new();
     for rotation in rotations {
         let own = rotation.to_euler(euler, AngleUnit::Degrees);
@@ -20,7 +20,7 @@ pub(crate) fn continuous_degrees(
         };
         // Every rotation has a second set of angles, beyond the pole.
         let beyond = [0, 1, 2].map(|axis| if axis == middle { 180.0 - own[axis] } else { own[axis] + 180.0 });
-        // At the pole two angles turn about one axis, so the inner one may stay while the outer makes up for it.
+        // At the pole two angles rotate about one axis, so the inner one may stay while the outer makes up for it.
         let locked = [1.0, -1.0].map(|sign| {
             let mut angles = own;
             (angles[inner], angles[outer]) = (last[inner], own[outer] + sign * (last[inner] - own[inner]));

@@ -17,9 +17,9 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display, strum::VariantArray, strum::VariantNames)]
 #[strum(serialize_all = "lowercase")]
 pub enum AngleUnit {
-    /// 360 to a turn.
+    /// 360 to a full circle.
     Degrees,
-    /// 2π to a turn.
+    /// 2π to a full circle.
     Radians,
 }
 
@@ -69,7 +69,7 @@ impl EulerConvention {
         self.negated
     }
 
-    /// The factors from left to right, each as its axis and its angle's place in the list.
+    /// The factors from left to right, each as its axis and its angle's index in the list.
     pub(crate) fn factors(self) -> [(usize, usize); 3] {
         let repeats = self.sequence[0] == self.sequence[2];
         let steps = if self.intrinsic { [0, 1, 2] } else { [2, 1, 0] };
@@ -80,8 +80,8 @@ impl EulerConvention {
     }
 
     pub(super) fn matrix(self, unit: AngleUnit, angles: [f64; 3]) -> Matrix3<f64> {
-        let [a, b, c] = self.factors().map(|(axis, place)| {
-            let angle = if self.negated[place] { -angles[place] } else { angles[place] };
+        let [a, b, c] = self.factors().map(|(axis, index)| {
+            let angle = if self.negated[index] { -angles[index] } else { angles[index] };
             match unit {
                 AngleUnit::Degrees => about_axis_degrees(axis, angle),
                 AngleUnit::Radians => about_axis(axis, angle.sin_cos()),
@@ -94,7 +94,7 @@ impl EulerConvention {
     /// precision beside gimbal lock.
     pub(super) fn angles(self, unit: AngleUnit, q: Quaternion<f64>) -> [f64; 3] {
         const LOCKED: f64 = 1e-13;
-        let [(outer_axis, outer_place), (j, middle_place), (i, inner_place)] = self.factors();
+        let [(outer_axis, outer_index), (j, middle_index), (i, inner_index)] = self.factors();
         let (repeats, k) = (outer_axis == i, 3 - i - j);
         let parity = if (i + 1) % 3 == j { 1.0 } else { -1.0 };
         let (w, qi, qj, qk) = (q.w, q.coords[i], q.coords[j], q.coords[k] * parity);
@@ -112,15 +112,15 @@ impl EulerConvention {
         let (middle, outer) = if repeats { (middle, outer) } else { (middle - FRAC_PI_2, outer * parity) };
 
         let mut listed = [0.0; 3];
-        for (place, angle) in [(inner_place, inner), (middle_place, middle), (outer_place, outer)] {
-            listed[place] = unit.tidy(if self.negated[place] { -angle } else { angle });
+        for (index, angle) in [(inner_index, inner), (middle_index, middle), (outer_index, outer)] {
+            listed[index] = unit.tidy(if self.negated[index] { -angle } else { angle });
         }
         listed
     }
 }
 
 impl AngleUnit {
-    /// An angle of at most a turn either way, brought into (−π, π] and this unit. Degrees lose the
+    /// An angle of at most 2π either way, brought into (−π, π] and this unit. Degrees lose the
     /// rounding noise that would print 30 as 29.999999999999996.
     pub(crate) fn tidy(self, radians: f64) -> f64 {
         let wrapped = match radians {
@@ -143,8 +143,8 @@ pub(crate) fn about_axis_degrees(axis: usize, degrees: f64) -> Matrix3<f64> {
     let degrees = degrees % 360.0;
     let quarters = (degrees / 90.0).round();
     let (sine, cosine) = (degrees - 90.0 * quarters).to_radians().sin_cos();
-    let turned = [(sine, cosine), (cosine, -sine), (-sine, -cosine), (-cosine, sine)];
-    about_axis(axis, turned[(quarters as i64).rem_euclid(4) as usize])
+    let by_quadrant = [(sine, cosine), (cosine, -sine), (-sine, -cosine), (-cosine, sine)];
+    about_axis(axis, by_quadrant[(quarters as i64).rem_euclid(4) as usize])
 }
 
 fn about_axis(axis: usize, (sine, cosine): (f64, f64)) -> Matrix3<f64> {
@@ -175,8 +175,8 @@ impl fmt::Display for EulerConvention {
         const LETTERS: [&str; 3] = ["x", "y", "z"];
         if f.alternate() {
             let names = if self.sequence[0] == self.sequence[2] { ["first", "second", "third"] } else { LETTERS };
-            let factors = self.factors().map(|(axis, place)| {
-                format!("R{}({}{})", LETTERS[axis], if self.negated[place] { "−" } else { "" }, names[place])
+            let factors = self.factors().map(|(axis, index)| {
+                format!("R{}({}{})", LETTERS[axis], if self.negated[index] { "−" } else { "" }, names[index])
             });
             return f.write_str(&factors.join("·"));
         }

@@ -78,7 +78,7 @@ pub(crate) fn quaternion_of(m: &Matrix3<f64>) -> Quaternion<f64> {
     Quaternion::new(w, x, y, z).normalize() * sign
 }
 
-/// The rotation of a quaternion of any length. This form gives quarter turns their exact zeros.
+/// The rotation of a quaternion of any length. This form gives rotations by 90° their exact zeros.
 pub(super) fn matrix_of(q: Quaternion<f64>) -> Matrix3<f64> {
     let (w, x, y, z) = (q.w, q.i, q.j, q.k);
     let (ww, xx, yy, zz) = (w * w, x * x, y * y, z * z);

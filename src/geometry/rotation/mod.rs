@@ -224,10 +224,10 @@ impl Rotation {
         })
     }
 
-    /// The angle of the turn from this rotation to `other`, from 0 to π.
+    /// The angle from this rotation to `other`, from 0 to π.
     pub fn angle_to_radians(&self, other: &Self) -> f64 {
-        let turn = self.quaternion().conjugate() * other.quaternion();
-        2.0 * turn.imag().norm().atan2(turn.w.abs())
+        let difference = self.quaternion().conjugate() * other.quaternion();
+        2.0 * difference.imag().norm().atan2(difference.w.abs())
     }
 
     #[inline(always)]
@@ -254,24 +254,24 @@ impl Rotation {
         if matches!(other.0, Stored::Matrix(_)) { *self } else { self.as_quaternion() }
     }
 
-    /// L·X·Rᵀ, in the same representation. `turn` is the quaternion of L·Rᵀ, unless L is R.
+    /// L·X·Rᵀ, in the same representation. `relative` is the quaternion of L·Rᵀ, unless L is R.
     #[inline(always)]
     pub(crate) fn sandwiched(
         &self,
         left: SignedPermutation,
         right: SignedPermutation,
-        turn: Option<&Quaternion<f64>>,
+        relative: Option<&Quaternion<f64>>,
     ) -> Self {
-        Self(match (&self.0, turn) {
+        Self(match (&self.0, relative) {
             (Stored::Matrix(matrix), _) => Stored::Matrix(left.sandwich(matrix, right)),
             (Stored::Vector(vector), None) => Stored::Vector(left.axial_vector(*vector)),
             (_, None) => Stored::Quaternion(left.quaternion(self.quaternion())),
-            (_, Some(turn)) => Stored::Quaternion(left.quaternion(self.quaternion()) * turn),
+            (_, Some(relative)) => Stored::Quaternion(left.quaternion(self.quaternion()) * relative),
         })
     }
 }
 
-/// `a * b` turns by `b` first, as with matrices. It stays a matrix if either factor is one.
+/// `a * b` rotates by `b` first, as with matrices. It stays a matrix if either factor is one.
 impl std::ops::Mul for Rotation {
     type Output = Self;
 

@@ -34,7 +34,7 @@ struct Form {
     pixel_center: Option<f64>,
     #[serde(default)]
     earth_fixed: bool,
-    /// They stay modifiers, since those outrank what a format fixes.
+    /// Modifiers are stored as such, because they take precedence over what a format fixes.
     #[serde(default)]
     modifiers: String,
     #[serde(default)]
@@ -52,7 +52,7 @@ impl Form {
         let spelled = convention.to_string();
         let modifiers = spelled.split_once(':').unwrap_or_default().1;
         let entry = Convention::new(convention.entry().clone());
-        // No modifier says everything, such as the signs of a layout's angles.
+        // Modifiers cannot express every setting, such as the signs of a layout's Euler angles.
         let is_spelled = modifiers.is_empty() && entry == *convention
             || entry.with_modifiers(modifiers).is_ok_and(|rebuilt| rebuilt == *convention);
         let (base, modifiers) = if is_spelled {

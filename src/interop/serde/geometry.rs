@@ -112,7 +112,10 @@ impl ImageForm {
     }
 
     pub fn checked(self) -> Result<ImageConvention> {
-        let image = self.y.into_iter().fold(ImageConvention::COLMAP.with_origin(self.origin), ImageConvention::with_y);
+        let mut image = ImageConvention::COLMAP.with_origin(self.origin);
+        if let Some(y) = self.y {
+            image = image.with_y(y);
+        }
         if image.origin() != self.origin {
             return Err(Error::data(format!("from the {} corner, y would run out of the image", self.origin)));
         }

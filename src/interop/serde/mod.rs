@@ -12,7 +12,7 @@ use crate::{
     PoseDirection, QuaternionOrder, RotationKind, VectorLayout,
 };
 
-/// One line, since a deserializer adds its own place to it.
+/// Our error as a deserializer's. It is kept to one line, since the deserializer appends a location.
 fn refused<E: de::Error>(error: Error) -> E {
     E::custom(error.to_string().replace("\n  help: ", "; "))
 }

@@ -7,9 +7,9 @@ use crate::{
     convention::{PARALLEL, unit},
 };
 
-/// An eye that turns about a fixed centre.
+/// An eye that rotates about a fixed centre.
 ///
-/// Listing's law says that it reaches any gaze by the shortest turn from its rest orientation.
+/// Listing's law says that it reaches any gaze by the shortest rotation from its rest orientation.
 ///
 /// ```
 /// use reaxis::{CameraToWorld, Eye, nalgebra::{Point3, Vector3}};
@@ -41,7 +41,8 @@ impl Eye {
     ///
     /// If an angle is not finite.
     pub fn with_fovea_degrees(self, left: f64, down: f64) -> Result<Self> {
-        let ((sin_left, cos_left), (sin_down, cos_down)) = (left.to_radians().sin_cos(), down.to_radians().sin_cos());
+        let (sin_left, cos_left) = left.to_radians().sin_cos();
+        let (sin_down, cos_down) = down.to_radians().sin_cos();
         let along = |direction| self.axes.unit_vector(direction);
         let level = along(Direction::Forward) * cos_left + along(Direction::Left) * sin_left;
         Ok(Self { gaze: unit("the visual axis", level * cos_down + along(Direction::Down) * sin_down)?, ..self })
@@ -56,7 +57,7 @@ impl Eye {
     ///
     /// # Errors
     ///
-    /// If the target is at the eye's centre, or straight behind it, where every turn is equally short.
+    /// If the target is at the eye's centre, or straight behind it, where every rotation is equally short.
     pub fn look_at(&self, target: Point3<f64>) -> Result<CameraToWorld> {
         let from = self.rest.transform_direction(self.gaze).normalize();
         let halfway = from + unit("the way to the target", target - self.rest.position())?;
@@ -67,7 +68,7 @@ impl Eye {
         }
         let halfway = halfway.normalize();
         let axis = from.cross(&halfway);
-        let turn = Rotation::from_wxyz([from.dot(&halfway), axis.x, axis.y, axis.z])?;
-        CameraToWorld::new(turn * self.rest.rotation(), self.rest.translation())
+        let rotation = Rotation::from_wxyz([from.dot(&halfway), axis.x, axis.y, axis.z])?;
+        CameraToWorld::new(rotation * self.rest.rotation(), self.rest.translation())
     }
 }

@@ -4,12 +4,12 @@ use nalgebra::Vector3;
 
 use crate::{CameraToWorld, Conversion, Error, Result, Rotation, geometry::pose::Rigid};
 
-/// A joint's place in its parent's frame or, for a root, in the world.
+/// A joint's pose in its parent's frame or, for a root, in the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Joint(Rigid);
 
 impl Joint {
-    /// A joint at `offset` from its parent, along the parent's axes, turned by `rotation`.
+    /// A joint at `offset` from its parent, along the parent's axes, rotated by `rotation`.
     ///
     /// # Errors
     ///
@@ -29,7 +29,7 @@ impl Joint {
     }
 }
 
-/// Which joint hangs from which.
+/// A hierarchy of joints, given by each joint's parent.
 ///
 /// ```
 /// use reaxis::{Joint, Rotation, Skeleton, nalgebra::{Point3, Vector3}};
@@ -43,7 +43,7 @@ impl Joint {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Skeleton {
     parents: Vec<Option<usize>>,
-    /// Every joint, after its parent.
+    /// The joints, ordered so that each comes after its parent.
     order: Vec<usize>,
 }
 
@@ -71,15 +71,21 @@ impl Skeleton {
     ///
     /// If a parent is not a joint, or a joint is its own ancestor.
     pub fn new(parents: &[Option<usize>]) -> Result<Self> {
-        let (mut children, mut order) = (vec![Vec::new(); parents.len()], Vec::new());
-        for (joint, parent) in parents.iter().enumerate() {
-            let missing = |parent| {
-                Error::data(format!("joint {joint} has the parent {parent}, expected one below {}", parents.len()))
-            };
-            parent
-                .map_or(Ok(&mut order), |parent| children.get_mut(parent).ok_or_else(|| missing(parent)))?
-                .push(joint);
+        let mut children = vec![Vec::new(); parents.len()];
+        let mut order = Vec::new();
+        for (joint, &parent) in parents.iter().enumerate() {
+            match parent {
+                None => order.push(joint),
+                Some(parent) if parent < parents.len() => children[parent].push(joint),
+                Some(parent) => {
+                    return Err(Error::data(format!(
+                        "joint {joint} has the parent {parent}, expected one below {}",
+                        parents.len()
+                    )));
+                }
+            }
         }
+        // This is a breadth-first search from the roots. Any joint that stays in `children` was not reached.
         let mut next = 0;
         while let Some(&joint) = order.get(next) {
             order.append(&mut children[joint]);
@@ -108,7 +114,8 @@ impl Skeleton {
     ///
     /// If there is not one [`Joint`] for each of the skeleton's.
     pub fn forward_kinematics(&self, joints: &[Joint]) -> Result<Vec<CameraToWorld>> {
-        let mut poses: Vec<CameraToWorld> = self.checked(joints)?.map(|(joint, _)| CameraToWorld(joint.0)).collect();
+        let mut poses: Vec<CameraToWorld> =
+            self.with_parents(joints)?.map(|(joint, _)| CameraToWorld(joint.0)).collect();
         for &joint in &self.order {
             if let Some(parent) = self.parents[joint] {
                 poses[joint] = CameraToWorld(poses[parent].0.after(&joints[joint].0));
@@ -128,10 +135,11 @@ impl Skeleton {
             None => Joint(conversion.pose(CameraToWorld(joint.0)).0),
             Some(_) => Joint(conversion.local().rigid(&joint.0)),
         };
-        Ok(self.checked(joints)?.map(convert).collect())
+        Ok(self.with_parents(joints)?.map(convert).collect())
     }
 
-    fn checked<'a>(&'a self, joints: &'a [Joint]) -> Result<impl Iterator<Item = (&'a Joint, &'a Option<usize>)>> {
+    /// Pairs each joint with its parent, after checking the number of joints.
+    fn with_parents<'a>(&'a self, joints: &'a [Joint]) -> Result<impl Iterator<Item = (&'a Joint, &'a Option<usize>)>> {
         if joints.len() != self.parents.len() {
             return Err(Error::data(format!(
                 "found {} joints, expected the skeleton's {}",

@@ -74,12 +74,12 @@ impl CameraPath {
         self
     }
 
-    /// The keyframes that turn by 180° or more, which [`Interpolation::Linear`] takes the short
-    /// way, each as its frame and its turn in degrees. Exactly 180° goes the way that its moves say.
+    /// The keyframes that rotate by 180° or more, which [`Interpolation::Linear`] takes the short
+    /// way, each as its frame and its angle in degrees. Exactly 180° goes the way that its moves say.
     pub fn shortcuts(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
         self.keys.iter().filter_map(|(frame, key)| match key {
             Key::Moves(_) if *frame > 0.0 && self.interpolation == Interpolation::Linear => {
-                let degrees = key.turn_degrees().amax();
+                let degrees = key.rotation_degrees().amax();
                 (degrees >= 180.0).then_some((*frame, degrees))
             }
             _ => None,
@@ -94,27 +94,29 @@ impl CameraPath {
     /// [`MAX_FRAMES`](Self::MAX_FRAMES), or an amount is not finite.
     pub fn poses(&self, convention: &Convention) -> Result<Vec<CameraToWorld>> {
         let conversion = Conversion::new(&"opencv".parse()?, convention)?;
-        let (mut poses, mut before) = (Vec::with_capacity(self.frame_count()?), (0.0, Rigid::IDENTITY));
+        let mut poses = Vec::with_capacity(self.frame_count()?);
+        let mut start_frame = 0.0;
+        let mut start = Rigid::IDENTITY;
         for (index, (frame, key)) in self.keys.iter().enumerate() {
-            let (start_frame, start) = before;
             if index > 0 && *frame <= start_frame {
                 let error = Error::data(format!(
                     "keyframe {frame} comes after keyframe {start_frame}, expected ascending frames"
                 ));
                 return Err(error.with_hint("put the moves of one frame in one list"));
             }
-            let end = key.reached(&start, 1.0).map_err(|error| error.within(format!("keyframe {frame}")))?;
+            let end = key.pose_after(&start, 1.0).map_err(|error| error.within(format!("keyframe {frame}")))?;
             while (poses.len() as f64) <= *frame {
                 let at = poses.len() as f64;
                 let fraction = (at - start_frame) / (frame - start_frame);
                 let pose = match (self.interpolation, key) {
                     _ if at == *frame => end,
-                    (Interpolation::Arc, Key::Moves(_)) => key.reached(&start, fraction)?,
-                    (interpolation, _) => interpolation.between_turning(&start, &end, fraction, &key.turn_degrees()),
+                    (Interpolation::Arc, Key::Moves(_)) => key.pose_after(&start, fraction)?,
+                    (interpolation, _) => interpolation.between_toward(&start, &end, fraction, &key.rotation_degrees()),
                 };
                 poses.push(conversion.pose(CameraToWorld::new(pose.rotation, pose.translation)?));
             }
-            before = (*frame, end);
+            start_frame = *frame;
+            start = end;
         }
         Ok(poses)
     }
@@ -125,7 +127,7 @@ impl CameraPath {
     }
 }
 
-/// Refuses a count of frames that is no path, or is past the limit.
+/// Refuses a count of frames that is too small for a path, or is past the limit.
 pub(crate) fn require_frame_count(count: f64) -> Result<usize> {
     if (2.0..=CameraPath::MAX_FRAMES as f64).contains(&count) {
         return Ok(count as usize);
@@ -134,26 +136,32 @@ pub(crate) fn require_frame_count(count: f64) -> Result<usize> {
 }
 
 impl Key {
-    /// The sum of its moves' turns.
-    fn turn_degrees(&self) -> nalgebra::Vector3<f64> {
+    /// The sum of the moves' rotation vectors, in degrees.
+    fn rotation_degrees(&self) -> nalgebra::Vector3<f64> {
         let moves = if let Self::Moves(moves) = self { &moves[..] } else { &[] };
-        moves.iter().map(|step| step.turn_degrees()).sum()
+        moves.iter().map(|step| step.rotation_degrees()).sum()
     }
 
     /// The pose after `fraction` of each move.
-    fn reached(&self, start: &Rigid, fraction: f64) -> Result<Rigid> {
-        match self {
-            Self::Pose(pose) => Ok(*pose),
-            Self::Moves(moves) if moves.len() > CameraPath::MAX_MOVES => {
-                Err(Error::data(format!("found {} moves, expected at most {}", moves.len(), CameraPath::MAX_MOVES)))
-            }
-            Self::Moves(moves) => moves.iter().try_fold(*start, |pose, step| {
-                let pose = pose.after(&step.part(fraction));
-                let finite = pose.to_matrix().iter().all(|number| number.is_finite());
-                finite
-                    .then_some(pose)
-                    .ok_or_else(|| Error::data(format!("`{step}` has an amount that is not finite, or too large")))
-            }),
+    fn pose_after(&self, start: &Rigid, fraction: f64) -> Result<Rigid> {
+        let moves = match self {
+            Self::Pose(pose) => return Ok(*pose),
+            Self::Moves(moves) => moves,
+        };
+        if moves.len() > CameraPath::MAX_MOVES {
+            return Err(Error::data(format!(
+                "found {} moves, expected at most {}",
+                moves.len(),
+                CameraPath::MAX_MOVES
+            )));
         }
+        let mut pose = *start;
+        for step in moves {
+            pose = pose.after(&step.partial_pose(fraction));
+            if !pose.to_matrix().iter().all(|number| number.is_finite()) {
+                return Err(Error::data(format!("`{step}` has an amount that is not finite, or too large")));
+            }
+        }
+        Ok(pose)
     }
 }

@@ -77,43 +77,43 @@ impl Move {
     /// NeoVerse's names for the amounts that this move has.
     pub fn parameters(self) -> &'static [&'static str] {
         match self.action() {
-            Action::Turn { pivot: Some(_), .. } => &["angle", "orbit_radius"],
-            Action::Turn { .. } => &["angle"],
-            Action::Slide { .. } => &["distance"],
+            Action::Rotate { pivot: Some(_), .. } => &["angle", "orbit_radius"],
+            Action::Rotate { .. } => &["angle"],
+            Action::Translate { .. } => &["distance"],
             Action::Stay => &[],
         }
     }
 
     fn action(self) -> Action {
-        let turn = |toward, degrees, pivot| Action::Turn { toward, degrees, pivot };
-        let slide = |along, distance| Action::Slide { along, distance };
+        let rotate = |toward, degrees, pivot| Action::Rotate { toward, degrees, pivot };
+        let translate = |along, distance| Action::Translate { along, distance };
         match self {
-            Self::PanLeft { degrees } => turn(Direction::Left, degrees, None),
-            Self::PanRight { degrees } => turn(Direction::Right, degrees, None),
-            Self::TiltUp { degrees } => turn(Direction::Up, degrees, None),
-            Self::TiltDown { degrees } => turn(Direction::Down, degrees, None),
-            Self::MoveLeft { distance } => slide(Direction::Left, distance),
-            Self::MoveRight { distance } => slide(Direction::Right, distance),
-            Self::BoomUp { distance } => slide(Direction::Up, distance),
-            Self::BoomDown { distance } => slide(Direction::Down, distance),
-            Self::PushIn { distance } => slide(Direction::Forward, distance),
-            Self::PullOut { distance } => slide(Direction::Backward, distance),
+            Self::PanLeft { degrees } => rotate(Direction::Left, degrees, None),
+            Self::PanRight { degrees } => rotate(Direction::Right, degrees, None),
+            Self::TiltUp { degrees } => rotate(Direction::Up, degrees, None),
+            Self::TiltDown { degrees } => rotate(Direction::Down, degrees, None),
+            Self::MoveLeft { distance } => translate(Direction::Left, distance),
+            Self::MoveRight { distance } => translate(Direction::Right, distance),
+            Self::BoomUp { distance } => translate(Direction::Up, distance),
+            Self::BoomDown { distance } => translate(Direction::Down, distance),
+            Self::PushIn { distance } => translate(Direction::Forward, distance),
+            Self::PullOut { distance } => translate(Direction::Backward, distance),
             // To keep its subject in view, a camera that goes left must turn right.
-            Self::OrbitLeft { degrees, radius } => turn(Direction::Right, degrees, Some(radius)),
-            Self::OrbitRight { degrees, radius } => turn(Direction::Left, degrees, Some(radius)),
+            Self::OrbitLeft { degrees, radius } => rotate(Direction::Right, degrees, Some(radius)),
+            Self::OrbitRight { degrees, radius } => rotate(Direction::Left, degrees, Some(radius)),
             Self::Static => Action::Stay,
         }
     }
 
     /// The pose after `fraction` of the move, in the frame of the camera before it.
-    pub(super) fn part(self, fraction: f64) -> Rigid {
+    pub(super) fn partial_pose(self, fraction: f64) -> Rigid {
         let forward = Axes::RDF.unit_vector(Direction::Forward);
         match self.action() {
             Action::Stay => Rigid::IDENTITY,
-            Action::Slide { along, distance } => {
+            Action::Translate { along, distance } => {
                 Rigid { translation: Axes::RDF.unit_vector(along) * distance * fraction, ..Rigid::IDENTITY }
             }
-            Action::Turn { toward, degrees, pivot } => {
+            Action::Rotate { toward, degrees, pivot } => {
                 let axis = forward.cross(&Axes::RDF.unit_vector(toward));
                 let matrix = about_axis_degrees(axis.iamax(), axis.sum() * degrees * fraction);
                 let pivot: Vector3<f64> = forward * pivot.unwrap_or(0.0);
@@ -122,10 +122,10 @@ impl Move {
         }
     }
 
-    /// The turn's axis times its angle in degrees, however large.
-    pub(super) fn turn_degrees(self) -> Vector3<f64> {
+    /// The rotation's axis times its angle in degrees, however large.
+    pub(super) fn rotation_degrees(self) -> Vector3<f64> {
         match self.action() {
-            Action::Turn { toward, degrees, .. } => {
+            Action::Rotate { toward, degrees, .. } => {
                 Axes::RDF.unit_vector(Direction::Forward).cross(&Axes::RDF.unit_vector(toward)) * degrees
             }
             _ => Vector3::zeros(),
@@ -133,14 +133,15 @@ impl Move {
     }
 }
 
+/// What a move does, in physical directions.
 enum Action {
     Stay,
-    Slide {
+    Translate {
         along: Direction,
         distance: f64,
     },
-    /// Swings the view toward a direction, about the camera or about a point `pivot` ahead of it.
-    Turn {
+    /// Rotates the view toward a direction, about the camera or about a point `pivot` ahead of it.
+    Rotate {
         toward: Direction,
         degrees: f64,
         pivot: Option<f64>,
