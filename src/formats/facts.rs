@@ -1,8 +1,8 @@
-//! What the public can ask of a format. Every answer comes from its description.
+//! The public methods of a format, which report what its descriptor says, and the format of a layout.
 
-use super::Format;
+use super::{Format, layouts::Storage};
 use crate::{
-    Convention, PoseDirection, QuaternionOrder,
+    Convention, Layout, PoseDirection, QuaternionOrder,
     io::format::FormatInfo,
     scene::{Part, Rows},
 };
@@ -13,7 +13,7 @@ impl Format {
         self.descriptor().info.summary
     }
 
-    /// The convention that the format's owner uses, if it has one owner.
+    /// The convention of the format's own program, if the format belongs to one.
     pub fn convention(self) -> Option<Convention> {
         self.descriptor().info.owners_convention()
     }
@@ -30,15 +30,16 @@ impl Format {
 
     /// Whether it is always written as a folder.
     pub fn is_folder(self) -> bool {
-        self.descriptor().write_support().writer.is_none() && self.descriptor().write_support().folder_writer.is_some()
+        let support = self.descriptor().write_support();
+        support.writer.is_none() && support.folder_writer.is_some()
     }
 
-    /// The direction in which it writes poses, if it settles that.
+    /// The direction in which it writes poses, if the format fixes that.
     pub fn pose_direction(self) -> Option<PoseDirection> {
         self.descriptor().info.fixed_notation.direction
     }
 
-    /// The order in which it writes quaternions, if it settles that.
+    /// The order in which it writes quaternions, if the format fixes that.
     pub fn quaternion_order(self) -> Option<QuaternionOrder> {
         self.descriptor().info.fixed_notation.quaternion
     }
@@ -52,13 +53,14 @@ impl Format {
         let FormatInfo { rows, stores, .. } = &self.descriptor().info;
         let rows = rows.iter().filter_map(|rows| match rows {
             Rows::Poses => Some("poses"),
-            Rows::Points => Some("points alone").filter(|_| !stores.contains(&Part::Points)),
+            Rows::Points if stores.contains(&Part::Points) => None,
+            Rows::Points => Some("points alone"),
             Rows::Orientations => Some("orientations alone"),
         });
         rows.chain(stores.iter().map(Into::into))
     }
 
-    /// Which of those it cannot be written without.
+    /// The parts of a scene that it cannot be written without, in the words of [`stores`](Self::stores).
     pub fn requires(self) -> impl Iterator<Item = &'static str> {
         self.descriptor().write_support().requires.iter().map(Into::into)
     }
@@ -90,5 +92,16 @@ impl Format {
     #[deprecated(note = "renamed to `requires`")]
     pub fn needs(self) -> impl Iterator<Item = &'static str> {
         self.requires()
+    }
+}
+
+impl Layout {
+    /// The format that its poses are stored in: `csv` for any table, `npy` or `npz`.
+    pub fn format(&self) -> Format {
+        match Storage::of(self) {
+            Storage::Csv => Format::Csv,
+            Storage::Npy => Format::Npy,
+            Storage::Npz => Format::Npz,
+        }
     }
 }

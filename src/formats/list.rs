@@ -1,4 +1,4 @@
-//! The one list of formats.
+//! The list of all formats. A new format needs a variant of [`Format`], and a line in `Format::descriptor`.
 
 use strum::{Display, VariantArray, VariantNames};
 
@@ -7,12 +7,13 @@ use super::ros::bag;
 use super::{
     capture::{polycam, record3d, scanner_app},
     engines::{chan, fbx, gltf, usd},
+    layouts,
     meshes::ply,
     nerf::{camera_path, gaussian_splatting, idr, llff, transforms},
     rigs::dart,
     ros::calibration,
     sfm::{bundler, colmap, meshroom, metashape, mvsnet, nvm, open3d, open3d_log, openmvg, opensfm, realitycapture},
-    tables::{csv, euroc, kitti, matrix, npy, npz, tum},
+    tables::{euroc, kitti, matrix, tum},
     video::{motionctrl, neoverse, re10k, recammaster, worldplay},
 };
 use crate::{error::wording::parse_by_name, io::format::FormatDescriptor, scene::Scene};
@@ -30,7 +31,7 @@ pub enum Format {
     Kitti,
     /// EuRoC's ground truth: nanoseconds, position, wxyz, velocity and biases.
     Euroc,
-    /// 4×4 or 3×4 blocks, 16 numbers a line, or a folder with one matrix a file.
+    /// 4×4 or 3×4 blocks, 16 numbers a line, or a folder with one matrix in each file.
     Matrix,
     /// A table whose columns are named by a header or by [`Input::columns`](crate::Input::columns).
     Csv,
@@ -129,9 +130,10 @@ impl Format {
             Self::Kitti => &kitti::FORMAT,
             Self::Euroc => &euroc::FORMAT,
             Self::Matrix => &matrix::FORMAT,
-            Self::Csv => &csv::FORMAT,
-            Self::Npy => &npy::FORMAT,
-            Self::Npz => &npz::FORMAT,
+            // These three are the formats in `tables`, wrapped so that they recognise layouts.
+            Self::Csv => &layouts::CSV,
+            Self::Npy => &layouts::NPY,
+            Self::Npz => &layouts::NPZ,
             Self::Neoverse => &neoverse::FORMAT,
             Self::Colmap => &colmap::TEXT,
             Self::ColmapBin => &colmap::BINARY,
@@ -186,7 +188,7 @@ pub(crate) fn descriptors() -> impl Iterator<Item = &'static FormatDescriptor> {
 }
 
 impl Scene {
-    /// The format that it was read from.
+    /// The format that the scene was read from.
     pub fn format(&self) -> Option<Format> {
         Format::all().find(|format| format.descriptor().is_source_of(self))
     }

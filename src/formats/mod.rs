@@ -1,8 +1,14 @@
 //! The file formats, grouped by the field that uses them.
 //!
-//! Each format is one file or folder with a `FormatDescriptor`, and has one line in `list`. A format only translates
-//! between its bytes and a scene: it converts no axes, and decides nothing about options. `common` holds what several
-//! formats share, and `layouts` reads and writes tables and arrays as a TOML layout describes them.
+//! Each format is one file or folder with a `FormatDescriptor`, and is entered in `list`. A format only translates
+//! between its bytes and a scene: it converts no axes, and decides nothing about options.
+//!
+//! Each of these layers imports only from those before it:
+//!
+//! 1. `common` holds what several formats share.
+//! 2. The formats themselves are in `tables`, `sfm`, `nerf` and the other folders.
+//! 3. `layouts` builds on csv, npy and npz, to read and write them as a TOML layout describes.
+//! 4. `list` names every format. `facts` and `unknown` answer questions about the whole list.
 
 mod capture;
 mod common;

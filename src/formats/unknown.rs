@@ -24,7 +24,7 @@ const CALIBRATION: Hint =
 const UNPACK: Hint = || "unpack it first".into();
 const SAVE_CSV: Hint = || "save it as csv".into();
 
-/// How a file starts, what it is, and the hint.
+/// The first bytes of each known kind of file, its description, and the hint for it.
 const KINDS: &[(&[u8], &str, Hint)] = &[
     (b"\x80\x02", "a Python pickle, which is never opened", SAVE_ARRAY),
     (b"\x80\x03", "a Python pickle, which is never opened", SAVE_ARRAY),
@@ -53,18 +53,19 @@ const KINDS: &[(&[u8], &str, Hint)] = &[
     }),
 ];
 
-/// The refusal of a file that could not be read, if it is something else that is known. `text` is its decoded `start`.
+/// The error for an unreadable file of a known kind, such as an image. `text` is its first bytes, `start`, decoded.
 pub(crate) fn other_kind(start: &[u8], text: &str, context: &ReadContext<'_>) -> Option<Error> {
-    let starts = |mark: &[u8]| start.starts_with(mark) || text.trim_start().as_bytes().starts_with(mark);
-    let (kind, help) = match KINDS.iter().find(|(mark, ..)| starts(mark)) {
-        Some(&(_, kind, help)) => (kind, help),
+    let starts_with_magic = |magic: &[u8]| start.starts_with(magic) || text.trim_start().as_bytes().starts_with(magic);
+    let (kind, hint) = match KINDS.iter().find(|(magic, ..)| starts_with_magic(magic)) {
+        Some(&(_, kind, hint)) => (kind, hint),
         None if context.has_extension(&["yaml", "yml"]) => ("YAML", CALIBRATION),
         None if text.contains('\0') => ("binary", EXPORT),
         None => return None,
     };
-    Some(Error::data(format!("the file is not in a format that is read: it is {kind}")).with_hint(help()))
+    Some(Error::data(format!("the file is not in a format that is read: it is {kind}")).with_hint(hint()))
 }
 
+/// The error for JSON that no format recognises.
 pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
     if root.get("transform").is_some() {
         return Error::data("this is a world transform, not poses").with_hint(message!(
@@ -89,18 +90,22 @@ pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
     Error::data(format!("the JSON is none of {}{found}", names.join(", "))).with_hint(EXPORT())
 }
 
-/// Adds to an error at the start of a table what may be its cause: the header, or a layout that was not named.
+/// If an error is at the start of a table, adds what may be its cause: the header, or a layout that was not named.
 pub(crate) fn explain_table_error(first: &Chunk, context: &ReadContext<'_>, error: Error) -> Error {
     let first_row = first.records().find(|(_, record)| !is_blank(record) && !is_comment(record) && !is_title(record));
-    if context.layout.is_some()
-        || context.options.columns.is_some()
-        || error.line().zip(first_row).is_none_or(|(line, row)| line > row.0)
-    {
+    let is_at_start = error.line().zip(first_row).is_some_and(|(line, (first_line, _))| line <= first_line);
+    if !is_at_start || context.layout.is_some() || context.options.columns.is_some() {
         return error;
     }
     let survey = Survey::of(first, context).ok();
     let fitting = layouts::fitting_tables(first, survey.as_ref(), context);
-    let error = survey.iter().fold(error, |error, survey| survey.blame_header(error));
-    let help = error.hint().map_or_else(Message::default, |hint| message!("\n  or else ", hint));
-    if fitting.is_empty() { error } else { error.with_hint(message!("name a layout that fits:", fitting, help)) }
+    let error = match &survey {
+        Some(survey) => survey.blame_header(error),
+        None => error,
+    };
+    if fitting.is_empty() {
+        return error;
+    }
+    let earlier_hint = error.hint().map_or_else(Message::default, |hint| message!("\n  or else ", hint));
+    error.with_hint(message!("name a layout that fits:", fitting, earlier_hint))
 }

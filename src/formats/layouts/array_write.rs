@@ -1,274 +1,136 @@
-//! Making a layout's arrays from a scene, in their owner's shapes and types.
+//! Writing a layout whose poses are in an npy or an npz, with its companion files.
 
 use std::path::Path;
 
-use super::{dataset_dir::DatasetDir, names};
+use super::{
+    array_build::{self, BuiltArray},
+    convention::note_kept_names,
+    dataset_dir::DatasetDir,
+    properties::Storage,
+};
 use crate::{
-    AngleUnit, Error, Layout, Result,
-    convention::layout::{ArrayRole, ArraySpec, Axis, Element},
+    Error, Layout, Result,
     error::{Setting, message, wording::quoted},
-    formats::{Format, common::table::Codec, tables::npz},
+    formats::tables::npz::{self, OutputArchive},
     io::{
-        format::{Pinhole, Stored, WriteContext},
-        syntax::{npy::write_array, npz::ArchiveWriter, number},
+        format::{Stored, WriteContext, WriteOptions},
+        output::Destination,
+        syntax::npz::ArchiveWriter,
     },
-    scene::{Columns, Lens, Role, Scene, columns::EMPTY_SLOTS, lens::no_lens},
+    scene::{Part, Scene},
 };
 
-/// An array's shape and numbers.
-struct NumberArray(Vec<usize>, Vec<f64>);
-
-impl NumberArray {
-    fn to_npy(&self, element: Element) -> Result<Vec<u8>> {
-        let (Self(shape, numbers), mut bytes) = (self, Vec::new());
-        let numbers = numbers.iter().map(|number| number + 0.0);
-        match element {
-            Element::F32 => write_array::<f32, _>(&mut bytes, "<f4", shape, numbers.map(|number| Ok(number as f32))),
-            Element::F64 => write_array::<f64, _>(&mut bytes, "<f8", shape, numbers.map(Ok)),
-            Element::I64 => {
-                write_array::<i64, _>(&mut bytes, "<i8", shape, numbers.map(|number| Ok(number.round() as i64)))
-            }
-        }?;
-        Ok(bytes)
-    }
-
-    fn to_text(&self) -> Vec<u8> {
-        let mut text = Vec::new();
-        let width = if self.0.len() > 1 { self.0[self.0.len() - 1] } else { 1 };
-        self.1.chunks(width).for_each(|row| number::push_line(&mut text, b' ', row.iter().copied()));
-        text
-    }
+/// Writes a layout whose poses are an array in a file of its own.
+pub(super) fn write_npy(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
+    let format = context.format;
+    let Some(layout) = &format.layout else { return Ok(Stored::default()) };
+    let bytes = array_build::poses(layout, scene, context)?.to_npy()?;
+    write_companions(layout, scene, context)?;
+    context.write_output(|out| Ok(out.write_all(&bytes)?))
 }
 
-fn shape_of(spec: &ArraySpec, frames: usize, usual: &[usize]) -> Vec<usize> {
-    let length = |axis: &Axis| if let Axis::Fixed(length) = *axis { length } else { frames };
-    if spec.shape.is_empty() { [&[frames], usual].concat() } else { spec.shape.iter().map(length).collect() }
+/// Writes an archive in the layout that the user named, or in the one that the input had.
+pub(super) fn write_npz(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
+    let format = context.format;
+    let Some(layout) = &format.layout else { return npz::write(scene, context) };
+    let (poses_name, poses) = if format.is_named {
+        let poses = array_build::poses(layout, scene, context)?;
+        (poses.member_name(), poses.to_npy()?)
+    } else {
+        npz::plain_main_array(scene, context)?
+    };
+    let mut archive = OutputArchive::new(scene, &poses_name, poses, &layout.0.arrays, context)?;
+    for array in array_build::side_arrays(None, layout, |name| archive.carries(name), scene, context)? {
+        archive.add(&array.member_name(), array.to_npy()?);
+    }
+    note_kept_names(context);
+    if format.is_named {
+        write_companions(layout, scene, context)?;
+    }
+    let stored = archive.write(context)?;
+    let stores_points = format.is_named && stored.contains(Part::Arrays) && npz::has_point_map(scene);
+    Ok(if stores_points { stored.with(Part::Points, true) } else { stored })
 }
 
-/// The name and the bytes of the array of poses.
-pub(crate) fn poses_array(layout: &Layout, scene: &Scene, context: &mut WriteContext<'_>) -> Result<(String, Vec<u8>)> {
-    let spec = layout
-        .arrays_of(ArrayRole::Poses)
-        .next()
-        .ok_or_else(|| Error::usage(format!("`{layout}` has no array of poses")))?;
-    layout.0.frame_step.inspect(|&step| context.warn_of_frame_count(scene, step + 1, Some(step)));
-    let shape = shape_of(spec, scene.frames.len(), &[4, 4]);
-    let mut columns =
-        if spec.columns.is_some() { names::columns(layout)? } else { Columns::matrix(shape[1..].iter().product()) };
-    context.explicit_notation.quaternion.inspect(|&order| _ = columns.reorder_quaternion(order));
-    let codec = Codec::new(columns, context.notation, context.convention.as_ref(), AngleUnit::Degrees)?;
-    let (mut slots, mut numbers) = (EMPTY_SLOTS, Vec::new());
-    for frame in &scene.frames {
-        codec.encode(&crate::Frame::new(frame.pose), &mut slots);
-        numbers.extend(codec.columns.roles.iter().map(|role| match *role {
-            Role::Number(slot @ ..crate::scene::columns::VECTORS) => slots[slot],
-            Role::Time => frame.seconds().unwrap_or(f64::NAN),
-            _ => f64::NAN,
-        }));
+/// Writes all of a layout's files into a folder, at the paths that its owner uses.
+pub(super) fn write_folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
+    let format = context.format;
+    let Some(layout) = &format.layout else { return Ok(Stored::default()) };
+    let Some(file) = &layout.0.file else { return Ok(Stored::default()) };
+    let input_stem = scene.files.first().and_then(|file| file.file_stem());
+    let stem = input_stem.map_or("poses".into(), |stem| stem.to_string_lossy().into());
+    let poses_file = DatasetDir { folder: folder.into(), stem }.path(file);
+    if poses_file.exists() && !context.options.force {
+        return Err(Error::usage("the folder holds such poses already")
+            .with_hint(message!("choose another folder, or say ", Setting::Force))
+            .in_file(poses_file));
     }
-    let lost = numbers.iter().map(|&number| (f64::from(number as f32) - number).abs()).fold(0.0, f64::max);
-    if spec.element == Element::F32 && lost > 1e-3 {
-        context.notes.warn(message!(
-            "`{layout}` has 32-bit numbers, which move a position by up to {lost:.3}; ",
-            Setting::Origin.to("auto"),
-            " or ",
-            Setting::Rebase,
-            " brings the path to the origin"
-        ));
+    if let Some(parent) = poses_file.parent() {
+        context.destination.make_folder(parent)?;
     }
-    Ok((spec.member.replace('*', ""), NumberArray(shape, numbers).to_npy(spec.element)?))
+    let options = WriteOptions { path: Some(poses_file), ..context.options.clone() };
+    let write = if Storage::of(layout) == Storage::Npy { write_npy } else { write_npz };
+    context.with_options(&options, |context| write(scene, context))
 }
 
-/// An array that the scene has the numbers for.
-fn make(
-    layout: &Layout,
-    spec: &ArraySpec,
-    scene: &Scene,
-    context: &mut WriteContext<'_>,
-) -> Result<Option<NumberArray>> {
-    let frames = scene.frames.len();
-    let is_needed = spec.is_needed && context.format.is_named;
-    let has_lenses = scene.frames.iter().all(|frame| frame.lens.is_some());
-    let is_sized = scene.lenses.iter().all(|lens| lens.size().is_some());
-    Ok(match spec.role {
-        ArrayRole::Intrinsics | ArrayRole::Fractions | ArrayRole::Width | ArrayRole::Height if !has_lenses => {
-            return if is_needed { Err(no_lens()) } else { Ok(None) };
-        }
-        ArrayRole::Intrinsics | ArrayRole::Fractions => {
-            let (mut rows, shape) = (pinholes(layout, spec.role, scene, context)?, shape_of(spec, frames, &[3, 3]));
-            if spec.shape.first().is_some_and(|&axis| axis != Axis::Frames) {
-                if rows.iter().any(|row| *row != rows[0]) {
-                    context.notes.warn(format!(
-                        "`{layout}` has one lens for all frames, so the first is written and the others are lost"
-                    ));
-                }
-                rows.truncate(1);
-            }
-            let as_matrix = |&[fx, fy, cx, cy]: &[f64; 4]| [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0];
-            let numbers = if shape.ends_with(&[4]) { rows.concat() } else { rows.iter().flat_map(as_matrix).collect() };
-            Some(NumberArray(shape, numbers))
-        }
-        ArrayRole::Width | ArrayRole::Height if is_sized || is_needed => {
-            let lenses = context.pinholes(scene, Pinhole::Whole)?;
-            if lenses.iter().any(|lens| lens.size() != lenses[0].size()) {
-                return Err(Error::data(format!("the images differ in size, and `{layout}` has one size"))
-                    .with_hint(message!("bring them to one with ", Setting::Resize)));
-            }
-            lenses.first().map(|lens| {
-                NumberArray(Vec::new(), vec![lens.size()[usize::from(spec.role == ArrayRole::Height)].into()])
-            })
-        }
-        ArrayRole::FrameNumbers => {
-            let shape = shape_of(spec, frames, &[]);
-            let rows = scene.indices_in_file().0.into_iter().enumerate().map(|(row, place)| [row as f64, place as f64]);
-            let numbers = rows.flat_map(|row| row.into_iter().skip(usize::from(shape.len() == 1))).collect();
-            Some(NumberArray(shape, numbers))
-        }
-        _ => None,
-    })
-}
-
-fn pinholes(layout: &Layout, role: ArrayRole, scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>> {
-    if role == ArrayRole::Intrinsics && layout.0.image_size.is_none() {
-        return context.pixels(scene);
-    }
-    let (mut shift, mut rows) = (0.0, Vec::new());
-    for frame in &scene.frames {
-        let (focal, principal) = context.fractions(scene, frame, Pinhole::Whole, &mut shift)?;
-        rows.push(match (layout.0.image_size, focal) {
-            (Some(size), _) if role == ArrayRole::Intrinsics => {
-                Lens::in_fractions(focal, principal).sized(size)?.intrinsics()?.in_image(context.image).fx_fy_cx_cy()
-            }
-            (_, [Some(fx), Some(fy)]) => [fx, fy, principal[0], principal[1]],
-            _ => return Err(crate::scene::lens::no_size()),
-        });
-    }
-    context.warn_of_shift(Pinhole::Whole, shift);
-    let is_other_size = |lens: &Lens| lens.size().is_some() && lens.size() != layout.0.image_size;
-    if let Some([width, height]) = layout.0.image_size.filter(|_| scene.lenses.iter().any(is_other_size)) {
-        context.notes.note(format!("the intrinsics are rescaled to the {width}x{height} that `{layout}` expects"));
-    }
-    Ok(rows)
-}
-
-/// The first array of each role in one file, of those that are not `present`.
-fn arrays_in<'a>(
-    file: Option<&str>,
-    layout: &'a Layout,
-    present: impl Fn(&str) -> bool,
-    scene: &Scene,
-    context: &mut WriteContext<'_>,
-) -> Result<Vec<(&'a ArraySpec, NumberArray)>> {
-    let (mut roles, mut made) = (Vec::new(), Vec::new());
-    for spec in layout.0.arrays.iter().filter(|spec| spec.file.as_deref() == file) {
-        if !roles.contains(&spec.role) && !present(&spec.member) {
-            made.extend(make(layout, spec, scene, context)?.map(|array| (spec, array)));
-        }
-        roles.push(spec.role);
-    }
-    Ok(made)
-}
-
-/// The files and bytes of what goes into the archive of the poses, but for the arrays that are `present`.
-pub(crate) fn archive_members(
-    layout: &Layout,
-    present: impl Fn(&str) -> bool,
-    scene: &Scene,
-    context: &mut WriteContext<'_>,
-) -> Result<Vec<(String, Vec<u8>)>> {
-    let made = arrays_in(None, layout, present, scene, context)?;
-    made.into_iter()
-        .map(|(spec, array)| Ok((format!("{}.npy", spec.member.replace('*', "")), array.to_npy(spec.element)?)))
-        .collect()
-}
-
-/// Writes the layout's other files, around that of the poses.
-pub(crate) fn companions(
-    layout: &Layout,
-    main: Option<&Path>,
-    scene: &Scene,
-    context: &mut WriteContext<'_>,
-) -> Result<()> {
+/// Writes the layout's other files around the output, which is the file of poses.
+fn write_companions(layout: &Layout, scene: &Scene, context: &mut WriteContext<'_>) -> Result<()> {
+    let options = context.options;
+    let poses_file = options.path.as_deref().filter(|path| Destination::has_room_beside(path) || !path.exists());
     let mut files: Vec<&str> = layout.0.arrays.iter().filter_map(|spec| spec.file.as_deref()).collect();
     files.dedup();
     for file in files {
-        let arrays = arrays_in(Some(file), layout, |_| false, scene, context)?;
-        let main = main.filter(|main| crate::io::output::Destination::has_room_beside(main) || !main.exists());
-        let path = main.map(|main| DatasetDir::of(main, layout).path(file));
-        // A file's first array is what it is for.
-        let is_wanted = arrays
-            .first()
-            .zip(layout.0.arrays.iter().find(|spec| spec.file.as_deref() == Some(file)))
-            .is_some_and(|((made, _), first)| made.role == first.role);
-        let path = match path {
-            Some(path) if !is_wanted && path.exists() => {
-                context
-                    .notes
-                    .warn(format!("{} is left as it was, though it does not go with these poses", path.display()));
-                continue;
-            }
-            _ if !is_wanted => continue,
-            Some(path) => path,
-            None => {
+        let arrays = array_build::side_arrays(Some(file), layout, |_| false, scene, context)?;
+        // A file exists for the sake of its first array, so it is not written without that one.
+        let first_spec = layout.0.arrays.iter().find(|spec| spec.file.as_deref() == Some(file));
+        let has_content = arrays.first().zip(first_spec).is_some_and(|(array, first)| array.spec.role == first.role);
+        let Some(poses_file) = poses_file else {
+            if has_content {
                 context.notes.warn(message!(
                     quoted(file),
                     " is left out, since it is a file of its own; name a file or a folder with ",
                     Setting::Output
                 ));
-                continue;
             }
+            continue;
         };
-        if Some(path.as_path()) == main || (path.exists() && !context.options.force && !main.is_some_and(Path::exists))
-        {
+        let path = DatasetDir::of(poses_file, layout).path(file);
+        if !has_content {
+            if path.exists() {
+                let path = path.display();
+                context.notes.warn(format!("{path} is left as it was, though it does not go with these poses"));
+            }
+            continue;
+        }
+        // Replacing a file of poses also replaces its companions.
+        let may_replace = options.force || poses_file.exists();
+        if path == poses_file || (path.exists() && !may_replace) {
             return Err(Error::usage(format!("`{layout}` would replace this file too"))
                 .with_hint(message!("choose another folder, or say ", Setting::Force))
                 .in_file(path));
         }
-        let mut bytes = Vec::new();
-        match Path::new(file).extension().and_then(|extension| extension.to_str()) {
-            Some("npz") => {
-                let mut archive = ArchiveWriter::new(&mut bytes);
-                arrays.iter().try_for_each(|(spec, array)| {
-                    archive.add(&format!("{}.npy", spec.member), &array.to_npy(spec.element)?)
-                })?;
-                archive.finish()?;
-            }
-            Some("npy") => bytes = arrays[0].1.to_npy(arrays[0].0.element)?,
-            _ => bytes = arrays[0].1.to_text(),
+        let bytes = companion_bytes(file, &arrays)?;
+        if let Some(parent) = path.parent() {
+            context.destination.make_folder(parent)?;
         }
-        path.parent().iter().try_for_each(|folder| context.destination.make_folder(folder))?;
         context.destination.file(&path, |out| Ok(out.write_all(&bytes)?))?;
     }
     Ok(())
 }
 
-/// Writes a layout whose poses are an array in a file of its own.
-pub(super) fn write_single(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (format, options) = (context.format, context.options);
-    let Some(layout) = &format.layout else { return Ok(Stored::default()) };
-    let (_, bytes) = poses_array(layout, scene, context)?;
-    companions(layout, options.path.as_deref(), scene, context)?;
-    context.write_output(|out| Ok(out.write_all(&bytes)?))
-}
-
-/// Writes all of a layout's files where its owner has them.
-pub(super) fn write_folder(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let Some((layout, file)) =
-        context.format.layout.as_ref().and_then(|layout| Some((layout, layout.0.file.as_ref()?)))
-    else {
-        return Ok(Stored::default());
-    };
-    let stem =
-        scene.files.first().and_then(|file| file.file_stem()).map_or("poses".into(), |stem| stem.to_string_lossy());
-    let main = DatasetDir { folder: folder.into(), stem: stem.into() }.path(file);
-    if main.exists() && !context.options.force {
-        return Err(Error::usage("the folder holds such poses already")
-            .with_hint(message!("choose another folder, or say ", Setting::Force))
-            .in_file(main));
+/// Encodes a companion file as its extension says. `arrays` is not empty, and only an npz holds more than the first.
+fn companion_bytes(file: &str, arrays: &[BuiltArray<'_>]) -> Result<Vec<u8>> {
+    match Path::new(file).extension().and_then(|extension| extension.to_str()) {
+        Some("npz") => {
+            let mut bytes = Vec::new();
+            let mut archive = ArchiveWriter::new(&mut bytes);
+            for array in arrays {
+                archive.add(&format!("{}.npy", array.spec.member), &array.to_npy()?)?;
+            }
+            archive.finish()?;
+            Ok(bytes)
+        }
+        Some("npy") => arrays[0].to_npy(),
+        _ => Ok(arrays[0].to_text()),
     }
-    main.parent().iter().try_for_each(|folder| context.destination.make_folder(folder))?;
-    let options = crate::io::format::WriteOptions { path: Some(main), ..context.options.clone() };
-    context.with_options(&options, |context| {
-        if layout.format() == Format::Npy { write_single(scene, context) } else { npz::write(scene, context) }
-    })
 }

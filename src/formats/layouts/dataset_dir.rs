@@ -1,27 +1,30 @@
-//! Where the files of a layout lie, if it has several.
+//! The paths of a layout's files, if it has several.
 
 use std::path::{Path, PathBuf};
 
-use super::identify::known;
-use crate::{Error, Layout, Result, convention::layout::matched, io::format::ReadOptions};
+use crate::{Layout, convention::layout::matched, io::format::ReadContext};
 
-/// The owner's folder, and what a `*` in its files' names stands for.
+/// The folder that a layout's file names are relative to.
 pub(super) struct DatasetDir {
     pub folder: PathBuf,
+    /// What a `*` in the file names stands for: the stem of the file of poses.
     pub stem: String,
 }
 
 impl DatasetDir {
-    /// The folder that the file of poses is in, or its parent if the layout keeps that file in a folder of this name.
-    pub fn of(main: &Path, layout: &Layout) -> Self {
-        let inner = layout.0.file.as_deref().and_then(|file| Path::new(file).parent()).unwrap_or(Path::new(""));
-        let depth = inner.components().count();
-        let whole = std::path::absolute(main).ok().filter(|_| depth > 0);
-        let above = whole
-            .as_deref()
-            .and_then(|whole| whole.parent().filter(|folder| folder.ends_with(inner))?.ancestors().nth(depth));
-        let folder = above.or(main.parent()).unwrap_or(Path::new("")).into();
-        Self { folder, stem: main.file_stem().unwrap_or_default().to_string_lossy().into() }
+    /// The folder of the file of poses. If that is the subfolder in which the layout keeps its poses, the one above.
+    pub fn of(poses_file: &Path, layout: &Layout) -> Self {
+        let subfolder = layout.0.file.as_deref().and_then(|file| Path::new(file).parent()).unwrap_or(Path::new(""));
+        let depth = subfolder.components().count();
+        let stem = poses_file.file_stem().unwrap_or_default().to_string_lossy().into();
+        if depth > 0
+            && let Ok(absolute) = std::path::absolute(poses_file)
+            && let Some(parent) = absolute.parent().filter(|parent| parent.ends_with(subfolder))
+            && let Some(root) = parent.ancestors().nth(depth)
+        {
+            return Self { folder: root.into(), stem };
+        }
+        Self { folder: poses_file.parent().unwrap_or(Path::new("")).into(), stem }
     }
 
     pub fn path(&self, file: &str) -> PathBuf {
@@ -29,45 +32,27 @@ impl DatasetDir {
     }
 }
 
-/// The files of poses that a folder has where the layout keeps them.
-fn mains(folder: &Path, layout: &Layout) -> Vec<PathBuf> {
+/// Whether the input is a file, and one of the layout's companion files exists beside it.
+pub(super) fn is_beside_input(file: &str, layout: &Layout, context: &ReadContext<'_>) -> bool {
+    context.is_file && DatasetDir::of(context.name, layout).path(file).is_file()
+}
+
+/// Whether the layout has companion files, and all of them exist beside this file of poses.
+pub(super) fn has_all_companions(poses_file: &Path, layout: &Layout) -> bool {
+    let mut files = layout.0.arrays.iter().filter_map(|array| array.file.as_deref()).peekable();
+    files.peek().is_some() && files.all(|file| DatasetDir::of(poses_file, layout).path(file).is_file())
+}
+
+/// The files in a data set's folder that are named like the layout's file of poses, in sorted order.
+pub(super) fn poses_files(folder: &Path, layout: &Layout) -> Vec<PathBuf> {
     let Some(wanted) = layout.0.file.as_ref().map(|file| folder.join(file)) else { return Vec::new() };
+    let Some(Ok(entries)) = wanted.parent().map(Path::read_dir) else { return Vec::new() };
     let pattern = wanted.file_name().unwrap_or_default().to_string_lossy();
-    let entries = wanted.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
     let mut found: Vec<PathBuf> = entries
+        .flatten()
         .filter(|entry| matched(&pattern, &entry.file_name().to_string_lossy()).is_some())
         .map(|entry| entry.path())
         .collect();
     found.sort();
     found
-}
-
-/// The file of poses in a folder: that of the layout which was given, or of one that has all its files there.
-pub(crate) fn file_in_folder(folder: &Path, options: &ReadOptions) -> Result<Option<PathBuf>> {
-    let is_whole = |layout: &Layout, main: &Path| {
-        let mut files = layout.0.arrays.iter().filter_map(|array| array.file.as_deref()).peekable();
-        files.peek().is_some() && files.all(|file| DatasetDir::of(main, layout).path(file).is_file())
-    };
-    let found = match &options.layout {
-        Some(layout) => {
-            let file = layout.0.file.as_deref();
-            let missing = || {
-                Error::usage(file.map_or(format!("this is a folder, but `{layout}` is a single file"), |file| {
-                    format!("the folder has no {file}, where `{layout}` keeps its poses")
-                }))
-            };
-            Some(mains(folder, layout)).filter(|found| !found.is_empty()).ok_or_else(|| missing().in_file(folder))?
-        }
-        None if options.is_format_given => Vec::new(),
-        None => known(options)
-            .map(|layout| mains(folder, layout).into_iter().filter(|main| is_whole(layout, main)).collect::<Vec<_>>())
-            .find(|found| !found.is_empty())
-            .unwrap_or_default(),
-    };
-    match &found[..] {
-        [first, _, ..] => Err(Error::usage(format!("the folder has {} files of poses", found.len()))
-            .with_hint(format!("name one, such as {}", first.display()))
-            .in_file(folder)),
-        _ => Ok(found.into_iter().next()),
-    }
 }

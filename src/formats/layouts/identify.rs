@@ -1,195 +1,176 @@
-//! Finding a layout by its fingerprint, and naming those that merely fit.
+//! Finding the layout of an input by its fingerprint: a set of labels, array names or file names that no other has.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{
-    arrays::poses_in,
-    dataset_dir::DatasetDir,
-    names::{self, Dictionary},
+    dataset_dir,
+    names::{self, Header},
+    properties::Storage,
     stacked,
 };
 use crate::{
-    Error, Layout, PoseDirection, Result,
-    convention::layout::{ArrayRole, matched},
-    error::{Message, Setting, message},
-    formats::{Format, common::table::Survey, tables::npy},
+    Error, Layout, Result,
+    convention::layout::{ArrayRole, ArraySpec, Axis, matched},
+    error::{Setting, message},
+    formats::tables::npy,
     io::{
         format::{ReadContext, ReadOptions},
-        syntax::{lines::Chunk, npz::Archive},
+        syntax::{
+            lines::Chunk,
+            npz::{Archive, Member},
+        },
     },
-    scene::{Columns, Label, Role},
+    scene::{Label, Rows},
 };
 
-pub(super) fn known(options: &ReadOptions) -> impl Iterator<Item = &Layout> {
+/// The built-in layouts, and then the user's own.
+pub(super) fn known_layouts(options: &ReadOptions) -> impl Iterator<Item = &Layout> {
     Layout::builtin_beside(&options.own_layouts).chain(&options.own_layouts)
 }
 
-/// How many names the longest fingerprint has, of those that are `present`.
-fn likeness(layout: &Layout, present: impl Fn(&str) -> bool) -> Option<usize> {
-    layout.fingerprints().filter(|names| names.iter().all(|name| present(name))).map(<[String]>::len).max()
+/// The layout of a text table.
+pub(super) fn table(first: &Chunk, context: &ReadContext<'_>) -> Result<Option<Layout>> {
+    let headers: Vec<Vec<Label>> = match &context.options.columns {
+        Some(names) => vec![names.split(',').map(Label::new).collect()],
+        None => Header::candidates(first).into_iter().map(|header| header.labels).collect(),
+    };
+    let has_only_rows = headers.is_empty() && first.above_rows().next().is_none() && !stacked::may_have_title(first);
+    if context.options.is_format_given || has_only_rows {
+        return Ok(context.options.layout.clone());
+    }
+    best(Storage::Csv, context, |layout| {
+        if let Some(spec) = stacked::of(layout) {
+            return stacked::title(first, spec).map(|_| usize::MAX);
+        }
+        let score = |labels: &Vec<Label>| {
+            let is_label = |name: &str| labels.iter().any(|label| names::match_label(name, label).is_some());
+            longest_fingerprint(layout, |name| is_label(name) || is_file(name, layout, context))
+        };
+        headers.iter().filter_map(score).max()
+    })
 }
 
-/// The layout that was given, or else a user's own, or else the one with the longest fingerprint.
+/// The layout of an npz.
+pub(super) fn archive(archive: &Archive, context: &ReadContext<'_>) -> Result<Option<Layout>> {
+    let wanted = context.options.array.as_ref().and_then(|name| archive.find(name));
+    let wants_points = wanted.is_some_and(|member| member.header().is_ok_and(|array| npy::is_point_map(&array.shape)));
+    best(Storage::Npz, context, |layout| {
+        let mut poses = pose_arrays(archive, layout);
+        if !wants_points && let Some(wanted) = wanted {
+            poses.retain(|(member, _)| member.file == wanted.file);
+        }
+        if poses.len() != 1 || context.options.columns.is_some() {
+            return None;
+        }
+        let is_member = |name: &str| archive.0.iter().any(|member| matched(name, member.name()).is_some());
+        longest_fingerprint(layout, |name| is_member(name) || is_file(name, layout, context))
+    })
+}
+
+/// The layout of an npy of this shape.
+pub(super) fn array(shape: &[usize], context: &ReadContext<'_>) -> Result<Option<Layout>> {
+    best(Storage::Npy, context, |layout| {
+        let has_shape = layout.arrays_of(ArrayRole::Poses).any(|poses| poses.fit(shape).is_some());
+        if !has_shape || context.options.columns.is_some() {
+            return None;
+        }
+        longest_fingerprint(layout, |name| is_file(name, layout, context))
+    })
+}
+
+/// The layout that was given, or else the one with the highest score. A user's own layout beats any built-in one.
 fn best(
-    format: Format,
+    storage: Storage,
     context: &ReadContext<'_>,
-    likeness: impl Fn(&Layout) -> Option<usize>,
+    score: impl Fn(&Layout) -> Option<usize>,
 ) -> Result<Option<Layout>> {
     if context.options.layout.is_some() {
         return Ok(context.options.layout.clone());
     }
-    let ranked = known(context.options).filter(|layout| layout.format() == format);
-    let mut ranked: Vec<_> = ranked
-        .filter_map(|layout| Some(((context.options.own_layouts.contains(layout), likeness(layout)?), layout)))
-        .collect();
-    let top = ranked.iter().map(|&(rank, _)| rank).max();
-    ranked.retain(|&(rank, _)| Some(rank) == top);
+    let mut ranked = Vec::new();
+    for layout in known_layouts(context.options) {
+        if Storage::of(layout) == storage
+            && let Some(score) = score(layout)
+        {
+            let is_users_own = context.options.own_layouts.contains(layout);
+            ranked.push(((is_users_own, score), layout));
+        }
+    }
+    let top_rank = ranked.iter().map(|&(rank, _)| rank).max();
+    ranked.retain(|&(rank, _)| Some(rank) == top_rank);
     if ranked.len() > 1 {
-        let ways: String = ranked.iter().map(|(_, layout)| format!("\n  {layout}: {}", layout.description())).collect();
-        let flags = if format == Format::Npz {
-            message!(Setting::InFormat, ", or choose with ", Setting::Array)
+        let list: String = ranked.iter().map(|(_, layout)| format!("\n  {layout}: {}", layout.description())).collect();
+        let hint = if storage == Storage::Npz {
+            message!("say which with ", Setting::InFormat, ", or choose with ", Setting::Array)
         } else {
-            message!(Setting::InFormat)
+            message!("say which with ", Setting::InFormat)
         };
-        return Err(Error::usage(format!("the file has the names of several layouts:{ways}"))
-            .with_hint(message!("say which with ", flags)));
+        return Err(Error::usage(format!("the file has the names of several layouts:{list}")).with_hint(hint));
     }
     Ok(ranked.pop().map(|(_, layout)| layout.clone()))
 }
 
-pub(crate) fn identify_table(first: &Chunk, context: &ReadContext<'_>) -> Result<Option<Layout>> {
-    let headers: Vec<Vec<Label>> = match &context.options.columns {
-        Some(names) => vec![names.split(',').map(Label::new).collect()],
-        None => names::headers(first).into_iter().map(|header| header.labels).collect(),
-    };
-    if context.options.is_format_given
-        || (headers.is_empty() && first.above_rows().next().is_none() && !stacked::may_be(first))
-    {
-        return Ok(context.options.layout.clone());
-    }
-    best(Format::Csv, context, |layout| match stacked::of(layout) {
-        Some(spec) => stacked::title(first, spec).map(|_| usize::MAX),
-        None => headers
-            .iter()
-            .filter_map(|labels| {
-                likeness(layout, |name| {
-                    labels.iter().any(|label| names::fit(name, label).is_some()) || is_file(name, layout, context)
-                })
-            })
-            .max(),
-    })
+/// The length of the layout's longest fingerprint whose names are all present.
+fn longest_fingerprint(layout: &Layout, is_present: impl Fn(&str) -> bool) -> Option<usize> {
+    layout.fingerprints().filter(|names| names.iter().all(|name| is_present(name))).map(<[String]>::len).max()
 }
 
-/// Whether a name in a fingerprint is that of the input, or of a file beside it.
+/// Whether a name in a fingerprint is that of the input, or of a companion file beside the input.
 fn is_file(name: &str, layout: &Layout, context: &ReadContext<'_>) -> bool {
-    let is_input = context.name.file_name().and_then(|own| matched(name, own.to_str()?)).is_some();
-    let is_main = layout.0.file.as_deref().is_none_or(|file| file == name);
-    name.contains('.')
-        && (is_input || (!is_main && context.is_file && DatasetDir::of(context.name, layout).path(name).is_file()))
+    let is_input = context.name.file_name().and_then(|input| matched(name, input.to_str()?)).is_some();
+    let is_companion = layout.0.file.as_deref().is_some_and(|poses_file| poses_file != name);
+    name.contains('.') && (is_input || (is_companion && dataset_dir::is_beside_input(name, layout, context)))
 }
 
-pub(crate) fn identify_archive(archive: &Archive, context: &ReadContext<'_>) -> Result<Option<Layout>> {
-    let wanted = context.options.array.as_ref().and_then(|name| archive.find(name));
-    let wants_points = wanted.is_some_and(|member| member.header().is_ok_and(|array| npy::is_point_map(&array.shape)));
-    best(Format::Npz, context, |layout| {
-        let mut poses = poses_in(archive, layout);
-        poses.retain(|(member, _)| wants_points || wanted.is_none_or(|wanted| wanted.file == member.file));
-        let present = |name: &str| {
-            archive.0.iter().any(|member| matched(name, member.name()).is_some()) || is_file(name, layout, context)
+/// The arrays of an archive that have the name and the shape of the layout's poses.
+pub(super) fn pose_arrays<'a>(archive: &'a Archive, layout: &'a Layout) -> Vec<(&'a Member, &'a ArraySpec)> {
+    let mut found = Vec::new();
+    for member in &archive.0 {
+        let fits = |spec: &&ArraySpec| {
+            matched(&spec.name, member.name()).is_some()
+                && member.header().is_ok_and(|array| has_shape_of_poses(&array.shape, spec))
         };
-        likeness(layout, present).filter(|_| poses.len() == 1 && context.options.columns.is_none())
-    })
-}
-
-pub(crate) fn identify_array(shape: &[usize], context: &ReadContext<'_>) -> Result<Option<Layout>> {
-    best(Format::Npy, context, |layout| {
-        let fits = layout.arrays_of(ArrayRole::Poses).any(|poses| poses.fit(shape).is_some());
-        likeness(layout, |name| is_file(name, layout, context)).filter(|_| fits && context.options.columns.is_none())
-    })
-}
-
-/// Speaks up where an array is read without a layout, though its name or its company suggests one.
-pub(crate) fn hint_at_arrays(name: &str, shape: &[usize], archive: Option<&Archive>, context: &mut ReadContext<'_>) {
-    let read_as = context.notation(&npy::FORMAT.info).direction;
-    let format = if archive.is_some() { Format::Npz } else { Format::Npy };
-    let fits = |layout: &&Layout| {
-        let is_there = |file: &str| context.is_file && DatasetDir::of(context.name, layout).path(file).is_file();
-        let is_named = |own: &str| matched(own, name).is_some();
-        let has_poses = layout.arrays_of(ArrayRole::Poses).any(|poses| {
-            poses.fit(shape).is_some()
-                && (is_named(&poses.name)
-                    || layout.0.file.as_deref().and_then(|file| Path::new(file).file_stem()?.to_str()) == Some(name))
-        });
-        let mut lenses = layout.arrays_of(ArrayRole::Intrinsics).chain(layout.arrays_of(ArrayRole::Fractions));
-        layout.format() == format
-            && has_poses
-            && lenses.any(|lens| {
-                lens.file
-                    .as_deref()
-                    .map_or(archive.is_some_and(|archive| archive.find(&lens.member).is_some()), is_there)
-            })
-    };
-    let fitting: Vec<&Layout> = known(context.options).filter(fits).collect();
-    let by_name =
-        known(context.options).filter(|layout| layout.0.arrays.iter().all(|array| array.role == ArrayRole::Poses));
-    let by_name = by_name.filter(|layout| layout.0.arrays.iter().any(|array| matched(&array.name, name).is_some()));
-    let usual = fitting.iter().copied().chain(by_name).find_map(Layout::pose_direction);
-    let usual = usual.or(name.to_lowercase().starts_with("extrinsic").then_some(PoseDirection::WorldToCamera));
-    if let Some(usual) = usual.filter(|&usual| usual != read_as && context.explicit_notation().direction.is_none()) {
-        let name = crate::error::wording::quoted(name);
-        context.notes.warn(format!("{name} is read as {}, but such an array is usually {}; `:{usual}` or `:{read_as}` after the convention settles it", read_as.in_words(), usual.in_words()));
+        if let Some(spec) = layout.arrays_of(ArrayRole::Poses).find(fits) {
+            found.push((member, spec));
+        }
     }
-    for layout in fitting {
-        context.notes.note(message!(
-            "if this is ",
-            layout.description().to_string(),
-            ", ",
-            Setting::InFormat.to(layout).as_layout(),
-            " reads its intrinsics too"
-        ));
+    found
+}
+
+/// Besides the shape that `spec` gives, plain matrices are accepted.
+fn has_shape_of_poses(shape: &[usize], spec: &ArraySpec) -> bool {
+    match (&spec.shape[..], shape) {
+        ([], _) => npy::rows_of(shape) == Some(Rows::Poses),
+        ([Axis::Frames, _, _], [_, 3 | 4, 4] | [1, _, 3 | 4, 4]) => true,
+        _ => spec.fit(shape).is_some() || matches!(shape, [_, 4, 4]),
     }
 }
 
-/// A line for each layout that understands a table's header or, if there is none, has its width.
-pub(crate) fn fitting_tables(first: &Chunk, survey: Option<&Survey<'_>>, context: &ReadContext<'_>) -> Message {
-    let headers = names::headers(first);
-    let line = |layout: &Layout| {
-        let table = layout.0.table.as_ref().filter(|table| table.stacked.is_none())?;
-        let dictionary = Dictionary::new(table, |_, _| false);
-        let has_rotation = |labels: Vec<Label>| {
-            Columns::recognize(labels).is_ok_and(|columns| columns.is_some_and(|columns| columns.rotation.is_some()))
-        };
-        let by_header = headers.iter().any(|header| {
-            has_rotation(header.labels.iter().map(|label| dictionary.translate(label, false)).collect())
-                && !has_rotation(header.labels.clone())
-        });
-        let by_width = survey.filter(|survey| survey.named.is_none()).and_then(|survey| {
-            let names = table
-                .columns
-                .iter()
-                .find(|names| {
-                    names.len() == survey.head.width && !names.iter().any(|name| name == "_" && table.header.is_some())
-                })?
-                .join(",");
-            let mut cells = Columns::named(&names).ok()?.roles.into_iter().zip(survey.head.rows.first()?);
-            cells
-                .all(|(role, cell)| {
-                    role == Role::Other || (role == Role::Name) == survey.head.dialect.number(cell).is_none()
-                })
-                .then_some(names)
-        });
-        // Names alone would lose the direction, or the sequence of the angles.
-        let is_enough = layout.pose_direction() != Some(PoseDirection::WorldToCamera) && names::euler(layout).is_none();
-        let columns = by_width.as_ref().filter(|_| is_enough).map_or(String::new(), |names| format!(" ({names})"));
-        (by_header || by_width.is_some()).then(|| {
-            message!(
-                "\n    ",
-                Setting::InFormat.to(layout).as_layout(),
-                " for ",
-                layout.description().to_string(),
-                "{columns}"
-            )
-        })
-    };
-    known(context.options).filter_map(line).collect()
+/// The file of poses in a folder, by the layout that was given, or else by the first that has all its files there.
+pub(crate) fn file_in_folder(folder: &Path, options: &ReadOptions) -> Result<Option<PathBuf>> {
+    let mut found = Vec::new();
+    if let Some(layout) = &options.layout {
+        found = dataset_dir::poses_files(folder, layout);
+        if found.is_empty() {
+            let problem = match &layout.0.file {
+                Some(file) => format!("the folder has no {file}, where `{layout}` keeps its poses"),
+                None => format!("this is a folder, but `{layout}` is a single file"),
+            };
+            return Err(Error::usage(problem).in_file(folder));
+        }
+    } else if !options.is_format_given {
+        for layout in known_layouts(options) {
+            found = dataset_dir::poses_files(folder, layout);
+            found.retain(|file| dataset_dir::has_all_companions(file, layout));
+            if !found.is_empty() {
+                break;
+            }
+        }
+    }
+    if found.len() > 1 {
+        return Err(Error::usage(format!("the folder has {} files of poses", found.len()))
+            .with_hint(format!("name one, such as {}", found[0].display()))
+            .in_file(folder));
+    }
+    Ok(found.pop())
 }

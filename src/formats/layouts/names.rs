@@ -1,33 +1,50 @@
-//! From an owner's labels to the names that `--columns` takes.
+//! Translating an owner's labels into the names that the `columns` option takes.
 
 use crate::{
     Error, ErrorKind, EulerConvention, Layout, QuaternionOrder, Result, RotationKind,
     convention::layout::{ArrayRole, TableSpec, matched},
     formats::common::table,
-    io::syntax::lines::{Chunk, Separator},
+    io::syntax::lines::{Chunk, Separator, push_text},
     scene::{Columns, Label, Role, columns::ROTATION},
 };
 
-/// Places an error at the layout's entry.
-pub(super) fn blame(layout: &Layout, error: Error) -> Error {
+/// The names of the columns that hold intrinsics.
+pub(super) const LENS_COLUMNS: [&str; 4] = ["fx", "fy", "cx", "cy"];
+
+/// The row-major index of the matrix entry that a column from `inverse_r11` to `inverse_r33` holds.
+pub(super) fn inverse_entry(key: &str) -> Option<usize> {
+    match key.strip_prefix("inverser")?.as_bytes() {
+        &[row @ b'1'..=b'3', column @ b'1'..=b'3'] => Some(usize::from(3 * (row - b'1') + column - b'1')),
+        _ => None,
+    }
+}
+
+/// Makes an error point to the file and line that define the layout.
+pub(super) fn at_definition(layout: &Layout, error: Error) -> Error {
     let (file, line) = &layout.0.place;
     error.with_kind(ErrorKind::Data).within(format_args!("the layout `{layout}`")).in_file(file).at_line(*line)
 }
 
-/// The columns that a layout writes, or those of its array of poses.
+/// The columns that a layout's table is written with, or those of its array of poses.
 pub(super) fn columns(layout: &Layout) -> Result<Columns> {
-    let of_array = || layout.arrays_of(ArrayRole::Poses).next()?.columns.clone();
-    let Some(names) = layout.0.table.as_ref().map(|table| table.columns[0].join(",")).or_else(of_array) else {
-        return Ok(Columns::matrix(16));
+    let names = match &layout.0.table {
+        Some(table) => Some(table.columns[0].join(",")),
+        None => layout.arrays_of(ArrayRole::Poses).next().and_then(|poses| poses.columns.clone()),
     };
-    let columns = Columns::named(&names).map_err(|error| blame(layout, error))?;
-    match layout.0.table.as_ref().and_then(own_labels) {
-        Some(labels) if labels.len() != columns.roles.len() => {
-            let problem = format!("`header` has {} labels, but `columns` names {}", labels.len(), columns.roles.len());
-            Err(blame(layout, Error::data(problem).with_hint("name every column; `_` carries one along")))
-        }
-        _ => Ok(columns),
+    let Some(names) = names else { return Ok(Columns::matrix(16)) };
+    let columns = Columns::named(&names).map_err(|error| at_definition(layout, error))?;
+    if let Some(labels) = layout.0.table.as_ref().and_then(owners_labels)
+        && labels.len() != columns.roles.len()
+    {
+        let problem = format!("`header` has {} labels, but `columns` names {}", labels.len(), columns.roles.len());
+        return Err(at_definition(layout, Error::data(problem).with_hint("name every column; `_` carries one along")));
     }
+    Ok(columns)
+}
+
+/// The labels of the columns that are carried along as text. They are in the order of a frame's `cells`.
+pub(super) fn extra_labels(columns: &Columns) -> impl Iterator<Item = &Label> {
+    columns.labels.iter().zip(&columns.roles).filter(|(_, role)| **role == Role::Other).map(|(label, _)| label)
 }
 
 pub(super) fn quaternion_order(columns: &Columns) -> Option<QuaternionOrder> {
@@ -38,9 +55,12 @@ pub(super) fn quaternion_order(columns: &Columns) -> Option<QuaternionOrder> {
     }
 }
 
-/// The sequence of a layout whose columns are Euler angles.
+/// The Euler sequence of a layout whose columns are Euler angles.
 pub(super) fn euler(layout: &Layout) -> Option<EulerConvention> {
-    columns(layout).ok()?.rotation.filter(|&(kind, _)| kind == RotationKind::Euler).and(layout.convention()?.euler())
+    match columns(layout).ok()?.rotation {
+        Some((RotationKind::Euler, _)) => layout.convention()?.euler(),
+        _ => None,
+    }
 }
 
 pub(super) fn separator(table: &TableSpec) -> Separator {
@@ -48,67 +68,107 @@ pub(super) fn separator(table: &TableSpec) -> Separator {
 }
 
 /// The labels of the header that a layout writes.
-pub(super) fn own_labels(table: &TableSpec) -> Option<Vec<Label>> {
+pub(super) fn owners_labels(table: &TableSpec) -> Option<Vec<Label>> {
     Some(table::labels(table.header.as_ref()?, separator(table)))
 }
 
-/// What stands before a header's first label.
-pub(super) fn mark(header: &str) -> &str {
+/// The comment sign and spaces before a header's first label.
+pub(super) fn comment_prefix(header: &str) -> &str {
     &header[..header.len() - header.trim_start_matches(['#', '%', '/', ' ']).len()]
 }
 
-/// What the `*` stands for, if a label fits a pattern. Units and quotes count for nothing.
-pub(super) fn fit<'a>(pattern: &str, label: &'a Label) -> Option<&'a str> {
+/// Joins cells into a line, with quotes where they are needed.
+pub(super) fn join_cells(cells: impl IntoIterator<Item = impl AsRef<str>>, separator: Separator) -> String {
+    let mut line = Vec::new();
+    for cell in cells {
+        push_text(&mut line, separator, cell.as_ref());
+        line.push(separator.byte());
+    }
+    line.pop();
+    String::from_utf8_lossy(&line).into_owned()
+}
+
+/// If the label matches the pattern, the text that the pattern's `*` stands for. Units and quotes are ignored.
+pub(super) fn match_label<'a>(pattern: &str, label: &'a Label) -> Option<&'a str> {
     matched(Label::new(pattern).name(), label.name().trim_matches('\''))
 }
 
-/// One way to split a line above the data.
-pub(super) struct Header<'a> {
+/// A line above the data, split into labels at one separator.
+pub(super) struct Header {
     pub line: u64,
-    pub text: &'a str,
+    pub text: String,
     pub separator: Separator,
     pub labels: Vec<Label>,
 }
 
-/// Every way, from the last line up.
-pub(super) fn headers(first: &Chunk) -> Vec<Header<'_>> {
-    const MAX_LINES: usize = 50;
-    let separators = [b';', b'\t', b','].map(Separator::Byte).into_iter().chain([Separator::Spaces]);
-    let lines: Vec<(u64, &str)> = first.above_rows().collect();
-    let splits = lines.into_iter().rev().take(MAX_LINES).flat_map(|(line, text)| {
-        separators.clone().map(move |separator| Header {
-            line,
-            text: text.trim(),
-            separator,
-            labels: table::labels(text, separator),
-        })
-    });
-    splits.filter(|header| header.labels.len() > 2).collect()
+impl Header {
+    /// Every line above the data that may be the header, split at each separator. The last line comes first.
+    pub fn candidates(first: &Chunk) -> Vec<Self> {
+        const MAX_LINES: usize = 50;
+        const SEPARATORS: [Separator; 4] =
+            [Separator::Byte(b';'), Separator::Byte(b'\t'), Separator::Byte(b','), Separator::Spaces];
+
+        let lines: Vec<(u64, &str)> = first.above_rows().collect();
+        let mut headers = Vec::new();
+        for (line, text) in lines.into_iter().rev().take(MAX_LINES) {
+            for separator in SEPARATORS {
+                let labels = table::labels(text, separator);
+                if labels.len() > 2 {
+                    headers.push(Self { line, text: text.trim().into(), separator, labels });
+                }
+            }
+        }
+        headers
+    }
+
+    /// The index of the first column whose label matches the pattern.
+    pub fn column(&self, pattern: &str) -> Option<usize> {
+        self.labels.iter().position(|label| match_label(pattern, label).is_some())
+    }
 }
 
-/// A layout's patterns of labels, each with the name that it stands for.
+/// A layout's label patterns, each with the name that it stands for. The first match wins.
 pub(super) struct Dictionary(Vec<(String, String)>);
 
 impl Dictionary {
-    /// `holds` says whether a column has a value.
-    pub fn new(table: &TableSpec, holds: impl Fn(&str, &str) -> bool) -> Self {
-        let conditional =
-            table.conditions.iter().filter(|when| holds(&when.column, &when.equals)).flat_map(|when| &when.rename);
-        let header = own_labels(table).filter(|_| table.stacked.is_none()).into_iter().flatten();
-        let header =
-            header.map(|label| label.text).zip(table.columns[0].iter().cloned()).filter(|(_, name)| name != "_");
-        Self(conditional.cloned().chain(header).chain(table.rename.iter().cloned()).collect())
+    /// The names that apply to every file of the layout.
+    pub fn new(table: &TableSpec) -> Self {
+        Self::with_conditions(table, |_, _| false)
     }
 
-    /// The name for a label, if the layout has one.
-    pub fn name_of(&self, label: &Label) -> Option<Label> {
-        self.0
-            .iter()
-            .find_map(|(pattern, name)| Some(Label::new(&name.replace('*', &fit(pattern, label)?.to_lowercase()))))
+    /// Also has the names that depend on a column's value. `column_equals` takes a label and a value.
+    pub fn with_conditions(table: &TableSpec, column_equals: impl Fn(&str, &str) -> bool) -> Self {
+        let mut entries = Vec::new();
+        for condition in &table.conditions {
+            if column_equals(&condition.column, &condition.equals) {
+                entries.extend_from_slice(&condition.rename);
+            }
+        }
+        if table.stacked.is_none() {
+            for (label, name) in owners_labels(table).unwrap_or_default().into_iter().zip(&table.columns[0]) {
+                if name != "_" {
+                    entries.push((label.text, name.clone()));
+                }
+            }
+        }
+        entries.extend_from_slice(&table.rename);
+        Self(entries)
     }
 
-    /// The label to read a column by. A unit in the file wins over the layout's, and so does `--radians`.
-    pub fn translate(&self, label: &Label, radians: bool) -> Label {
+    fn name_of(&self, label: &Label) -> Option<Label> {
+        self.0.iter().find_map(|(pattern, name)| {
+            let wildcard = match_label(pattern, label)?.to_lowercase();
+            Some(Label::new(&name.replace('*', &wildcard)))
+        })
+    }
+
+    /// The name for a label, or the label itself if the layout has none. A unit in the label overrides the layout's.
+    pub fn translate(&self, label: &Label) -> Label {
+        self.translate_for_reading(label, false)
+    }
+
+    /// Like `translate`, but the `radians` option also overrides the layout's unit of angles.
+    pub fn translate_for_reading(&self, label: &Label, radians: bool) -> Label {
         match self.name_of(label) {
             Some(name) if !label.unit().is_empty() => Label::new(&format!("{}[{}]", name.name(), label.unit())),
             Some(name) if radians && name.angle_unit().is_some() => Label::new(name.name()),
@@ -117,8 +177,12 @@ impl Dictionary {
         }
     }
 
-    /// Whether the labels then name a position or a rotation, even if not all of it.
+    pub fn translate_all(&self, labels: &[Label]) -> Vec<Label> {
+        labels.iter().map(|label| self.translate(label)).collect()
+    }
+
+    /// Whether the translated labels name at least part of a position or a rotation.
     pub fn explains(&self, labels: &[Label]) -> bool {
-        !matches!(Columns::recognize(labels.iter().map(|label| self.translate(label, false)).collect()), Ok(None))
+        !matches!(Columns::recognize(self.translate_all(labels)), Ok(None))
     }
 }

@@ -1,5 +1,9 @@
-//! A header of several lines over the columns of several bodies, as motion capture writes it.
+//! Stacked headers: several lines of header over the columns of several bodies, as motion capture writes them.
+//!
+//! The first line is a title of keys and values. Below it come each column's kind of body and the body's name. The last
+//! two lines together are the column's label.
 
+use super::names::join_cells;
 use crate::{
     Error, Layout, LengthUnit, Result,
     convention::layout::Stacked,
@@ -9,17 +13,21 @@ use crate::{
     },
     io::{
         format::ReadContext,
-        syntax::lines::{Chunk, Separator, Text, is_blank, push_text, text_of},
+        syntax::lines::{Chunk, Separator, Text, is_blank, text_of},
     },
     scene::Label,
     text,
 };
 
-/// What such a header said, besides its labels.
+/// How many lines below the title are searched for the header.
+const MAX_HEADER_LINES: usize = 20;
+
+/// What a stacked header said besides its labels. Motion capture calls one recording a take.
 #[derive(Clone, Debug)]
 pub(super) struct Take {
-    /// Keys and values, in turn.
+    /// Keys, each followed by its value.
     title: Vec<String>,
+    /// The name of the body that was read.
     body: String,
     pub unit: Option<LengthUnit>,
 }
@@ -28,8 +36,8 @@ pub(super) fn of(layout: &Layout) -> Option<&Stacked> {
     layout.0.table.as_ref()?.stacked.as_ref()
 }
 
-/// A title may have so many numbers that it passes for a row.
-pub(super) fn may_be(first: &Chunk) -> bool {
+/// Whether the text starts with a word. A title may have so many numbers that it is taken for a row of data.
+pub(super) fn may_have_title(first: &Chunk) -> bool {
     first.text.trim_start_matches(['"', '\n', ' ']).starts_with(char::is_alphabetic)
 }
 
@@ -37,104 +45,122 @@ fn cells(record: &str, separator: Separator) -> Vec<String> {
     separator.split(record).map(|cell| text_of(cell).into()).collect()
 }
 
-/// The first line's cells and their separator, if it is the title.
+/// A cell of a header line, which is empty beyond the line's end.
+fn cell(line: &[String], column: usize) -> &str {
+    line.get(column).map_or("", String::as_str)
+}
+
+/// The first line's cells and their separator, if that line is the title.
 pub(super) fn title(first: &Chunk, spec: &Stacked) -> Option<(Vec<String>, Separator)> {
     let (_, record) = first.records().find(|(_, record)| !is_blank(record))?;
     let splits = [b',', b';', b'\t'].map(Separator::Byte).map(|separator| (cells(record, separator), separator));
     splits.into_iter().find(|(cells, _)| cells.len() > 1 && cells[0] == spec.title)
 }
 
-/// Where the value of `key` stands in a title.
-fn value_at(title: &[String], key: &str) -> Option<usize> {
-    title.iter().position(|cell| cell == key).map(|at| at + 1).filter(|&at| at < title.len())
+/// The index of the value of `key` in a title.
+fn value_index(title: &[String], key: &str) -> Option<usize> {
+    title.iter().position(|cell| cell == key).map(|index| index + 1).filter(|&index| index < title.len())
 }
 
-/// Leaves of the text one body's columns, under one line of labels.
+/// Rewrites the text as an ordinary table: the columns of one body, under one line of labels.
 pub(super) fn flatten(text: &mut Text, spec: &Stacked, context: &mut ReadContext<'_>) -> Result<Take> {
-    let no_title = || {
-        Error::data(format!("the file does not start with {}", quoted(&spec.title))).with_hint(message!(
+    let Some((title, separator)) = title(&text.first, spec) else {
+        return Err(Error::data(format!("the file does not start with {}", quoted(&spec.title))).with_hint(message!(
             "if its header was cut off, name the columns with ",
             Setting::Columns,
             " and leave out ",
             Setting::InFormat
-        ))
+        )));
     };
-    let (title, separator) = title(&text.first, spec).ok_or_else(no_title)?;
-    for (key, wanted) in &spec.expects {
-        if let Some(found) = value_at(&title, key).map(|at| &title[at]).filter(|found| *found != wanted) {
-            return Err(Error::data(format!("{} is {}, expected {}", quoted(key), quoted(found), quoted(wanted)))
-                .with_hint("export it again with that setting")
-                .at_line(text.first.first_line));
-        }
-    }
-    let unit = value_at(&title, &spec.unit).map(|at| {
-        let unknown = || {
-            Error::data(format!(
-                "{} is {}, expected metres, centimetres or millimetres",
-                quoted(&spec.unit),
-                quoted(&title[at])
-            ))
-        };
-        Label::new(&format!("x[{}]", title[at])).length_unit().ok_or_else(unknown)
-    });
-    let unit = unit.transpose()?;
-    if unit.is_none() {
-        context.notes.warn(format!("the title has no {}, so the convention's unit is taken", quoted(&spec.unit)));
-    }
-    let rows = text
-        .first
-        .records()
-        .filter(|(_, record)| !is_blank(record))
-        .skip(1)
-        .map(|(line, record)| (line, cells(record, separator)));
-    let rows: Vec<(u64, Vec<String>)> =
-        rows.take_while(|(_, cells)| text::number(&cells[0], true).is_none()).take(20).collect();
-    let [(_, kinds), (_, names), .., (_, upper), (last_line, lower)] = &rows[..] else {
-        return Err(Error::data(format!("found {} lines of header below the title, expected at least 4", rows.len()))
+    check_export_settings(&title, spec).map_err(|error| error.at_line(text.first.first_line))?;
+    let unit = length_unit(&title, spec, context)?;
+
+    let lines = header_lines(&text.first, separator);
+    let [(_, kinds), (_, names), .., (_, upper_labels), (last_line, lower_labels)] = &lines[..] else {
+        return Err(Error::data(format!("found {} lines of header below the title, expected at least 4", lines.len()))
             .with_hint("export it again with its header"));
     };
-    let cell = |row: &'_ [String], column: usize| row.get(column).cloned().unwrap_or_default();
-    let of_bodies = || (0..kinds.len()).filter(|&column| kinds[column] == spec.kind);
-    let mut bodies: Vec<String> = of_bodies().map(|column| cell(names, column)).collect();
+    let body_columns: Vec<usize> = (0..kinds.len()).filter(|&column| kinds[column] == spec.kind).collect();
+    let mut bodies: Vec<&str> = body_columns.iter().map(|&column| cell(names, column)).collect();
     bodies.dedup();
-    let body = choose(&bodies, &spec.kind, context)?;
-    let shared = upper.iter().take_while(|cell| cell.is_empty()).count();
-    let kept: Vec<usize> =
-        (0..shared).chain(of_bodies().filter(|&column| column >= shared && cell(names, column) == body)).collect();
+    let body = choose_body(&bodies, &spec.kind, context)?;
+
+    // The first columns, such as the time, are shared by all bodies and have no upper label.
+    let shared = upper_labels.iter().take_while(|cell| cell.is_empty()).count();
+    let own_columns = body_columns.into_iter().filter(|&column| column >= shared && cell(names, column) == body);
+    let kept: Vec<usize> = (0..shared).chain(own_columns).collect();
     let others = kinds.iter().skip(shared).filter(|kind| !kind.is_empty()).count().saturating_sub(kept.len() - shared);
     if others > 0 {
-        context
-            .notes
-            .note(format!("{} was read; the {others} columns of other bodies and markers are left out", quoted(&body)));
+        let body = quoted(&body);
+        context.notes.note(format!("{body} was read; the {others} columns of other bodies and markers are left out"));
     }
-    let (mut header, last_line) = (Vec::new(), *last_line);
-    for &column in &kept {
-        push_text(&mut header, separator, format!("{} {}", cell(upper, column), cell(lower, column)).trim());
-        header.push(separator.byte());
-    }
-    header.pop();
-    let header = String::from_utf8_lossy(&header).into_owned();
-    text.rewrite(move |line, record, out| {
-        if line == last_line {
-            out.push_str(&header);
-        } else if line > last_line && !is_blank(record) {
-            let wanted = separator.split(record).take(kept.last().map_or(0, |last| last + 1)).enumerate();
-            let wanted: Vec<&str> =
-                wanted.filter(|(column, _)| kept.binary_search(column).is_ok()).map(|(_, cell)| cell).collect();
-            out.push_str(&wanted.join(&char::from(separator.byte()).to_string()));
-        }
-    });
+    let label = |column| format!("{} {}", cell(upper_labels, column), cell(lower_labels, column)).trim().to_owned();
+    let header = join_cells(kept.iter().copied().map(label), separator);
+    keep_columns(text, kept, separator, *last_line, header);
     Ok(Take { title, body, unit })
 }
 
-fn choose(bodies: &[String], kind: &str, context: &ReadContext<'_>) -> Result<String> {
-    let names: Vec<&str> = bodies.iter().map(String::as_str).collect();
-    match (&context.options.camera, bodies) {
+/// Refuses a title that has a different value from the one that the layout expects.
+fn check_export_settings(title: &[String], spec: &Stacked) -> Result<()> {
+    for (key, wanted) in &spec.expects {
+        if let Some(index) = value_index(title, key)
+            && title[index] != *wanted
+        {
+            let problem = format!("{} is {}, expected {}", quoted(key), quoted(&title[index]), quoted(wanted));
+            return Err(Error::data(problem).with_hint("export it again with that setting"));
+        }
+    }
+    Ok(())
+}
+
+fn length_unit(title: &[String], spec: &Stacked, context: &mut ReadContext<'_>) -> Result<Option<LengthUnit>> {
+    let key = quoted(&spec.unit);
+    let Some(index) = value_index(title, &spec.unit) else {
+        context.notes.warn(format!("the title has no {key}, so the convention's unit is taken"));
+        return Ok(None);
+    };
+    let value = &title[index];
+    match Label::new(&format!("x[{value}]")).length_unit() {
+        Some(unit) => Ok(Some(unit)),
+        None => Err(Error::data(format!("{key} is {}, expected metres, centimetres or millimetres", quoted(value)))),
+    }
+}
+
+/// The number and the cells of each line between the title and the data.
+fn header_lines(first: &Chunk, separator: Separator) -> Vec<(u64, Vec<String>)> {
+    first
+        .records()
+        .filter(|(_, record)| !is_blank(record))
+        .skip(1)
+        .map(|(line, record)| (line, cells(record, separator)))
+        .take_while(|(_, cells)| text::number(&cells[0], true).is_none())
+        .take(MAX_HEADER_LINES)
+        .collect()
+}
+
+/// Replaces all lines up to `header_line` with `header`, and leaves only the `kept` columns, which are sorted.
+fn keep_columns(text: &mut Text, kept: Vec<usize>, separator: Separator, header_line: u64, header: String) {
+    let width = kept.last().map_or(0, |last| last + 1);
+    text.rewrite(move |line, record, out| {
+        if line == header_line {
+            out.push_str(&header);
+        } else if line > header_line && !is_blank(record) {
+            let cells = separator.split(record).take(width).enumerate();
+            let cells: Vec<&str> =
+                cells.filter(|(column, _)| kept.binary_search(column).is_ok()).map(|(_, cell)| cell).collect();
+            out.push_str(&cells.join(&char::from(separator.byte()).to_string()));
+        }
+    });
+}
+
+/// The body that the `camera` option names, or else the only one.
+fn choose_body(bodies: &[&str], kind: &str, context: &ReadContext<'_>) -> Result<String> {
+    match (context.options.camera.as_deref(), bodies) {
         (_, []) => Err(Error::data(format!("no column is of the kind {}, so the file holds no pose", quoted(kind)))
             .with_hint("export it again with its rigid bodies")),
-        (None, [only]) => Ok(only.clone()),
-        (Some(wanted), _) if bodies.contains(wanted) => Ok(wanted.clone()),
-        (Some(wanted), _) => Err(unknown("body", wanted, &names)),
+        (None, &[only]) => Ok(only.into()),
+        (Some(wanted), _) if bodies.contains(&wanted) => Ok(wanted.into()),
+        (Some(wanted), _) => Err(unknown("body", wanted, bodies)),
         (None, _) => {
             let names: Vec<String> = bodies.iter().map(|name| quoted(name)).collect();
             Err(Error::usage(format!("the file has several bodies: {}", names.join(", ")))
@@ -143,21 +169,20 @@ fn choose(bodies: &[String], kind: &str, context: &ReadContext<'_>) -> Result<St
     }
 }
 
-/// The lines above the last of the header, with the input's own title and name if it had them.
-pub(super) fn above(spec: &Stacked, own: Option<&Take>, unit: LengthUnit) -> String {
+/// The lines to write above the last line of the header, with the title and the body's name of the input's `take`.
+pub(super) fn upper_lines(spec: &Stacked, take: Option<&Take>, unit: LengthUnit) -> String {
+    const COMMA: Separator = Separator::Byte(b',');
     let unit = match unit {
         LengthUnit::Meter => "Meters",
         LengthUnit::Centimeter => "Centimeters",
         LengthUnit::Millimeter => "Millimeters",
     };
-    let cell = |text: &str| {
-        let mut cell = Vec::new();
-        push_text(&mut cell, Separator::Byte(b','), text);
-        String::from_utf8_lossy(&cell).into_owned()
-    };
-    let lines = spec.above.replace("{unit}", unit).replace("{name}", &cell(own.map_or("camera", |own| &own.body)));
-    let Some((own, at)) = own.and_then(|own| Some((own, value_at(&own.title, &spec.unit)?))) else { return lines };
-    let title: Vec<String> =
-        own.title.iter().enumerate().map(|(place, text)| cell(if place == at { unit } else { text })).collect();
-    format!("{}\n{}", title.join(","), lines.split_once('\n').unwrap_or_default().1)
+    let body = take.map_or("camera", |take| &take.body);
+    let lines = spec.above.replace("{unit}", unit).replace("{name}", &join_cells([body], COMMA));
+    let Some(take) = take else { return lines };
+    let Some(unit_index) = value_index(&take.title, &spec.unit) else { return lines };
+    let mut title = take.title.clone();
+    title[unit_index] = unit.into();
+    let (_, below_title) = lines.split_once('\n').unwrap_or_default();
+    format!("{}\n{below_title}", join_cells(title, COMMA))
 }

@@ -1,150 +1,120 @@
-//! Reading a table by its layout. The header is put into the names that any csv has, and then put back.
+//! Reading a table by its layout.
+//!
+//! The owner's header is translated into the names that any csv has, and the plain csv reader reads the result. The
+//! owner's labels are then restored, so that the table can be written back with them.
 
 use std::collections::BTreeSet;
 
 use super::{
-    adopt, arrays,
-    names::{self, Dictionary},
+    convention::{adopt, adopt_unit},
+    names::{self, Dictionary, Header, LENS_COLUMNS},
+    properties, side_arrays,
     stacked::{self, Take},
 };
 use crate::{
-    Error, Layout, LengthUnit, Result,
-    convention::layout::{ArrayRole, TableSpec},
+    Error, Layout, Result,
+    convention::layout::TableSpec,
     error::{
         Setting, message,
         wording::{quoted, unknown},
     },
     formats::{
-        common::table::{self, Shape, Survey, TableStyle},
+        common::table::{self, TableStyle},
         tables::csv,
     },
     io::{
         format::{Opened, ReadContext, ReadOptions},
         syntax::{
-            lines::{Separator, Text, is_blank, is_comment, push_text, text_of},
+            lines::{Text, is_blank, is_comment, text_of},
             number,
         },
     },
-    scene::{Attachment, Columns, Label, Lens, Part, Role, Scene, TimeUnit},
+    scene::{Attachment, Columns, Label, Lens, Part, Role, Scene, TimeUnit, columns::ROTATION},
 };
 
-/// What is needed to write the table back as its owner would.
+/// What is attached to a scene so that its table can be written back as the owner would.
 #[derive(Debug)]
-pub(super) struct Source {
+pub(super) struct SourceTable {
+    /// The label and the unit of the column of times.
     pub time: Option<(Label, TimeUnit)>,
     pub take: Option<Take>,
 }
 
-pub(super) const LENS: [&str; 4] = ["fx", "fy", "cx", "cy"];
-
-/// The owner's header.
-struct Header {
-    line: u64,
-    text: String,
-    separator: Separator,
-    labels: Vec<Label>,
-}
-
-pub(in crate::formats) fn read(mut text: Text, layout: &Layout, context: &mut ReadContext<'_>) -> Result<Opened> {
+pub(super) fn read(mut text: Text, layout: &Layout, context: &mut ReadContext<'_>) -> Result<Opened> {
     let table = layout.0.table.as_ref().ok_or_else(|| Error::usage(format!("`{layout}` is no table")))?;
     adopt(layout, context)?;
     let take = table.stacked.as_ref().map(|spec| stacked::flatten(&mut text, spec, context)).transpose()?;
     let header = prepare(&mut text, table, context)?;
-    let dictionary = Dictionary::new(table, |column, value| {
+    let dictionary = Dictionary::with_conditions(table, |column, value| {
         header.as_ref().and_then(|header| cells_under(&text, header, column).next()).is_some_and(|cell| cell == value)
     });
-    let translate = |label: &Label| dictionary.translate(label, context.options.radians);
-    if let Some(header) = &header {
-        let mut line = names::mark(&header.text).as_bytes().to_vec();
-        for label in &header.labels {
-            push_text(&mut line, header.separator, &translate(label).text);
-            line.push(header.separator.byte());
-        }
-        line.pop();
-        text.first.rewrite(|at, record, out| {
-            out.push_str(&if at == header.line { String::from_utf8_lossy(&line) } else { record.into() })
-        });
+    let columns_unit = names::columns(layout)?.labels_of(|slot| slot < ROTATION).find_map(Label::length_unit);
+    if let Some(unit) = take.as_ref().and_then(|take| take.unit).or(columns_unit) {
+        adopt_unit(unit, context);
     }
-    let given = context
-        .options
-        .columns
-        .as_ref()
-        .map(|names| names.split(',').map(|name| translate(&Label::new(name)).text).collect::<Vec<_>>().join(","));
-    let unit = names::columns(layout)?.labels_of(|slot| slot < 3).find_map(Label::length_unit);
-    take.as_ref().and_then(|take| take.unit).or(unit).inspect(|&unit| adopt_unit(unit, context));
 
-    let options = ReadOptions { columns: given, ..context.options.clone() };
-    let mut inner = ReadContext {
-        convention: context.convention.clone(),
-        layout: context.layout.clone(),
-        ..ReadContext::new(&options, context.name)
-    };
-    let shape = |survey: &Survey<'_>, _: &ReadContext<'_>| {
-        let columns = survey.named.clone().map_or_else(|| by_width(layout, table, survey.head.width), Ok)?;
-        Ok(Shape { is_free: true, ..columns.into() })
-    };
-    let mut opened = table::open(text, &csv::FORMAT, shape, &mut inner)?;
-    inner.notes.0.into_iter().for_each(|note| context.notes.add(note));
-
+    let mut opened = open_translated(text, header.as_ref(), &dictionary, layout, table, context)?;
     let lens_cells = opened.scene.columns.as_ref().and_then(lens_cells);
-    restore(
-        &mut opened.scene,
-        layout,
-        &dictionary,
-        header.filter(|_| take.is_none() && options.columns.is_none()),
-        take,
-    );
-    if names::euler(layout).is_some() {
-        warn_of_degrees(&opened.scene, context);
+    if let Some(header) = header
+        && take.is_none()
+        && context.options.columns.is_none()
+    {
+        restore_labels(&mut opened.scene, &dictionary, header);
     }
+    attach_source(&mut opened.scene, layout, &dictionary, take);
+    if names::euler(layout).is_some() {
+        note_longitude_and_latitude(&opened.scene, context);
+    }
+
     if let Some(cells) = lens_cells {
         opened.load(context)?;
-        read_lenses(&mut opened.scene, cells, context);
-    } else if layout.arrays_of(ArrayRole::Intrinsics).chain(layout.arrays_of(ArrayRole::Fractions)).next().is_some() {
+        read_lenses(&mut opened.scene, cells, layout, context);
+    } else if properties::lens_arrays(layout).next().is_some() {
         opened.load(context)?;
-        let gaps = context.skipped.gaps(opened.scene.frames.len());
+        let frame_count = opened.scene.frames.len();
+        let skipped = context.skipped.gaps(frame_count);
         let kept: Vec<bool> =
-            (0..opened.scene.frames.len() + gaps.len()).map(|row| gaps.binary_search(&row).is_err()).collect();
-        arrays::complete(&mut opened.scene, &kept, layout, None, context);
+            (0..frame_count + skipped.len()).map(|row| skipped.binary_search(&row).is_err()).collect();
+        side_arrays::read(&mut opened.scene, &kept, layout, None, context);
     }
     Ok(opened)
 }
 
-/// Finds the header, and leaves only rows that the table reader takes: one camera's, in double quotes.
+/// Finds the header, and rewrites the text for the csv reader: with double quotes, and only the chosen camera's rows.
 fn prepare(text: &mut Text, table: &TableSpec, context: &mut ReadContext<'_>) -> Result<Option<Header>> {
-    let dictionary = Dictionary::new(table, |_, _| false);
-    let find = |text: &Text| {
-        let found = names::headers(&text.first).into_iter().find(|header| dictionary.explains(&header.labels))?;
-        Some(Header { line: found.line, text: found.text.into(), separator: found.separator, labels: found.labels })
-    };
-    let Some(mut header) = find(text) else { return Ok(None) };
+    const MAX_CAMERAS_LISTED: usize = 20;
+
+    let dictionary = Dictionary::new(table);
+    let find_header =
+        |text: &Text| Header::candidates(&text.first).into_iter().find(|header| dictionary.explains(&header.labels));
+    let Some(mut header) = find_header(text) else { return Ok(None) };
     let is_single_quoted = header.labels.iter().all(|label| label.text.starts_with('\'') && label.text.ends_with('\''));
     if is_single_quoted {
         text.rewrite(|_, record, out| out.push_str(&record.replace('\'', "\"")));
-        header = find(text).unwrap_or(header);
+        header = find_header(text).unwrap_or(header);
     }
+
     let Some(pattern) = &table.camera_column else { return Ok(Some(header)) };
     let cameras: BTreeSet<String> = cells_under(text, &header, pattern).collect();
-    let names: Vec<&str> = cameras.iter().map(String::as_str).collect();
-    match (context.options.camera.clone(), header.labels.iter().position(|label| names::fit(pattern, label).is_some()))
-    {
-        (Some(wanted), Some(column)) if cameras.contains(&wanted) => {
-            let (header_line, separator) = (header.line, header.separator);
+    let cameras: Vec<&str> = cameras.iter().map(String::as_str).collect();
+    match (context.options.camera.clone(), header.column(pattern)) {
+        (Some(wanted), Some(column)) if cameras.contains(&wanted.as_str()) => {
+            let Header { line: header_line, separator, .. } = header;
             text.rewrite(move |line, record, out| {
                 let record = if is_single_quoted { record.replace('\'', "\"") } else { record.into() };
-                let is_other = line > header_line
+                let is_other_camera = line > header_line
                     && !is_comment(&record)
                     && separator.split(&record).nth(column).is_some_and(|cell| text_of(cell) != wanted);
-                out.push_str(if is_other { "" } else { &record });
+                if !is_other_camera {
+                    out.push_str(&record);
+                }
             });
         }
-        (Some(wanted), _) => return Err(unknown("camera", &wanted, &names)),
-        (None, _) if names.len() > 1 => {
-            let names: Vec<String> = names.iter().take(20).map(|name| quoted(name)).collect();
+        (Some(wanted), _) => return Err(unknown("camera", &wanted, &cameras)),
+        (None, _) if cameras.len() > 1 => {
+            let list = cameras.iter().take(MAX_CAMERAS_LISTED).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
             context.notes.warn(message!(
-                "the rows of ",
-                names.join(", "),
-                " are read as one path; ",
+                "the rows of {list} are read as one path; ",
                 Setting::Camera.like("NAME"),
                 " takes one's"
             ));
@@ -154,117 +124,130 @@ fn prepare(text: &mut Text, table: &TableSpec, context: &mut ReadContext<'_>) ->
     Ok(Some(header))
 }
 
-/// The first rows' cells in the column of this label.
+/// The cells of the first rows, in the column whose label matches the pattern.
 fn cells_under<'a>(text: &'a Text, header: &'a Header, pattern: &str) -> impl Iterator<Item = String> + use<'a> {
-    let column = header.labels.iter().position(|label| names::fit(pattern, label).is_some());
+    let column = header.column(pattern);
     let rows = text.first.records().filter(|&(line, record)| {
         line > header.line && !is_blank(record) && !is_comment(record) && record.trim() != header.text
     });
     rows.filter_map(move |(_, record)| Some(text_of(header.separator.split(record).nth(column?)?).into()))
 }
 
-fn by_width(layout: &Layout, table: &TableSpec, width: usize) -> Result<Columns> {
+/// Opens the text as a plain csv, after translating the labels in the header and in the `columns` option.
+fn open_translated(
+    mut text: Text,
+    header: Option<&Header>,
+    dictionary: &Dictionary,
+    layout: &Layout,
+    table: &TableSpec,
+    context: &mut ReadContext<'_>,
+) -> Result<Opened> {
+    let radians = context.options.radians;
+    let translate = |label: &Label| dictionary.translate_for_reading(label, radians).text;
+    if let Some(header) = header {
+        let names = names::join_cells(header.labels.iter().map(translate), header.separator);
+        let translated = format!("{}{names}", names::comment_prefix(&header.text));
+        text.first.rewrite(|line, record, out| out.push_str(if line == header.line { &translated } else { record }));
+    }
+    let mut options = ReadOptions::clone(context.options);
+    if let Some(labels) = &mut options.columns {
+        *labels = labels.split(',').map(|label| translate(&Label::new(label))).collect::<Vec<_>>().join(",");
+    }
+    let mut inner = ReadContext {
+        convention: context.convention.clone(),
+        layout: context.layout.clone(),
+        ..ReadContext::new(&options, context.name)
+    };
+    let opened = csv::open(text, |head, _| columns_by_width(layout, table, head.width), &mut inner)?;
+    for note in inner.notes.0 {
+        context.notes.add(note);
+    }
+    Ok(opened)
+}
+
+/// The layout's columns for a table without a header.
+fn columns_by_width(layout: &Layout, table: &TableSpec, width: usize) -> Result<Columns> {
     let Some(names) = table.columns.iter().find(|names| names.len() == width) else {
         let widths: Vec<String> = table.columns.iter().map(|names| names.len().to_string()).collect();
         let problem =
             format!("found {width} columns and no header that `{layout}` knows, expected {}", widths.join(" or "));
-        return Err(Error::data(problem).with_hint(message!(
-            Setting::Show.to(layout),
-            " has its columns; ",
-            Setting::Columns,
-            " names others"
-        )));
+        let hint = message!(Setting::Show.to(layout), " has its columns; ", Setting::Columns, " names others");
+        return Err(Error::data(problem).with_hint(hint));
     };
-    Columns::named(&names.join(",")).map_err(|error| names::blame(layout, error))
+    Columns::named(&names.join(",")).map_err(|error| names::at_definition(layout, error))
 }
 
-/// The file's unit wins over a convention's own, and a modifier wins over both.
-fn adopt_unit(unit: LengthUnit, context: &mut ReadContext<'_>) {
-    let Some(convention) = context.convention.as_mut().filter(|convention| convention.unit() != unit) else { return };
-    if context.options.convention.is_some() && convention.unit() != convention.entry().settings.unit {
-        context.notes.warn(message!(
-            "the lengths were read in ",
-            convention.unit().to_string(),
-            " as ",
-            Setting::From,
-            " says, but the file says {unit}"
-        ));
-    } else {
-        convention.settings.unit = unit;
-        context.notes.note(format!("the lengths are in {unit}, so the file is read as `{convention}`"));
-    }
-}
-
-/// Gives the columns their owner's labels back, and names only those that the layout does not explain.
-fn restore(scene: &mut Scene, layout: &Layout, dictionary: &Dictionary, header: Option<Header>, take: Option<Take>) {
+/// Gives the columns their owner's labels back, in place of the translated names.
+fn restore_labels(scene: &mut Scene, dictionary: &Dictionary, header: Header) {
     let Some(columns) = &mut scene.columns else { return };
-    let style = scene.attached.payload::<TableStyle>().filter(|own| own.header.is_some());
-    if let Some((header, style)) = header.zip(style) {
-        // A modifier may have moved a quaternion's labels, so each is found by its name.
-        let own = |name: &Label| {
-            header.labels.iter().find(|label| dictionary.translate(label, false).key == name.key).cloned()
-        };
-        columns
-            .unconverted
-            .iter_mut()
-            .for_each(|name| *name = own(&Label::new(name)).map_or(name.clone(), |label| label.text));
-        for (name, label) in columns.labels.iter_mut().zip(&header.labels) {
-            let is_in_place = dictionary.translate(label, false).key == name.key;
-            *name = if is_in_place { label.clone() } else { own(name).unwrap_or(name.clone()) };
+    let Some(style) = scene.attached.payload::<TableStyle>().filter(|style| style.header.is_some()) else { return };
+    let stands_for = |label: &Label, name: &Label| dictionary.translate(label).key == name.key;
+    let label_for = |name: &Label| header.labels.iter().find(|label| stands_for(label, name));
+    for name in &mut columns.unconverted {
+        if let Some(label) = label_for(&Label::new(name)) {
+            name.clone_from(&label.text);
         }
-        let style = style.with_own_header(&header.text, header.labels).attachment();
-        scene.attached.0.retain(|attachment| attachment.payload::<TableStyle>().is_none());
-        scene.attached.push(style);
     }
-    let is_explained = |text: &str| {
-        let label = Label::new(text);
-        let name = dictionary.translate(&label, false).key;
-        layout.is_unaffected(label.name())
-            || LENS.contains(&name.as_str())
-            || super::table_write::inverse_entry(&name).is_some()
-    };
-    scene.attached.0.retain(|attachment| attachment.part != Some(Part::Columns));
-    scene
-        .attached
-        .0
-        .extend(table::carried(columns, &scene.frames).into_iter().filter(|column| !is_explained(&column.label)));
-    let label = columns.roles.iter().position(|&role| role == Role::Time).map(|column| columns.labels[column].clone());
-    let time = label.zip(scene.frames.first().and_then(|frame| Some(frame.time.as_ref()?.unit)));
-    scene.attached.push(Attachment::inert(Source { time, take }));
+    for (name, label) in columns.labels.iter_mut().zip(&header.labels) {
+        if stands_for(label, name) {
+            *name = label.clone();
+        } else if let Some(moved) = label_for(name) {
+            // A modifier has reordered the quaternion's columns.
+            *name = moved.clone();
+        }
+    }
+    let style = style.with_own_header(&header.text, header.labels).attachment();
+    scene.attached.0.retain(|attachment| attachment.payload::<TableStyle>().is_none());
+    scene.attached.push(style);
 }
 
-/// Where fx, fy, cx and cy are among a frame's cells.
+/// Attaches the `SourceTable`, and lists as unknown only those extra columns that the layout does not explain.
+fn attach_source(scene: &mut Scene, layout: &Layout, dictionary: &Dictionary, take: Option<Take>) {
+    let Some(columns) = &scene.columns else { return };
+    scene.attached.0.retain(|attachment| attachment.part != Some(Part::Columns));
+    for column in table::carried(columns, &scene.frames) {
+        let label = Label::new(&column.label);
+        let name = dictionary.translate(&label).key;
+        let is_explained = layout.is_unaffected(label.name())
+            || LENS_COLUMNS.contains(&name.as_str())
+            || names::inverse_entry(&name).is_some();
+        if !is_explained {
+            scene.attached.push(column);
+        }
+    }
+    let time_column = columns.roles.iter().position(|&role| role == Role::Time);
+    let time_label = time_column.map(|column| columns.labels[column].clone());
+    let time_unit = scene.frames.first().and_then(|frame| Some(frame.time.as_ref()?.unit));
+    scene.attached.push(Attachment::inert(SourceTable { time: time_label.zip(time_unit), take }));
+}
+
+/// The indices of fx, fy, cx and cy among a frame's cells.
 fn lens_cells(columns: &Columns) -> Option<[usize; 4]> {
-    let carried = || columns.labels.iter().zip(&columns.roles).filter(|(_, role)| **role == Role::Other);
-    let [fx, fy, cx, cy] = LENS.map(|name| carried().position(|(label, _)| label.key == name));
+    let [fx, fy, cx, cy] = LENS_COLUMNS.map(|name| names::extra_labels(columns).position(|label| label.key == name));
     Some([fx?, fy?, cx?, cy?])
 }
 
-fn read_lenses(scene: &mut Scene, cells: [usize; 4], context: &ReadContext<'_>) {
-    let size = scene_size(context);
+fn read_lenses(scene: &mut Scene, lens_cells: [usize; 4], layout: &Layout, context: &ReadContext<'_>) {
+    let size = layout.0.image_size.or(context.options.image_size);
+    let image = context.image(&csv::FORMAT.info);
     for index in 0..scene.frames.len() {
-        let numbers = cells
-            .map(|cell| scene.frames[index].cells.get(cell).and_then(|cell| number::parse(cell)).unwrap_or(f64::NAN));
-        scene.frames[index].lens = Some(scene.add_lens(Lens::pinhole(numbers, size, context.image(&csv::FORMAT.info))));
+        let cells = &scene.frames[index].cells;
+        let numbers = lens_cells.map(|cell| cells.get(cell).and_then(|cell| number::parse(cell)).unwrap_or(f64::NAN));
+        scene.frames[index].lens = Some(scene.add_lens(Lens::pinhole(numbers, size, image)));
     }
 }
 
-fn scene_size(context: &ReadContext<'_>) -> Option<[u32; 2]> {
-    context.layout.as_ref().and_then(|(layout, _)| layout.0.image_size).or(context.options.image_size)
-}
-
 /// Photogrammetry's X and Y may be a longitude and a latitude, and nothing in the file says so.
-fn warn_of_degrees(scene: &Scene, context: &mut ReadContext<'_>) {
+fn note_longitude_and_latitude(scene: &Scene, context: &mut ReadContext<'_>) {
     let positions = || scene.frames.iter().map(|frame| frame.pose.rigid.translation);
-    let Some((low, high)) = positions().reduce(|a, b| a.inf(&b)).zip(positions().reduce(|a, b| a.sup(&b))) else {
-        return;
-    };
-    let size = high - low;
-    if (1.0..=180.0).contains(&low.xy().amax())
-        && size.xy().amax() > 0.0
-        && size.xy().amax() < 0.05
-        && size.z > 10.0 * size.xy().amax()
-    {
-        context.notes.note("X and Y look like a longitude and a latitude, but are taken as lengths; export them in a projected or local system");
+    let Some(low) = positions().reduce(|a, b| a.inf(&b)) else { return };
+    let Some(high) = positions().reduce(|a, b| a.sup(&b)) else { return };
+    let extent = high - low;
+    let horizontal = extent.xy().amax();
+    let could_be_degrees = (1.0..=180.0).contains(&low.xy().amax());
+    if could_be_degrees && horizontal > 0.0 && horizontal < 0.05 && extent.z > 10.0 * horizontal {
+        context.notes.note(
+            "X and Y look like a longitude and a latitude, but are taken as lengths; export them in a projected or local system",
+        );
     }
 }

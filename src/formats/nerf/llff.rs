@@ -1,4 +1,6 @@
 //! `llff`: poses_bounds.npy, with a 3×5 matrix and two depths to a row.
+//!
+//! The matrix is a 3×4 pose, with the image's height, its width and the focal length as a fifth column.
 
 use crate::{
     Error, Intrinsics, Result,
@@ -56,14 +58,12 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut scene = Scene { sequence: Sequence::SortedPhotos, ..Scene::default() };
     let notation = context.notation(&FORMAT.info);
     for (index, row) in array.numbers()?.chunks_exact(17).enumerate() {
-        let place = format!("index {index}");
-        let Some(pose) =
-            context.accept(notation.read_matrix(&[&row[0..4], &row[5..9], &row[10..14]].concat()), &place)?
-        else {
-            continue;
-        };
-        let lens = Intrinsics::centered([row[9], row[4]].map(|side| side.round() as u32), row[14])
-            .map_err(|error| error.within(&place))?;
+        let location = format!("index {index}");
+        let matrix = [&row[0..4], &row[5..9], &row[10..14]].concat();
+        let Some(pose) = context.accept(notation.read_matrix(&matrix), &location)? else { continue };
+        let [height, width, focal] = [row[4], row[9], row[14]];
+        let size = [width, height].map(|side| side.round() as u32);
+        let lens = Intrinsics::centered(size, focal).map_err(|error| error.within(&location))?;
         let frame = Frame {
             lens: Some(scene.add_lens(lens.into())),
             attached: [depth_bounds::attachment(&row[15..])].into(),
@@ -83,17 +83,16 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let bounds = depth_bounds::of(scene, context)?;
     let mut numbers = Vec::new();
     for index in order {
-        let (frame, lens) = (&scene.frames[index], lenses[index]);
-        let matrix: Vec<f64> = context.notation.write_matrix(&frame.pose, 12).collect();
-        let height_width_focal = [f64::from(lens.size()[1]), f64::from(lens.size()[0]), lens.fx_fy_cx_cy()[0]];
-        numbers.extend(
-            matrix
-                .chunks(4)
-                .zip(height_width_focal)
-                .flat_map(|(row, last)| [row[0], row[1], row[2], row[3], last])
-                .chain(bounds[index]),
-        );
+        let matrix: Vec<f64> = context.notation.write_matrix(&scene.frames[index].pose, 12).collect();
+        let [width, height] = lenses[index].size().map(f64::from);
+        let [focal, ..] = lenses[index].fx_fy_cx_cy();
+        for (row, fifth_column) in matrix.chunks(4).zip([height, width, focal]) {
+            numbers.extend_from_slice(row);
+            numbers.push(fifth_column);
+        }
+        numbers.extend(bounds[index]);
     }
+    // Adding zero makes a negative zero positive.
     context.write_output(|out| {
         write_array::<f64, _>(out, "<f8", &[scene.frames.len(), 17], numbers.iter().map(|number| Ok(number + 0.0)))
     })

@@ -35,9 +35,11 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: None,
 };
 
+/// How many numbers each frame has.
 const FEATURES: usize = 276;
-/// Where the 6D rotations and the world positions of the 22 joints start.
+/// The index at which the 6D rotations of the 22 joints start.
 const ROTATIONS: usize = 3;
+/// The index at which the joints' world positions start.
 const POSITIONS: usize = 144;
 
 fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
@@ -47,8 +49,10 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
         return Err(Error::data(format!("the array has the shape {}, expected N×{FEATURES}", array.shape_text())));
     }
     let columns = Columns::named("frame,part,tx,ty,tz,qx,qy,qz,qw")?;
-    let (columns, attached) = (Some(columns), [TableStyle::with_header(&csv::FORMAT).attachment()].into());
-    let (mut scene, skeleton) = (Scene { columns, attached, ..Scene::default() }, Skeleton::smpl());
+    let mut scene = Scene { columns: Some(columns), ..Scene::default() };
+    // The scene is written as a csv with these columns.
+    scene.attached.push(TableStyle::with_header(&csv::FORMAT).attachment());
+    let skeleton = Skeleton::smpl();
     for (index, features) in array.numbers()?.chunks_exact(FEATURES).enumerate() {
         let Some(poses) = context.accept(tracked_parts(&skeleton, features), format_args!("frame {index}"))? else {
             continue;
@@ -60,16 +64,17 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(scene.into())
 }
 
-/// Orientations come from the chain of local rotations. Positions are given.
+/// One frame's poses. The orientations come from the chain of local rotations, and the positions are read directly.
 fn tracked_parts(skeleton: &Skeleton, features: &[f64]) -> Result<Vec<CameraToWorld>> {
     let joint = |index: usize| {
         let rotation = Rotation::from_6d_rows(std::array::from_fn(|i| features[ROTATIONS + 6 * index + i]));
         Joint::new(rotation.map_err(|error| error.within(format!("joint {index}")))?, Vector3::zeros())
     };
-    let turned = skeleton.forward_kinematics(&(0..skeleton.parents().len()).map(joint).collect::<Result<Vec<_>>>()?)?;
+    let joints = (0..skeleton.parents().len()).map(joint).collect::<Result<Vec<_>>>()?;
+    let in_world = skeleton.forward_kinematics(&joints)?;
     let position = |index: usize| Vector3::from_row_slice(&features[POSITIONS + 3 * index..][..3]);
     Skeleton::SMPL_TRACKED_PARTS
         .iter()
-        .map(|&(_, index)| CameraToWorld::new(turned[index].rotation(), position(index)))
+        .map(|&(_, index)| CameraToWorld::new(in_world[index].rotation(), position(index)))
         .collect()
 }

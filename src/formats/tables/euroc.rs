@@ -4,7 +4,7 @@ use crate::{
     QuaternionOrder, Result,
     convention::PartialNotation,
     error::Setting,
-    formats::common::table::{self, Shape, Survey, TableStyle, TableWriter, Time},
+    formats::common::table::{self, Head, Shape, Survey, TableStyle, TableWriter, Time},
     io::{
         format::{
             Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, RowOutput,
@@ -40,6 +40,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
+/// EuRoC's columns: 8 for the time and the pose, or 17 with the velocity and the biases.
 fn columns(with_imu_state: bool) -> Result<Columns> {
     let triple = |name, unit| ["x", "y", "z"].map(|axis| format!(",{name}_{axis} [{unit}]")).concat();
     let mut names = format!("timestamp{},q_RS_w []{}", triple("p_RS_R", "m"), triple("q_RS", ""));
@@ -61,42 +62,45 @@ fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
 }
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let shape = |survey: &Survey<'_>, context: &ReadContext<'_>| {
-        let own = columns(survey.head.width != 8)?;
-        let columns = match survey.named.clone() {
-            // Whatever a header calls them, what follows the format's first eight columns is the format's too.
-            Some(named)
-                if named.roles.len() == own.roles.len()
-                    && named.roles[..8] == own.roles[..8]
-                    && named.imu_state.is_none()
-                    && context.options.columns.is_none() =>
-            {
-                Columns { labels: named.labels, ..own }
-            }
-            named => named.unwrap_or(own),
-        };
-        // Nobody counts fractions of a nanosecond, or steps of a few, so such times are seconds.
-        let cells = survey.head.rows.iter().filter_map(|row| row.first());
-        let times: Vec<f64> = cells.clone().filter_map(|cell| survey.head.dialect.number(cell)).collect();
-        let is_slow = times.len() > 1 && times.windows(2).all(|pair| (0.5..100.0).contains(&(pair[1] - pair[0])));
-        let are_seconds =
-            times.iter().any(|time| time.fract() != 0.0) || (is_slow && cells.clone().all(|cell| cell.contains('.')));
-        let time_unit =
-            if columns.roles[0] == Role::Time && are_seconds { TimeUnit::Seconds } else { TimeUnit::Nanoseconds };
-        Ok(Shape { time_unit: Some(time_unit), ..columns.into() })
-    };
     table::open(text, &FORMAT, shape, context)
+}
+
+fn shape(survey: &Survey<'_>, context: &ReadContext<'_>) -> Result<Shape> {
+    let euroc = columns(survey.head.width != 8)?;
+    let columns = match survey.named.clone() {
+        // The columns after EuRoC's first eight are the velocity and the biases, whatever a header calls them.
+        Some(named)
+            if named.roles.len() == euroc.roles.len()
+                && named.roles[..8] == euroc.roles[..8]
+                && named.imu_state.is_none()
+                && context.options.columns.is_none() =>
+        {
+            Columns { labels: named.labels, ..euroc }
+        }
+        Some(named) => named,
+        None => euroc,
+    };
+    let in_seconds = columns.roles[0] == Role::Time && starts_with_seconds(&survey.head);
+    let time_unit = if in_seconds { TimeUnit::Seconds } else { TimeUnit::Nanoseconds };
+    Ok(Shape { time_unit: Some(time_unit), ..columns.into() })
+}
+
+/// Nobody counts fractions of a nanosecond, or steps of a few nanoseconds, so such times are seconds.
+fn starts_with_seconds(head: &Head) -> bool {
+    let cells = || head.rows.iter().filter_map(|row| row.first());
+    let times: Vec<f64> = cells().filter_map(|cell| head.dialect.number(cell)).collect();
+    let has_small_steps = times.len() > 1 && times.windows(2).all(|pair| (0.5..100.0).contains(&(pair[1] - pair[0])));
+    times.iter().any(|time| time.fract() != 0.0) || (has_small_steps && cells().all(|cell| cell.contains('.')))
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
     let mut columns = match TableStyle::own(scene, &FORMAT.info) {
-        Some((_, own)) => table::with_supplied(own.clone(), scene, context),
+        Some((_, input_columns)) => table::with_supplied(input_columns.clone(), scene, context),
         None => columns_for(scene, context)?,
     };
     // The times become nanoseconds, whatever their label said.
-
-    for (label, _) in columns.labels.iter_mut().zip(&columns.roles).filter(|(_, role)| **role == Role::Time) {
-        if label.time_unit().is_some_and(|unit| unit != TimeUnit::Nanoseconds) {
+    for (label, &role) in columns.labels.iter_mut().zip(&columns.roles) {
+        if role == Role::Time && label.time_unit().is_some_and(|unit| unit != TimeUnit::Nanoseconds) {
             *label = Label::new("timestamp");
         }
     }
@@ -106,14 +110,16 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
 
 /// EuRoC's columns, with a velocity and biases only if the scene has them.
 fn columns_for(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Columns> {
-    let Some(places) = scene.columns.as_ref().and_then(|columns| columns.imu_state) else {
+    let Some(vector_indices) = scene.columns.as_ref().and_then(|columns| columns.imu_state) else {
         context.notes.note("the input has no velocities or biases, so only EuRoC's first 8 columns are written");
         return columns(false);
     };
     let mut columns = columns(true)?;
+    // The scene may have the three vectors in another order, and among other vectors.
     for role in &mut columns.roles {
         if let Role::Number(slot @ VECTORS..) = role {
-            *slot = VECTORS + 3 * places[(*slot - VECTORS) / 3] + (*slot - VECTORS) % 3;
+            let (vector, axis) = ((*slot - VECTORS) / 3, (*slot - VECTORS) % 3);
+            *slot = VECTORS + 3 * vector_indices[vector] + axis;
         }
     }
     columns.vectors =

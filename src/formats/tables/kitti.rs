@@ -36,12 +36,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-/// Whether a header names the matrix's entries, or a rotation's with a position among them.
-fn is_matrix(columns: &Columns) -> bool {
-    columns.roles == Columns::matrix(12).roles
-        || columns.roles == [3, 4, 5, 0, 6, 7, 8, 1, 9, 10, 11, 2].map(Role::Number)
-}
-
+/// Says how likely it is that a text is in this format, from its first lines and its name.
 fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
     table::probe(text, context, |survey| match &survey.named {
         Some(columns) => Confidence::Likely.when(survey.is_plain && is_matrix(columns)),
@@ -50,12 +45,23 @@ fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
     })
 }
 
+/// Each line is a matrix, unless a header or the `columns` option names other columns.
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let columns = |survey: &Survey<'_>| survey.named.clone().filter(|named| !is_matrix(named));
-    table::open(text, &FORMAT, |survey, _| Ok(columns(survey).unwrap_or(Columns::matrix(12)).into()), context)
+    let shape = |survey: &Survey<'_>, _: &ReadContext<'_>| match &survey.named {
+        Some(columns) if !is_matrix(columns) => Ok(columns.clone().into()),
+        _ => Ok(Columns::matrix(12).into()),
+    };
+    table::open(text, &FORMAT, shape, context)
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
     let writer = TableWriter::new(Columns::matrix(12), Separator::Spaces, scene, context)?;
     Ok(context.row_output(writer))
+}
+
+/// Whether the columns are named as a 3×4 matrix, or as `r11 r12 r13 tx r21 r22 r23 ty r31 r32 r33 tz`.
+fn is_matrix(columns: &Columns) -> bool {
+    // The numbers 0 to 2 stand for the position, and 3 to 11 for the rotation.
+    let rotation_and_position = [3, 4, 5, 0, 6, 7, 8, 1, 9, 10, 11, 2].map(Role::Number);
+    columns.roles == Columns::matrix(12).roles || columns.roles == rotation_and_position
 }

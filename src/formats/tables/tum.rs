@@ -4,7 +4,7 @@ use crate::{
     QuaternionOrder, Result,
     convention::PartialNotation,
     error::{Setting, message},
-    formats::common::table::{self, Shape, Survey, TableStyle, TableWriter, Time},
+    formats::common::table::{self, Survey, TableStyle, TableWriter, Time},
     io::{
         format::{
             Confidence, FormatDescriptor, FormatInfo, Opened, OutputHint, ReadContext, ReadSupport, Reader, RowOutput,
@@ -39,6 +39,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
 
 const COLUMNS: &str = "timestamp,tx,ty,tz,qx,qy,qz,qw";
 
+/// Besides a tum file, a recording with timestamps is written as tum when the output is unspecified text.
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     let is_recorded = hint.source.is_some_and(|source| source.is_recording()) && hint.scene.is_timed();
     hint.stays(table::EXTENSIONS).max(Confidence::Usual.when(is_recorded && table::is_last_resort(hint)))
@@ -48,8 +49,8 @@ fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
     table::probe(text, context, |survey| match survey.named.clone() {
         Some(mut columns) => {
             columns.reorder_quaternion(QuaternionOrder::Xyzw);
-            let is_own = Columns::named(COLUMNS).is_ok_and(|own| own.roles == columns.roles);
-            Confidence::Likely.when(survey.is_plain && is_own && columns.quaternion_columns().is_some())
+            let is_tum = Columns::named(COLUMNS).is_ok_and(|tum| tum.roles == columns.roles);
+            Confidence::Likely.when(survey.is_plain && is_tum && columns.quaternion_columns().is_some())
         }
         None if context.has_extension(&["tum"]) => Confidence::Named,
         None => Confidence::Usual.when(survey.head.width == 8),
@@ -57,30 +58,37 @@ fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
 }
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let columns = |survey: &Survey<'_>| survey.named.clone().map_or_else(|| Columns::named(COLUMNS), Ok);
-    table::open(text, &FORMAT, |survey, _| columns(survey).map(Shape::from), context)
+    let shape = |survey: &Survey<'_>, _: &ReadContext<'_>| match &survey.named {
+        Some(columns) => Ok(columns.clone().into()),
+        None => Ok(Columns::named(COLUMNS)?.into()),
+    };
+    table::open(text, &FORMAT, shape, context)
 }
 
-/// A file has a header if its input had one, or if its quaternion would be misread without.
+/// The output has a header if the input had one, or if its quaternion would be misread without one.
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
-    let own = TableStyle::own(scene, &FORMAT.info);
-
+    let input = TableStyle::own(scene, &FORMAT.info);
     let writer =
         TableWriter::new(Columns::named(COLUMNS)?, Separator::Spaces, scene, context)?.with_time(Time::Seconds);
-    if own.is_some_and(|(own, _)| own.separator != Separator::Spaces) && !context.is_asked_for {
+    if input.is_some_and(|(style, _)| style.separator != Separator::Spaces) && !context.is_asked_for {
         context.notes.note(message!(
             "the input's separator is kept; evo reads only spaces, which ",
             Setting::OutFormat.to("tum"),
             " writes"
         ));
     }
-    Ok(context.row_output(match own.and_then(|(own, columns)| Some((own.header.as_deref()?, columns))) {
-        Some((line, old))
-            if line.starts_with('#') && old.roles == writer.columns().roles && !line.contains(['[', '(', '_']) =>
-        {
+    let input_header = input.and_then(|(style, columns)| Some((style.header.as_deref()?, columns)));
+    let writer = match input_header {
+        Some((line, columns)) if is_plain_comment(line) && columns.roles == writer.columns().roles => {
             writer.with_header(line)
         }
         None if context.notation.quaternion == QuaternionOrder::Xyzw => writer,
         _ => writer.with_labels("# "),
-    }))
+    };
+    Ok(context.row_output(writer))
+}
+
+/// Whether a header is a comment whose labels cannot state a unit, as `tx [mm]` or `timestamp_ns` would.
+fn is_plain_comment(header: &str) -> bool {
+    header.starts_with('#') && !header.contains(['[', '(', '_'])
 }

@@ -5,22 +5,25 @@ use nalgebra::{Matrix6, Vector3};
 
 use crate::{
     PoseDirection, Result,
-    formats::{common::table::TableWriter, layouts::table_read::LENS},
+    formats::{
+        common::table::TableWriter,
+        layouts::names::{LENS_COLUMNS, inverse_entry},
+    },
     io::{
         format::{CellSource, ConvertedProbeRow, RowSyntax, RowWriter},
         syntax::{lines::Digits, number},
     },
-    scene::{Frame, Scene, TimeUnit, Timestamp},
+    scene::{Columns, Frame, Scene, TimeUnit, Timestamp},
 };
 
-/// Where the text of a column that is no part of the pose comes from.
+/// Where the text of a column that is not part of the pose comes from.
 #[derive(Clone, PartialEq)]
 pub(super) enum Cell {
-    /// The frame's cell at this place.
+    /// The frame's own cell at this index.
     Own(usize),
     /// One of fx, fy, cx and cy.
     Lens(usize),
-    /// An entry of the inverse of the rotation, counted by rows.
+    /// An entry of the inverse of the rotation, by its row-major index.
     Inverse(usize),
     RowNumber,
     /// The time again, in whole nanoseconds.
@@ -28,72 +31,105 @@ pub(super) enum Cell {
     Text(CompactString),
 }
 
-/// Gives each frame what the columns want, and hands it to the table's writer.
-pub(super) struct LayoutWriter {
-    pub table: TableWriter,
-    pub cells: Vec<Cell>,
-    /// For each of the columns' vectors and covariances, its place among the frame's.
-    pub places: Option<[Vec<Option<usize>>; 2]>,
-    pub lenses: Vec<[f64; 4]>,
-    pub names: Vec<String>,
-    pub direction: PoseDirection,
-    pub row: usize,
-}
-
-/// The place of a column that is called `inverse_r11` to `inverse_r33`.
-pub(crate) fn inverse_entry(key: &str) -> Option<usize> {
-    match key.strip_prefix("inverser")?.as_bytes() {
-        &[row @ b'1'..=b'3', column @ b'1'..=b'3'] => Some(usize::from(3 * (row - b'1') + column - b'1')),
-        _ => None,
+impl Cell {
+    /// The cell for a column of this name, if its value has to be computed from the converted lens or pose.
+    pub fn computed(key: &str, scene: &Scene) -> Option<Self> {
+        match LENS_COLUMNS.iter().position(|name| *name == key) {
+            Some(index) if !scene.lenses.is_empty() => Some(Self::Lens(index)),
+            _ => inverse_entry(key).map(Self::Inverse),
+        }
     }
 }
 
-/// The cell that is worked out anew for a column of this name, if it is one of those.
-pub(super) fn derived(key: &str, scene: &Scene) -> Option<Cell> {
-    let lens = LENS.iter().position(|name| *name == key).filter(|_| !scene.lenses.is_empty());
-    lens.map(Cell::Lens).or(inverse_entry(key).map(Cell::Inverse))
+/// For each vector and each covariance of the output's columns, its index in a frame, if the scene has it.
+pub(super) struct SourceIndices {
+    pub vectors: Vec<Option<usize>>,
+    pub covariances: Vec<Option<usize>>,
+}
+
+impl SourceIndices {
+    pub fn new(output: &Columns, scene: &Scene) -> Self {
+        let input = scene.columns.as_ref();
+        let vector = |name: &String| input?.vector_names.iter().position(|input_name| input_name == name);
+        let covariance = |kinds| input?.covariances.iter().position(|covariance| covariance.kinds == kinds);
+        Self {
+            vectors: output.vector_names.iter().map(vector).collect(),
+            covariances: output.covariances.iter().map(|wanted| covariance(wanted.kinds)).collect(),
+        }
+    }
+}
+
+/// Rearranges each frame to match the columns, and hands it to the table's writer.
+pub(super) struct LayoutWriter {
+    table: TableWriter,
+    cells: Vec<Cell>,
+    direction: PoseDirection,
+    /// `None` if the vectors and covariances stay as the frames have them.
+    pub sources: Option<SourceIndices>,
+    /// Each row's fx, fy, cx and cy, if there are columns for them.
+    pub lenses: Vec<[f64; 4]>,
+    /// Each row's image name. It is empty if the frames' own names are written.
+    pub names: Vec<String>,
+    /// The index of the next row.
+    row: usize,
 }
 
 impl LayoutWriter {
-    fn laid_out(&self, frame: &Frame) -> Frame {
-        let spelled = |value: f64| {
-            let mut text = Vec::new();
-            number::push(&mut text, value);
-            CompactString::from_utf8_lossy(&text)
-        };
-        let cell = |cell: &Cell| match *cell {
-            Cell::Own(place) => frame.cells.get(place).cloned().unwrap_or_default(),
-            Cell::Lens(place) => spelled(self.lenses.get(self.row).map_or(f64::NAN, |lens| lens[place])),
-            Cell::Inverse(place) => {
-                spelled(frame.pose.directed(self.direction).rotation.to_matrix()[(place % 3, place / 3)])
+    pub fn new(table: TableWriter, cells: Vec<Cell>, direction: PoseDirection) -> Self {
+        Self { table, cells, direction, sources: None, lenses: Vec::new(), names: Vec::new(), row: 0 }
+    }
+
+    pub fn has_lens_columns(&self) -> bool {
+        self.cells.iter().any(|cell| matches!(cell, Cell::Lens(_)))
+    }
+
+    /// If the frames need no rearranging, this gives the table's writer alone, which is faster.
+    pub fn into_row_writer(self) -> Box<dyn RowWriter> {
+        let keeps_cells = self.cells.iter().enumerate().all(|(index, cell)| *cell == Cell::Own(index));
+        if self.sources.is_none() && keeps_cells { Box::new(self.table) } else { Box::new(self) }
+    }
+
+    fn text_of(&self, cell: &Cell, frame: &Frame) -> CompactString {
+        match *cell {
+            Cell::Own(index) => frame.cells.get(index).cloned().unwrap_or_default(),
+            Cell::Lens(index) => number_text(self.lenses.get(self.row).map_or(f64::NAN, |lens| lens[index])),
+            Cell::Inverse(index) => {
+                // The inverse of a rotation is its transpose.
+                number_text(frame.pose.directed(self.direction).rotation.to_matrix()[(index % 3, index / 3)])
             }
-            Cell::SameTime => frame
-                .time
-                .clone()
-                .unwrap_or(Timestamp::from_seconds(self.row as f64))
-                .whole(TimeUnit::Nanoseconds)
-                .digits()
-                .into(),
+            Cell::SameTime => {
+                let time = frame.time.clone().unwrap_or(Timestamp::from_seconds(self.row as f64));
+                time.whole(TimeUnit::Nanoseconds).digits().into()
+            }
             Cell::RowNumber => self.row.to_compact_string(),
             Cell::Text(ref text) => text.clone(),
-        };
-        let mut laid_out = Frame { cells: self.cells.iter().map(cell).collect(), ..frame.clone() };
-        if let Some([vectors, covariances]) = &self.places {
-            let columns = self.table.columns();
-            let vector = |(&kind, place): (_, &Option<usize>)| {
-                place.and_then(|place| frame.vectors.get(place).copied()).unwrap_or((kind, Vector3::repeat(f64::NAN)))
-            };
-            laid_out.vectors = columns.vectors.iter().zip(vectors).map(vector).collect();
-            let covariance = |(kinds, place): (_, &Option<usize>)| {
-                place
-                    .and_then(|place| frame.covariances.get(place).copied())
-                    .unwrap_or((kinds, Matrix6::repeat(f64::NAN)))
-            };
-            laid_out.covariances =
-                columns.covariances.iter().map(|own| own.kinds).zip(covariances).map(covariance).collect();
         }
-        laid_out
     }
+
+    /// The frame with the cells, vectors and covariances of the output's columns. What it lacks is NaN.
+    fn rearranged(&self, frame: &Frame) -> Frame {
+        let cells = self.cells.iter().map(|cell| self.text_of(cell, frame)).collect();
+        let mut rearranged = Frame { cells, ..frame.clone() };
+        let Some(sources) = &self.sources else { return rearranged };
+        let columns = self.table.columns();
+        rearranged.vectors.clear();
+        for (&kind, source) in columns.vectors.iter().zip(&sources.vectors) {
+            let vector = source.and_then(|index| frame.vectors.get(index).copied());
+            rearranged.vectors.push(vector.unwrap_or((kind, Vector3::repeat(f64::NAN))));
+        }
+        rearranged.covariances.clear();
+        for (wanted, source) in columns.covariances.iter().zip(&sources.covariances) {
+            let covariance = source.and_then(|index| frame.covariances.get(index).copied());
+            rearranged.covariances.push(covariance.unwrap_or((wanted.kinds, Matrix6::repeat(f64::NAN))));
+        }
+        rearranged
+    }
+}
+
+fn number_text(value: f64) -> CompactString {
+    let mut text = Vec::new();
+    number::push(&mut text, value);
+    CompactString::from_utf8_lossy(&text)
 }
 
 impl RowWriter for LayoutWriter {
@@ -101,17 +137,19 @@ impl RowWriter for LayoutWriter {
         self.table.start(count)
     }
 
-    fn follow(&mut self, mut trace: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
-        trace.frame = self.laid_out(&trace.frame);
-        self.table.follow(trace);
+    fn follow(&mut self, mut probe_row: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
+        probe_row.frame = self.rearranged(&probe_row.frame);
+        self.table.follow(probe_row);
         None
     }
 
     fn push(&mut self, out: &mut Vec<u8>, frame: &Frame, digits: &Digits) {
-        let mut laid_out = self.laid_out(frame);
-        laid_out.name = self.names.get(self.row).map(CompactString::from).or(laid_out.name);
+        let mut frame = self.rearranged(frame);
+        if let Some(name) = self.names.get(self.row) {
+            frame.name = Some(name.into());
+        }
         self.row += 1;
-        self.table.push(out, &laid_out, digits);
+        self.table.push(out, &frame, digits);
     }
 
     fn push_comments(&self, out: &mut Vec<u8>, comments: &str) {

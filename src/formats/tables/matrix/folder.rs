@@ -1,4 +1,4 @@
-//! A folder with one matrix a file, as 7-Scenes and ScanNet have.
+//! A folder with one matrix in each file, as 7-Scenes and ScanNet have.
 
 use std::{
     fs::File,
@@ -26,24 +26,26 @@ use crate::{
 /// The folder's text files in natural order, split into poses and the rest.
 fn text_files(folder: &Path) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
     let files = files_in(folder, |file| has_extension(file, &["txt", "pose"]))?;
-    Ok(files.into_iter().partition(|file| !is_beside_poses(file)))
+    Ok(files.into_iter().partition(|file| !is_other_file(file)))
 }
 
-/// Intrinsics and read-me files lie among the poses of real datasets.
-fn is_beside_poses(file: &Path) -> bool {
+/// Real data sets have intrinsics and read-me files among their poses.
+fn is_other_file(file: &Path) -> bool {
     let name = name_of(file).to_lowercase();
-    let is_k = || {
-        let text = text::read_all(File::open(file).ok()?, MAX_PROBE_BYTES).ok()?.text;
-        Some(matches!(text::parse_numbers(&text).ok()?[..], [fx, _, _, 0.0, _, _, 0.0, 0.0, 1.0] if fx > 1.0))
-    };
     ["intrinsic", "readme", "license", "licence", "calib"].iter().any(|word| name.contains(word))
-        || is_k() == Some(true)
+        || holds_camera_matrix(file)
+}
+
+fn holds_camera_matrix(file: &Path) -> bool {
+    let Ok(file) = File::open(file) else { return false };
+    let numbers = text::read_all(file, MAX_PROBE_BYTES).and_then(|content| text::parse_numbers(&content.text));
+    matches!(numbers.as_deref(), Ok(&[fx, _, _, 0.0, _, _, 0.0, 0.0, 1.0]) if fx > 1.0)
 }
 
 pub(super) fn read(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     read_files(folder, context).map_err(|error| {
-        let inside = ["sparse/0", "sparse", "0", "transforms.json"].map(|name| folder.join(name));
-        match inside.iter().find(|path| path.is_file() || colmap::is_model(path)) {
+        let likely_inputs = ["sparse/0", "sparse", "0", "transforms.json"].map(|name| folder.join(name));
+        match likely_inputs.iter().find(|path| path.is_file() || colmap::is_model(path)) {
             Some(path) => error.with_hint(format!("did you mean {}?", path.display())),
             None => error,
         }
@@ -62,26 +64,27 @@ fn read_files(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     let mut scene = Scene { naming: Naming::PoseFiles, ..Scene::default() };
 
     for file in files {
-        let mut inner = ReadContext::new(context.options, &file);
-        let one = read_one(&file, &mut inner).map_err(|error| error.in_file(&file))?;
-        context.absorb(inner, &file);
-        let style = one.attached.payload::<table::TableStyle>();
-        let comments = style.map(table::TableStyle::comments).unwrap_or_default() + &one.last_comments;
+        let mut file_context = ReadContext::new(context.options, &file);
+        let file_scene = read_file(&file, &mut file_context).map_err(|error| error.in_file(&file))?;
+        context.absorb(file_context, &file);
+        let style = file_scene.attached.payload::<table::TableStyle>();
+        let comments = style.map(table::TableStyle::comments).unwrap_or_default() + &file_scene.last_comments;
         if scene.columns.is_none() {
-            scene.attached.0.extend(style.map(|style| style.without_comments().attachment()));
-            scene.columns = one.columns;
+            if let Some(style) = style {
+                scene.attached.push(style.without_comments().attachment());
+            }
+            scene.columns = file_scene.columns;
         }
-        scene.frames.extend(one.frames.into_iter().map(|mut frame| {
+        for mut frame in file_scene.frames {
             frame.comments.insert_str(0, &comments);
-            frame.with_name(&name_of(&file))
-        }));
-
+            scene.frames.push(frame.with_name(&name_of(&file)));
+        }
         context.files.push(file);
     }
     Ok(scene)
 }
 
-fn read_one(file: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
+fn read_file(file: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     let mut opened = super::read(Text::open(File::open(file)?, MAX_LINE_BYTES)?, context)?;
     opened.load(context)?;
     match opened.scene.frames.len() {
@@ -91,18 +94,21 @@ fn read_one(file: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
 }
 
 pub(super) fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
-    // Poses left from before would be read as part of the new sequence.
+    // Old pose files in the folder would be read as part of the new sequence, so they are removed.
     let options = ReadOptions { skip_invalid: true, ..ReadOptions::default() };
     let mut stale = if folder.is_dir() { text_files(folder)?.0 } else { Vec::new() };
-    stale.retain(|file| read_one(file, &mut ReadContext::new(&options, file)).is_ok());
+    stale.retain(|file| read_file(file, &mut ReadContext::new(&options, file)).is_ok());
     context.destination.replace_in_folder(folder, stale)?;
 
-    // Only names that were file names already are used as such.
+    // The frames' names are used as file names only if they came from such a folder.
     let keeps_names = FORMAT.is_source_of(scene) && scene.is_named();
 
     let writer = super::writer(scene, context)?;
     for (index, frame) in scene.frames.iter().enumerate() {
-        let name = frame.name().filter(|_| keeps_names).map_or(format!("{index:06}.txt"), String::from);
+        let name = match frame.name() {
+            Some(name) if keeps_names => name.to_owned(),
+            _ => format!("{index:06}.txt"),
+        };
         let mut bytes = if index == 0 { writer.start(1)? } else { Vec::new() };
         writer.clone().push(&mut bytes, frame, Digits::NONE);
         context.destination.file(&folder.join(name), |out| Ok(out.write_all(&bytes)?))?;

@@ -1,4 +1,4 @@
-//! What the columns of an array are, from its shape.
+//! Working out the columns of an array from their names, or else from its shape.
 
 use super::shapes_hint;
 use crate::{
@@ -9,7 +9,7 @@ use crate::{
     scene::Columns,
 };
 
-/// `numbers` are those of the first rows.
+/// `numbers` are those of at least the array's first rows.
 pub(super) fn columns(
     array: &Array<'_>,
     numbers: &[f64],
@@ -18,18 +18,16 @@ pub(super) fn columns(
     context: &mut ReadContext<'_>,
 ) -> Result<Columns> {
     let shape = array.shape_text();
-    let typed_order = context.explicit_notation().quaternion;
     if let Some(names) = names {
         let mut columns = Columns::named(names)?;
-        if array.shape.len() > 2 || array.shape.last() != Some(&columns.roles.len()) {
-            return Err(Error::data(message!(
-                "the array has the shape {shape}, but ",
-                Setting::Columns,
-                " names ",
-                columns.roles.len().to_string()
-            )));
+        let count = columns.roles.len();
+        if array.shape.len() > 2 || array.shape.last() != Some(&count) {
+            let problem = message!("the array has the shape {shape}, but ", Setting::Columns, " names {count}");
+            return Err(Error::data(problem));
         }
-        if let Some(order) = typed_order.filter(|&order| columns.reorder_quaternion(order)) {
+        if let Some(order) = context.explicit_notation().quaternion
+            && columns.reorder_quaternion(order)
+        {
             context.notes.warn(format!("the quaternion was read as `:{order}` says, against the names of its columns"));
         }
         return Ok(columns);
@@ -39,8 +37,8 @@ pub(super) fn columns(
         ([_, 3, 4] | [3, 4], VectorLayout::Column) | ([_, 4, 3], VectorLayout::Row) | ([_, 12], _) => {
             Ok(Columns::matrix(12))
         }
-        ([_, 3, 4] | [3, 4] | [_, 4, 3], layout) => {
-            Err(Error::data(format!("the shape {shape} does not fit {layout} vectors"))
+        ([_, 3, 4] | [3, 4] | [_, 4, 3], vectors) => {
+            Err(Error::data(format!("the shape {shape} does not fit {vectors} vectors"))
                 .with_hint("3×4 matrices are read with `:column-vectors`, and 4×3 with `:row-vectors`"))
         }
         ([_, 3] | [3], _) => Columns::named("x,y,z"),
@@ -49,14 +47,15 @@ pub(super) fn columns(
     }
 }
 
-/// The quaternion is the end of the row that has length 1; its order is the convention's.
+/// The quaternion is at whichever end of the rows has length 1. Its order is the convention's, which must be given.
 fn seven_columns(numbers: &[f64], notation: Notation, context: &mut ReadContext<'_>) -> Result<Columns> {
     let is_unit = |part: &[f64]| (part.iter().map(|number| number * number).sum::<f64>() - 1.0).abs() < 0.021;
-    let count = |start: usize| numbers.chunks_exact(7).filter(|row| is_unit(&row[start..start + 4])).count();
-    let half = numbers.len() / 14;
-    let names = match (count(3) > half, count(0) > half, context.options.convention.is_some()) {
-        (true, false, true) => "tx,ty,tz,qx,qy,qz,qw",
-        (false, true, true) => "qx,qy,qz,qw,tx,ty,tz",
+    let rows = || numbers.chunks_exact(7);
+    let is_mostly_unit = |start: usize| rows().filter(|row| is_unit(&row[start..start + 4])).count() > rows().len() / 2;
+    let has_convention = context.options.convention.is_some();
+    let names = match (is_mostly_unit(0), is_mostly_unit(3)) {
+        (false, true) if has_convention => "tx,ty,tz,qx,qy,qz,qw",
+        (true, false) if has_convention => "qx,qy,qz,qw,tx,ty,tz",
         _ => {
             return Err(Error::usage(
                 "7 numbers to a row can be read in more than one way: the position first or last, then xyzw or wxyz",

@@ -1,11 +1,11 @@
-//! Reading a large array piece by piece.
+//! Reading a large array in chunks.
 
 use std::{
     io::{self, Read},
     sync::{Arc, Mutex},
 };
 
-use super::{codec, decode, scene_of};
+use super::decode::{codec, decode_row, decode_rows};
 use crate::{
     CameraToWorld, Result,
     formats::common::table::Codec,
@@ -21,93 +21,109 @@ use crate::{
     scene::{Frame, Role, Scene, TimeUnit, columns::EMPTY_SLOTS},
 };
 
-/// How many bytes are read at once. An array that is no longer is read whole.
-pub(super) const PIECE: usize = 256 << 10;
+/// How many bytes are read at once. An array of at most this size is read whole.
+pub(super) const CHUNK_BYTES: usize = 256 << 10;
 
-/// What the first piece of an array tells.
+/// The scene of an array's first chunk, and a reader that has no source yet.
 pub(super) struct Start {
     scene: Scene,
-    pieces: Pieces,
+    reader: ChunkReader,
 }
 
-/// `None` unless the array is long, and its rows lie one after another as f32 or f64.
+/// Prepares to stream an array, given its first chunk.
+///
+/// Returns `None` unless the array is long, and its rows lie one after another as f32 or f64.
 pub(super) fn start(array: &Array<'_>, context: &mut ReadContext<'_>) -> Result<Option<Start>> {
-    let is_long = array.data_length() > PIECE && array.data.len() >= PIECE && array.shape.len() > 1;
-    let Some(scalar @ (Scalar::F32 | Scalar::F64)) = array.scalar().filter(|_| is_long) else { return Ok(None) };
-    let numbers: Vec<f64> = (0..array.data.len() / scalar.size()).map(|place| scalar.get(array.data, place)).collect();
-    // Where the first rows leave the columns in doubt, all of them have a say.
+    let is_long = array.data_length() > CHUNK_BYTES && array.data.len() >= CHUNK_BYTES && array.shape.len() > 1;
+    let scalar = match array.scalar() {
+        Some(scalar @ (Scalar::F32 | Scalar::F64)) if is_long => scalar,
+        _ => return Ok(None),
+    };
+    let numbers: Vec<f64> = (0..array.data.len() / scalar.size()).map(|index| scalar.get(array.data, index)).collect();
+    // If the first rows do not settle the columns, the array is read whole, so that all rows are considered.
     let Ok(codec) = codec(array, &numbers, None, context) else { return Ok(None) };
     let is_skipping = context.options.skip_invalid;
-    let (scene, _) = scene_of(&codec, &numbers, &mut Skipped::new(is_skipping))?;
-    let unread = Arc::new(Mutex::new(Unread { source: Box::new(io::empty()), taken: 0 }));
-    let (header, skipped) = (Arc::new(array.emptied()), Skipped::new(is_skipping));
-    let pieces = Pieces { unread, header, scalar, codec, piece: Vec::new(), first_row: 0, is_skipping, skipped };
-    Ok(Some(Start { scene, pieces }))
+    let (scene, _) = decode_rows(&codec, &numbers, &mut Skipped::new(is_skipping))?;
+    let unread = Arc::new(Mutex::new(Unread { source: Box::new(io::empty()), bytes_read: 0 }));
+    let header = Arc::new(array.emptied());
+    let skipped = Skipped::new(is_skipping);
+    let reader = ChunkReader { unread, header, scalar, codec, chunk: Vec::new(), first_row: 0, is_skipping, skipped };
+    Ok(Some(Start { scene, reader }))
 }
 
 impl Start {
-    /// `rest` is what follows the data that `array` has.
-    pub fn onward(self, array: &Array<'_>, rest: Source) -> Opened {
-        lock(&self.pieces.unread).source = Box::new(io::Cursor::new(array.data.to_vec()).chain(rest));
-        Opened { scene: self.scene, stream: Some(Stream::Rows(Box::new(self.pieces))) }
+    /// Streams all rows: first the data that `array` has, and then `rest`.
+    pub fn open(self, array: &Array<'_>, rest: Source) -> Opened {
+        lock(&self.reader.unread).source = Box::new(io::Cursor::new(array.data.to_vec()).chain(rest));
+        Opened { scene: self.scene, stream: Some(Stream::Rows(Box::new(self.reader))) }
     }
 }
 
+/// The rest of the input, which all workers share.
 struct Unread {
     source: Source,
-    /// How many bytes of data came before.
-    taken: usize,
+    /// How many bytes of data have been read so far.
+    bytes_read: usize,
 }
 
-/// Aligned so that two workers never write to one cache line.
+/// Reads one chunk of rows at a time. It is aligned so that two workers never write to one cache line.
 #[derive(Clone)]
 #[repr(align(128))]
-struct Pieces {
+struct ChunkReader {
     unread: Arc<Mutex<Unread>>,
     header: Arc<Array<'static>>,
     scalar: Scalar,
     codec: Codec,
-    piece: Vec<u8>,
+    chunk: Vec<u8>,
     first_row: usize,
     is_skipping: bool,
     skipped: Skipped,
 }
 
-impl Pieces {
+impl ChunkReader {
     fn row_length(&self) -> usize {
         self.codec.columns.roles.len() * self.scalar.size()
     }
 }
 
-impl RowReader for Pieces {
+impl RowReader for ChunkReader {
     fn refill(&mut self) -> Result<bool> {
-        let (row_length, Unread { source, taken }) = (self.row_length(), &mut *lock(&self.unread));
-        let wanted = PIECE.next_multiple_of(row_length).min(self.header.data_length().saturating_sub(*taken));
-        self.piece.resize(wanted, 0);
-        self.first_row = *taken / row_length;
-        let found = fill(&mut *source, &mut self.piece)?;
-        *taken += found;
+        let row_length = self.row_length();
+        let Unread { source, bytes_read } = &mut *lock(&self.unread);
+        let wanted =
+            CHUNK_BYTES.next_multiple_of(row_length).min(self.header.data_length().saturating_sub(*bytes_read));
+        self.chunk.resize(wanted, 0);
+        self.first_row = *bytes_read / row_length;
+        let found = fill(&mut *source, &mut self.chunk)?;
+        *bytes_read += found;
         if found < wanted.max(1) {
-            *taken += io::copy(source, &mut io::sink())? as usize;
-            self.header.require_length(*taken)?;
+            // The data has ended, so check that the file is as long as its header says.
+
+            *bytes_read += io::copy(source, &mut io::sink())? as usize;
+            self.header.require_length(*bytes_read)?;
         }
         Ok(wanted > 0)
     }
 
     fn read_chunk(&mut self, sink: &mut dyn Sink) -> Result<String> {
-        let (mut slots, mut frame) = (EMPTY_SLOTS, Frame::new(CameraToWorld::IDENTITY));
-        let (mut rest, mut index) = (&self.piece[..], self.first_row);
+        let mut slots = EMPTY_SLOTS;
+        let mut frame = Frame::new(CameraToWorld::IDENTITY);
+        let mut rest = &self.chunk[..];
+        let mut index = self.first_row;
         loop {
+            // The sink takes as many rows as it can convert directly, and the next row is decoded as a frame.
+
             let Taken { rows, bytes } = sink.raw(rest);
             self.skipped.keep(rows);
             let Some((row, after)) = rest[bytes..].split_at_checked(self.row_length()) else {
                 return Ok(String::new());
             };
             let numbers = (0..self.codec.columns.roles.len()).map(|column| self.scalar.get(row, column));
-            let done = decode(&self.codec, numbers, &mut slots, &mut frame)
+            let result = decode_row(&self.codec, numbers, &mut slots, &mut frame)
                 .and_then(|()| sink.frame(&mut frame, Digits::NONE));
-            self.skipped.accept(done, format_args!("index {}", index + rows))?;
-            (rest, index) = (after, index + rows + 1);
+            self.skipped.accept(result, format_args!("index {}", index + rows))?;
+            rest = after;
+            index += rows + 1;
         }
     }
 
@@ -117,14 +133,12 @@ impl RowReader for Pieces {
 
     fn probe_row(&self) -> Option<ProbeRow> {
         let columns = &self.codec.columns;
-        let time = columns.roles.iter().position(|&role| role == Role::Time);
-        self.codec.probe_row(
-            time.and_then(|time| columns.labels[time].time_unit()).unwrap_or(TimeUnit::Seconds),
-            Some(RowSyntax::Binary(self.scalar)),
-        )
+        let time_column = columns.roles.iter().position(|&role| role == Role::Time);
+        let time_unit = time_column.and_then(|column| columns.labels[column].time_unit()).unwrap_or(TimeUnit::Seconds);
+        self.codec.probe_row(time_unit, Some(RowSyntax::Binary(self.scalar)))
     }
 
-    /// One reader alone knows which skipped pose was the first.
+    /// Skipping invalid rows needs a single reader, which alone can know which skipped row was the first.
     fn fork(&self) -> Option<Box<dyn RowReader>> {
         (!self.is_skipping).then(|| Box::new(self.clone()) as _)
     }

@@ -25,10 +25,15 @@ impl ArrayWriter {
         Self { rows: scene.rows, notation: context.notation }
     }
 
-    fn for_each_number(&self, frame: &Frame, each: impl FnMut(f64)) {
-        match self.rows {
-            Rows::Points => frame.pose.rigid.translation.iter().copied().for_each(each),
-            _ => self.notation.write_matrix(&frame.pose, 16).for_each(each),
+    fn for_each_number(&self, frame: &Frame, mut visit: impl FnMut(f64)) {
+        if self.rows == Rows::Points {
+            for &number in &frame.pose.rigid.translation {
+                visit(number);
+            }
+        } else {
+            for number in self.notation.write_matrix(&frame.pose, 16) {
+                visit(number);
+            }
         }
     }
 }
@@ -42,13 +47,15 @@ impl RowWriter for ArrayWriter {
         true
     }
 
-    fn follow(&mut self, mut trace: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
-        let (frame, mut moves) = (trace.frame.clone(), Vec::new());
-        self.for_each_number(&frame, |number| moves.push(trace.number(number)));
-        Some((RowSyntax::Binary(Scalar::F64), moves))
+    fn follow(&mut self, mut probe_row: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
+        let frame = probe_row.frame.clone();
+        let mut sources = Vec::new();
+        self.for_each_number(&frame, |number| sources.push(probe_row.number(number)));
+        Some((RowSyntax::Binary(Scalar::F64), sources))
     }
 
     fn push(&mut self, out: &mut Vec<u8>, frame: &Frame, _: &Digits) {
+        // Adding zero makes a negative zero positive.
         self.for_each_number(frame, |number| out.extend_from_slice(&(number + 0.0).to_le_bytes()));
     }
 

@@ -1,17 +1,25 @@
-//! `npz`: a zip of arrays, one of which holds the poses while the others are carried along.
+//! `npz`: a zip of arrays. The main array holds the poses or points, and the others are carried along.
 
-mod maps;
+mod large_array;
+mod point_map;
 mod read;
+mod select;
 mod write;
 
-pub(crate) use maps::has_point_map;
-pub(crate) use write::write;
+pub(crate) use large_array::has_point_map;
+pub(crate) use read::read_archive;
+pub(crate) use select::{choose_main_array, open};
+pub(crate) use write::{OutputArchive, plain_main_array, write};
 
 use crate::{
-    ImageConvention,
+    ImageConvention, Result,
+    convention::layout::ArraySpec,
     error::Setting,
     io::{
-        format::{Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader, WriteSupport, Writer},
+        format::{
+            Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source, WriteSupport,
+            Writer,
+        },
         syntax::npz::Member,
     },
     scene::{Part, Rows},
@@ -27,7 +35,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         ..FormatInfo::DEFAULT
     },
     read: Some(ReadSupport {
-        readers: &[Reader::Bytes { probe, read: read::read }],
+        readers: &[Reader::Bytes { probe, read }],
         settings: &[Setting::Columns, Setting::Array],
         ..ReadSupport::DEFAULT
     }),
@@ -39,23 +47,43 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
-    let is_zip = start.starts_with(b"PK\x03\x04") && !context.has_extension(&["xlsx", "ods"]);
-    Confidence::Likely.when(is_zip).max(Confidence::Possible.when(context.has_extension(&["npz"])))
-}
+/// How many arrays an error message lists.
+pub(crate) const MAX_ARRAYS_LISTED: usize = 12;
 
 /// What the array of the frames' times may be called.
-const TIMES: &[&str] = &["timestamps", "timestamp", "times", "timestamps_ns", "timestamps_us", "timestamps_ms"];
+const TIME_ARRAYS: &[&str] = &["timestamps", "timestamp", "times", "timestamps_ns", "timestamps_us", "timestamps_ms"];
 
-/// A file of the input's archive, and what it is to the scene.
+/// What a caller knows about the arrays of an archive.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ArchiveSpec<'a> {
+    /// What the main array should look like.
+    pub poses: Option<&'a ArraySpec>,
+    /// The meaning of each known array.
+    pub arrays: &'a [ArraySpec],
+    /// Patterns for the names of the arrays that no conversion affects.
+    pub unaffected: &'a [String],
+}
+
+/// What the scene remembers of one file in the input's archive, so that the archive can be written back.
 #[derive(Clone, Debug)]
 enum Carried {
     /// The frames came from the file of this name.
     Frames(String),
-    /// So did their times, which are written under it.
+    /// The times came from the array of this name, and new times are written under the same name.
     Times(String),
-    /// It is still true as it stands.
+    /// The file can be copied unchanged.
     Copy(Member),
-    /// It has the lenses, and is true where pixels are counted so.
+    /// The file holds the lenses. It can be copied to an output that has this image convention.
     Lenses(Member, ImageConvention),
+}
+
+pub(crate) fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
+    let is_zip = start.starts_with(b"PK\x03\x04") && !context.has_extension(&["xlsx", "ods"]);
+    if is_zip { Confidence::Likely } else { Confidence::Possible.when(context.has_extension(&["npz"])) }
+}
+
+fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    let archive = open(source, context)?;
+    let main = choose_main_array(&archive, context)?;
+    read_archive(&archive, main, None, context, |_, _| {})
 }

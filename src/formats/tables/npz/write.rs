@@ -1,10 +1,10 @@
 //! Writing an npz.
 
-use super::{Carried, TIMES, maps::Map};
+use super::{Carried, TIME_ARRAYS, large_array::LargeArray};
 use crate::{
-    Layout, Result,
-    convention::layout::ArrayRole,
-    formats::{layouts, tables::npy::ArrayWriter},
+    Result,
+    convention::layout::{ArrayRole, ArraySpec},
+    formats::tables::npy::ArrayWriter,
     io::{
         format::{RowWriter, Stored, WriteContext},
         syntax::{
@@ -13,123 +13,169 @@ use crate::{
             npz::{ArchiveWriter, Member},
         },
     },
-    scene::{Label, Part, Scene, TimeUnit, Timestamp},
+    scene::{Attachment, Label, Part, Scene, TimeUnit, Timestamp},
 };
 
-/// One file of the output.
-enum Item<'a> {
-    New(String, Vec<u8>),
-    Copy(&'a Member),
-    Map(&'a Map),
+pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
+    let (name, bytes) = plain_main_array(scene, context)?;
+    OutputArchive::new(scene, &name, bytes, &[], context)?.write(context)
 }
 
-pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (format, options) = (context.format, context.options);
-    let keeps_arrays = context.promised.contains(Part::Arrays) && scene.attached.payload::<Carried>().is_some();
-    let mut stored = context.promised.clone().with(Part::Arrays, keeps_arrays);
-    let mut main = Some(match format.named_layout() {
-        Some(layout) => layouts::poses_array(layout, scene, context)?,
-        None => (scene.rows.to_string(), plain_array(scene, context)?),
-    });
-    let (mut items, mut present) = (Vec::new(), Vec::new());
-    for attachment in scene.attached.0.iter().filter(|_| keeps_arrays) {
-        let item = match (attachment.payload(), attachment.payload()) {
-            (Some(Carried::Frames(file)), _) => main.take().map(|(_, bytes)| Item::New(file.clone(), bytes)),
-            (Some(Carried::Copy(member)), _) => Some(Item::Copy(member)),
-            (Some(Carried::Lenses(member, image)), _) => (*image == context.image).then_some(Item::Copy(member)),
-            (_, map) => map.map(Item::Map),
-        };
-        present.extend(item.is_some().then_some(attachment));
-        items.extend(item);
+/// The name and the bytes of an array of the scene's poses, as 4×4 matrices, or of its points.
+pub(crate) fn plain_main_array(scene: &Scene, context: &WriteContext<'_>) -> Result<(String, Vec<u8>)> {
+    let mut writer = ArrayWriter::new(scene, context);
+    let mut bytes = writer.start(scene.frames.len())?;
+    for frame in &scene.frames {
+        writer.push(&mut bytes, frame, Digits::NONE);
     }
-    items.extend(main.map(|(name, bytes)| Item::New(format!("{name}.npy"), bytes)));
-    let is_present = |name: &str| present.iter().any(|own| own.label == name);
-    for (part, name, bytes) in lists(scene, format.layout.as_ref())? {
-        let is_it = |label: &str| label == name || (part == Part::Timestamps && TIMES.contains(&label));
-        if !stored.contains(part) && !keeps_arrays {
-            continue;
+    Ok((scene.rows.to_string(), bytes))
+}
+
+/// The files of an archive that is about to be written. A caller can add arrays before that.
+pub(crate) struct OutputArchive<'a> {
+    files: Vec<OutputFile<'a>>,
+    /// The attachments of the input's files that are among `files`.
+    carried: Vec<&'a Attachment>,
+    stored: Stored,
+}
+
+enum OutputFile<'a> {
+    New { file: String, bytes: Vec<u8> },
+    Copied(&'a Member),
+    Converted(&'a LargeArray),
+}
+
+impl<'a> OutputArchive<'a> {
+    /// Collects the main array, the input's other arrays, and the frames' times and names.
+    ///
+    /// If the input's arrays are kept, the main array takes the name and position of the input's. `specs` may give the
+    /// names of the arrays of times and of names.
+    pub fn new(
+        scene: &'a Scene,
+        main_name: &str,
+        main_bytes: Vec<u8>,
+        specs: &[ArraySpec],
+        context: &mut WriteContext<'_>,
+    ) -> Result<Self> {
+        let keeps_arrays = context.promised.contains(Part::Arrays) && scene.attached.payload::<Carried>().is_some();
+        let stored = context.promised.clone().with(Part::Arrays, keeps_arrays);
+        let mut archive = Self { files: Vec::new(), carried: Vec::new(), stored };
+        let mut main_bytes = Some(main_bytes);
+        if keeps_arrays {
+            for attachment in &scene.attached.0 {
+                let file = match attachment.payload() {
+                    Some(Carried::Frames(file)) => {
+                        main_bytes.take().map(|bytes| OutputFile::New { file: file.clone(), bytes })
+                    }
+                    Some(Carried::Copy(member)) => Some(OutputFile::Copied(member)),
+                    Some(Carried::Lenses(member, image)) if *image == context.image => Some(OutputFile::Copied(member)),
+                    Some(Carried::Lenses(..) | Carried::Times(_)) => None,
+                    None => attachment.payload().map(OutputFile::Converted),
+                };
+                if let Some(file) = file {
+                    archive.files.push(file);
+                    archive.carried.push(attachment);
+                }
+            }
         }
-        stored = stored.with(part, true);
-        if present.iter().any(|own| own.part.is_none() && is_it(&own.label)) {
-            continue;
-        } else if is_present(name) {
+        if let Some(bytes) = main_bytes {
+            archive.add(main_name, bytes);
+        }
+
+        let name_for = |role| specs.iter().find(|spec| spec.role == role).map(|spec| spec.name.as_str());
+        if scene.is_timed() {
+            let (name, bytes) = times_array(scene, name_for(ArrayRole::Timestamps))?;
+            archive.add_list(Part::Timestamps, name, bytes, context);
+        }
+        if scene.is_named() {
+            archive.add_list(Part::Names, name_for(ArrayRole::Names).unwrap_or("names"), names_array(scene)?, context);
+        }
+        Ok(archive)
+    }
+
+    /// Whether one of the input's arrays is written under this name.
+    pub fn carries(&self, name: &str) -> bool {
+        self.carried.iter().any(|attachment| attachment.label == name)
+    }
+
+    pub fn add(&mut self, name: &str, bytes: Vec<u8>) {
+        self.files.push(OutputFile::New { file: format!("{name}.npy"), bytes });
+    }
+
+    /// Adds the frames' times or names, unless the output does not store them, or the input's own array is still valid.
+    fn add_list(&mut self, part: Part, name: &str, bytes: Vec<u8>, context: &mut WriteContext<'_>) {
+        if !self.stored.contains(part) && !self.stored.contains(Part::Arrays) {
+            return;
+        }
+        self.stored = self.stored.clone().with(part, true);
+        // The reader gave the attachment no `part` if it took the frames' times or names from that array.
+        let is_copied = self.carried.iter().any(|attachment| {
+            let label = attachment.label.as_str();
+            attachment.part.is_none() && (label == name || (part == Part::Timestamps && TIME_ARRAYS.contains(&label)))
+        });
+        if is_copied {
+            return;
+        }
+        if self.carries(name) {
             context.notes.warn(format!(
                 "the archive's own `{name}` is kept, though it does not go with the poses, so theirs are left out"
             ));
         } else {
-            items.push(Item::New(format!("{name}.npy"), bytes));
+            self.add(name, bytes);
         }
     }
-    if let Some(layout) = &format.layout {
-        let members = layouts::archive_members(layout, is_present, scene, context)?;
-        items.extend(members.into_iter().map(|(file, bytes)| Item::New(file, bytes)));
-        layouts::note_kept_names(context);
-    }
-    if let Some(layout) = format.named_layout() {
-        if keeps_arrays && super::has_point_map(scene) {
-            stored = stored.with(Part::Points, true);
-        }
-        layouts::companions(layout, options.path.as_deref(), scene, context)?;
-    }
-    let notation = context.notation;
-    context.write_bytes(|out| {
-        let mut archive = ArchiveWriter::new(out);
-        for item in items {
-            match item {
-                Item::New(file, bytes) => archive.add(&file, &bytes),
-                Item::Copy(member) => archive.copy(member),
-                Item::Map(map) => map.write(&mut archive, notation),
-            }?;
-        }
-        archive.finish()
-    })?;
-    Ok(stored)
-}
 
-fn plain_array(scene: &Scene, context: &WriteContext<'_>) -> Result<Vec<u8>> {
-    let mut writer = ArrayWriter::new(scene, context);
-    let mut bytes = writer.start(scene.frames.len())?;
-    scene.frames.iter().for_each(|frame| writer.push(&mut bytes, frame, Digits::NONE));
-    Ok(bytes)
-}
-
-/// The frames' times and names as arrays.
-fn lists<'a>(scene: &'a Scene, layout: Option<&'a Layout>) -> Result<Vec<(Part, &'a str, Vec<u8>)>> {
-    let called = |role| Some(layout?.arrays_of(role).next()?.name.as_str());
-    let (mut lists, shape) = (Vec::new(), [scene.frames.len()]);
-    if scene.is_timed() {
-        let times = || scene.frames.iter().flat_map(|frame| &frame.time);
-        let unit = called(ArrayRole::Timestamps).map(|name| Label::new(name).time_unit().unwrap_or(TimeUnit::Seconds));
-        let in_nanoseconds = |time: &Timestamp| unit.unwrap_or(time.unit) == TimeUnit::Nanoseconds;
-        let whole: Option<Vec<i64>> = times()
-            .map(|time| time.in_unit(TimeUnit::Nanoseconds).digits().parse().ok().filter(|_| in_nanoseconds(time)))
-            .collect();
-        let real =
-            |time: &Timestamp| Ok(time.in_unit(unit.unwrap_or(TimeUnit::Seconds)).digits().parse().unwrap_or(f64::NAN));
-        let mut bytes = Vec::new();
-        let name = match whole {
-            Some(whole) => {
-                write_array::<i64, _>(&mut bytes, "<i8", &shape, whole.into_iter().map(Ok)).map(|()| "timestamps_ns")?
+    pub fn write(self, context: &mut WriteContext<'_>) -> Result<Stored> {
+        let notation = context.notation;
+        context.write_bytes(|out| {
+            let mut archive = ArchiveWriter::new(out);
+            for file in self.files {
+                match file {
+                    OutputFile::New { file, bytes } => archive.add(&file, &bytes)?,
+                    OutputFile::Copied(member) => archive.copy(member)?,
+                    OutputFile::Converted(array) => array.write(&mut archive, notation)?,
+                }
             }
-            None => write_array::<f64, _>(&mut bytes, "<f8", &shape, times().map(real)).map(|()| "timestamps")?,
-        };
-        let own = scene
-            .attached
-            .all()
-            .find_map(|(carried, _)| if let Carried::Times(own) = carried { Some(own.as_str()) } else { None });
-        let says_the_same = |own: &&str| Label::new(own).time_unit() == Label::new(name).time_unit();
-        lists.push((
-            Part::Timestamps,
-            called(ArrayRole::Timestamps).or(own.filter(says_the_same)).unwrap_or(name),
-            bytes,
-        ));
+            archive.finish()
+        })?;
+        Ok(self.stored)
     }
-    if scene.is_named() {
-        let names = || scene.frames.iter().map(|frame| frame.name().unwrap_or_default());
-        let longest = names().map(|name| name.chars().count()).max().unwrap_or(0).max(1);
-        let mut bytes = Vec::new();
-        write_array::<str, _>(&mut bytes, &format!("<U{longest}"), &shape, names().map(Ok))?;
-        lists.push((Part::Names, called(ArrayRole::Names).unwrap_or("names"), bytes));
-    }
-    Ok(lists)
+}
+
+/// The name and the bytes of the array of times. A `given_name` also sets the unit.
+///
+/// Whole nanoseconds are written as integers, and any other times as floats.
+fn times_array<'a>(scene: &'a Scene, given_name: Option<&'a str>) -> Result<(&'a str, Vec<u8>)> {
+    let shape = [scene.frames.len()];
+    let times = || scene.frames.iter().flat_map(|frame| &frame.time);
+    let unit = given_name.map(|name| Label::new(name).time_unit().unwrap_or(TimeUnit::Seconds));
+    let as_integer = |time: &Timestamp| match unit.unwrap_or(time.unit) {
+        TimeUnit::Nanoseconds => time.in_unit(TimeUnit::Nanoseconds).digits().parse().ok(),
+        _ => None,
+    };
+    let as_float =
+        |time: &Timestamp| time.in_unit(unit.unwrap_or(TimeUnit::Seconds)).digits().parse().unwrap_or(f64::NAN);
+
+    let mut bytes = Vec::new();
+    let usual_name = if let Some(nanoseconds) = times().map(as_integer).collect::<Option<Vec<i64>>>() {
+        write_array::<i64, _>(&mut bytes, "<i8", &shape, nanoseconds.into_iter().map(Ok))?;
+        "timestamps_ns"
+    } else {
+        write_array::<f64, _>(&mut bytes, "<f8", &shape, times().map(as_float).map(Ok))?;
+        "timestamps"
+    };
+    let input_name = scene.attached.all().find_map(|(carried, _)| match carried {
+        Carried::Times(name) => Some(name.as_str()),
+        _ => None,
+    });
+    let has_right_unit = |name: &&str| Label::new(name).time_unit() == Label::new(usual_name).time_unit();
+    Ok((given_name.or(input_name.filter(has_right_unit)).unwrap_or(usual_name), bytes))
+}
+
+fn names_array(scene: &Scene) -> Result<Vec<u8>> {
+    let names = || scene.frames.iter().map(|frame| frame.name().unwrap_or_default());
+    let longest = names().map(|name| name.chars().count()).max().unwrap_or(0).max(1);
+    let mut bytes = Vec::new();
+    write_array::<str, _>(&mut bytes, &format!("<U{longest}"), &[scene.frames.len()], names().map(Ok))?;
+    Ok(bytes)
 }
