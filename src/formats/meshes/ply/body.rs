@@ -1,10 +1,10 @@
-//! Passing a PLY's records from a reader to a writer, converting on the way.
+//! Copying a PLY's records from a reader to a writer, and converting them on the way.
 
 use std::io::{BufRead, Read, Write};
 
 use super::{
     header::{Element, Encoding, Header, Property, Scalar},
-    plan::{Change, Plan},
+    plan::{ElementPlan, Transform},
 };
 use crate::{
     Error, Result,
@@ -15,49 +15,66 @@ use crate::{
 };
 
 /// Converts the body that follows `header`, and adds the vertices to `cloud` if one is given.
+///
+/// `line` is the number of the header's last line.
 pub(super) fn convert(
     header: &Header,
     mut line: u64,
     source: &mut impl BufRead,
     out: &mut dyn Write,
-    change: Change<'_>,
+    transform: Transform<'_>,
     mut cloud: Option<&mut Cloud>,
 ) -> Result<()> {
     let mut record = Record::default();
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
-        let plan = Plan::new(element, change)?;
-        let mut cloud = cloud.as_deref_mut().filter(|_| element.name == "vertex");
+        let plan = ElementPlan::new(element, transform)?;
+        let mut cloud = if element.name == "vertex" { cloud.as_deref_mut() } else { None };
         let position = element.find_all(["x", "y", "z"]);
         let color = element.find_all(["red", "green", "blue"]).or(element.find_all([
             "diffuse_red",
             "diffuse_green",
             "diffuse_blue",
         ]));
-        let wanted: Vec<usize> =
-            plan.touched.iter().copied().chain(color.filter(|_| cloud.is_some()).into_iter().flatten()).collect();
+        let mut to_decode = plan.converted_properties.clone();
+        if cloud.is_some()
+            && let Some(color) = color
+        {
+            to_decode.extend(color);
+        }
         record.start(element);
         let mut colors: Vec<[f32; 3]> = Vec::new();
         for index in 0..element.count {
             let converted = match header.encoding {
-                Encoding::Ascii => {
-                    record.ascii(source, element, &plan, &wanted, &mut line).map_err(|error| error.at_line(line))
-                }
-                encoding => record.binary(source, element, &plan, &wanted, encoding),
+                Encoding::Ascii => record
+                    .convert_ascii(source, element, &plan, &to_decode, &mut line)
+                    .map_err(|error| error.at_line(line)),
+                encoding => record.convert_binary(source, element, &plan, &to_decode, encoding),
             };
             converted.map_err(|error| error.within(format!("{} {index} of {}", element.name, element.count)))?;
             out.write_all(&record.bytes)?;
-            if let Some((cloud, position)) = cloud.as_mut().zip(position) {
-                cloud.positions.push(position.map(|place| record.values[place]).into());
-                colors.extend(color.map(|places| places.map(|place| record.values[place] as f32)));
+            if let Some(cloud) = &mut cloud
+                && let Some(position) = position
+            {
+                cloud.positions.push(position.map(|property| record.values[property]).into());
+                if let Some(color) = color {
+                    colors.push(color.map(|property| record.values[property] as f32));
+                }
             }
         }
-        if let Some((cloud, [red, ..])) = cloud.zip(color) {
-            let full = full_channel(element.properties[red].scalar, colors.as_flattened());
+        if let Some(cloud) = cloud
+            && let Some([red, ..]) = color
+        {
+            let white = white_level(element.properties[red].scalar, colors.as_flattened());
             cloud.colors.extend(
-                colors.iter().map(|color| color.map(|channel| (f64::from(channel) * 255.0 / full).round() as u8)),
+                colors.iter().map(|color| color.map(|channel| (f64::from(channel) * 255.0 / white).round() as u8)),
             );
         }
     }
+    require_end(source)
+}
+
+/// Fails if the records are followed by anything but white space or a DOS end-of-file mark.
+fn require_end(source: &mut impl Read) -> Result<()> {
     let mut rest = Vec::new();
     source.take(4096).read_to_end(&mut rest)?;
     if rest.iter().all(|byte| byte.is_ascii_whitespace() || *byte == 0x1a) {
@@ -67,8 +84,10 @@ pub(super) fn convert(
         .with_hint("a count in the header may be too small"))
 }
 
-/// What white is among these channels. Only real numbers can run from 0 to 1, and they may overshoot a little.
-fn full_channel(scalar: Scalar, channels: &[f32]) -> f64 {
+/// The value of white among these colour channels.
+///
+/// Only real numbers can run from 0 to 1, and they may overshoot a little.
+fn white_level(scalar: Scalar, channels: &[f32]) -> f64 {
     match channels.iter().copied().fold(0.0, f32::max) {
         ..2.0 if scalar.is_real() => 1.0,
         ..300.0 => 255.0,
@@ -76,7 +95,7 @@ fn full_channel(scalar: Scalar, channels: &[f32]) -> f64 {
     }
 }
 
-fn cut_short() -> Error {
+fn truncated_file() -> Error {
     Error::data("the file ends").with_hint("it is cut short, or a count in the header is too large")
 }
 
@@ -85,107 +104,97 @@ fn cut_short() -> Error {
 struct Record {
     /// The record as it is to be written.
     bytes: Vec<u8>,
-    /// Where each property starts, and then where the record ends: in bytes, or in words.
+    /// Where each property starts, and then where the record ends. It counts bytes, or words in an ASCII file.
     starts: Vec<usize>,
-    /// No property is a list, so `starts` holds for every binary record.
-    is_fixed: bool,
+    /// Whether no property is a list, so that `starts` is the same for every binary record.
+    has_fixed_size: bool,
+    /// A value for each property. Only those that are needed are decoded.
     values: Vec<f64>,
 }
 
 impl Record {
+    /// Prepares the buffers for the records of another element.
     fn start(&mut self, element: &Element) {
-        self.is_fixed = element.properties.iter().all(|property| property.list.is_none());
+        self.has_fixed_size = element.properties.iter().all(|property| property.list_length_type.is_none());
         self.values = vec![0.0; element.properties.len()];
-        let ends = element.properties.iter().scan(0, |end, property| {
-            *end += property.scalar.size();
-            Some(*end)
-        });
-        self.starts = std::iter::once(0).chain(ends).collect();
+        self.starts = vec![0];
+        let mut end = 0;
+        for property in &element.properties {
+            end += property.scalar.size();
+            self.starts.push(end);
+        }
     }
 
-    /// Makes the record `length` bytes long, reading what is missing.
+    /// Makes the record `length` bytes long, and reads the bytes from `from` onward.
     #[inline]
     fn fill(&mut self, source: &mut impl Read, from: usize, length: usize) -> Result<()> {
         self.bytes.resize(length, 0);
-        source
-            .read_exact(&mut self.bytes[from..])
-            .map_err(|error| if error.kind() == std::io::ErrorKind::UnexpectedEof { cut_short() } else { error.into() })
+        source.read_exact(&mut self.bytes[from..]).map_err(|error| {
+            if error.kind() == std::io::ErrorKind::UnexpectedEof { truncated_file() } else { error.into() }
+        })
     }
 
+    /// Reads the next binary record and converts it in place. `to_decode` lists the properties whose values are needed.
     #[inline]
-    fn binary(
+    fn convert_binary(
         &mut self,
         source: &mut impl Read,
         element: &Element,
-        plan: &Plan<'_>,
-        wanted: &[usize],
+        plan: &ElementPlan<'_>,
+        to_decode: &[usize],
         encoding: Encoding,
     ) -> Result<()> {
         let properties = &element.properties;
-        if self.is_fixed {
+        if self.has_fixed_size {
             self.fill(source, 0, self.starts[properties.len()])?;
         } else {
             for (index, property) in properties.iter().enumerate() {
                 let start = self.starts[index];
-                let mut end = start + property.list.unwrap_or(property.scalar).size();
+                let mut end = start + property.list_length_type.unwrap_or(property.scalar).size();
                 self.fill(source, start, end)?;
-                if let Some(length) = property.list {
-                    let items = list_length(length.read(&self.bytes[start..], encoding), end)?;
+                if let Some(length_type) = property.list_length_type {
+                    let items = list_length(length_type.read(&self.bytes[start..], encoding), end)?;
                     self.fill(source, end, end + items * property.scalar.size())?;
                     end = self.bytes.len();
                 }
                 self.starts[index + 1] = end;
             }
         }
-        wanted.iter().for_each(|&place| {
-            self.values[place] = properties[place].scalar.read(&self.bytes[self.starts[place]..], encoding)
-        });
-        plan.apply(&mut self.values);
-        for &place in &plan.touched {
-            properties[place].scalar.write(
-                &mut self.bytes[self.starts[place]..],
-                encoding,
-                fitting(&properties[place], self.values[place])?,
-            );
+        for &index in to_decode {
+            self.values[index] = properties[index].scalar.read(&self.bytes[self.starts[index]..], encoding);
         }
-        for &(place, per_corner) in &plan.reversed {
-            let Property { scalar, list, .. } = &properties[place];
-            let items = self.starts[place] + list.map_or(0, |length| length.size())..self.starts[place + 1];
+        plan.apply(&mut self.values);
+        for &index in &plan.converted_properties {
+            let value = require_in_range(&properties[index], self.values[index])?;
+            properties[index].scalar.write(&mut self.bytes[self.starts[index]..], encoding, value);
+        }
+        for &(index, per_corner) in &plan.reversed_lists {
+            let Property { scalar, list_length_type, .. } = &properties[index];
+            let items = self.starts[index] + list_length_type.map_or(0, |length| length.size())..self.starts[index + 1];
             reverse_corners(&mut self.bytes[items], per_corner * scalar.size());
         }
         Ok(())
     }
 
-    fn ascii(
+    /// Like [`convert_binary`](Self::convert_binary), for the next line of text that is not blank.
+    fn convert_ascii(
         &mut self,
         source: &mut impl BufRead,
         element: &Element,
-        plan: &Plan<'_>,
-        wanted: &[usize],
+        plan: &ElementPlan<'_>,
+        to_decode: &[usize],
         line: &mut u64,
     ) -> Result<()> {
-        let mut bytes = Vec::new();
-        while bytes.trim_ascii().is_empty() {
-            bytes.clear();
-            *line += 1;
-            match source.take(MAX_PLY_RECORD_BYTES as u64).read_until(b'\n', &mut bytes)? {
-                0 => return Err(cut_short()),
-                MAX_PLY_RECORD_BYTES => return Err(Error::data("the line is longer than the limit of 16 MiB")),
-                _ => {}
-            }
-        }
-        let text = text::decode(bytes).text;
+        let text = next_line(source, line)?;
         let mut words: Vec<&str> =
             text.split(|c: char| c.is_whitespace() || c == ';').filter(|word| !word.is_empty()).collect();
-        let number = |word: &str| {
-            number::parse(word)
-                .or_else(|| text::number(word, true))
-                .ok_or_else(|| Error::data(format!("found {}, expected a number", quoted(word))))
-        };
+
         for (index, property) in element.properties.iter().enumerate() {
-            let length = words.get(self.starts[index]).filter(|_| property.list.is_some());
-            self.starts[index + 1] =
-                self.starts[index] + 1 + length.map_or(Ok(0), |word| list_length(number(word)?, 0))?;
+            let item_count = match words.get(self.starts[index]) {
+                Some(word) if property.list_length_type.is_some() => list_length(parse_number(word)?, 0)?,
+                _ => 0,
+            };
+            self.starts[index + 1] = self.starts[index] + 1 + item_count;
         }
         if words.len() != self.starts[element.properties.len()] {
             return Err(Error::data(format!(
@@ -194,23 +203,23 @@ impl Record {
                 self.starts[element.properties.len()]
             )));
         }
-        wanted
-            .iter()
-            .try_for_each(|&place| number(words[self.starts[place]]).map(|value| self.values[place] = value))?;
+        for &index in to_decode {
+            self.values[index] = parse_number(words[self.starts[index]])?;
+        }
         plan.apply(&mut self.values);
-        plan.reversed.iter().for_each(|&(place, per_corner)| {
-            reverse_corners(&mut words[self.starts[place] + 1..self.starts[place + 1]], per_corner)
-        });
+        for &(index, per_corner) in &plan.reversed_lists {
+            reverse_corners(&mut words[self.starts[index] + 1..self.starts[index + 1]], per_corner);
+        }
 
         self.bytes.clear();
-        for (place, property) in element.properties.iter().enumerate() {
-            for word in &words[self.starts[place]..self.starts[place + 1]] {
-                if plan.touched.contains(&place) {
-                    number::push(&mut self.bytes, fitting(property, self.values[place])?);
+        for (index, property) in element.properties.iter().enumerate() {
+            for word in &words[self.starts[index]..self.starts[index + 1]] {
+                if plan.converted_properties.contains(&index) {
+                    number::push(&mut self.bytes, require_in_range(property, self.values[index])?);
                 } else if word.parse::<f64>().is_ok() {
                     self.bytes.extend_from_slice(word.as_bytes());
                 } else {
-                    number::push(&mut self.bytes, number(word)?);
+                    number::push(&mut self.bytes, parse_number(word)?);
                 }
                 self.bytes.push(b' ');
             }
@@ -221,6 +230,29 @@ impl Record {
     }
 }
 
+/// Reads the next line that is not blank, and advances the `line` number to it.
+fn next_line(source: &mut impl BufRead, line: &mut u64) -> Result<String> {
+    let mut bytes = Vec::new();
+    while bytes.trim_ascii().is_empty() {
+        bytes.clear();
+        *line += 1;
+        match source.take(MAX_PLY_RECORD_BYTES as u64).read_until(b'\n', &mut bytes)? {
+            0 => return Err(truncated_file()),
+            MAX_PLY_RECORD_BYTES => return Err(Error::data("the line is longer than the limit of 16 MiB")),
+            _ => {}
+        }
+    }
+    Ok(text::decode(bytes).text)
+}
+
+#[inline]
+fn parse_number(word: &str) -> Result<f64> {
+    number::parse(word)
+        .or_else(|| text::number(word, true))
+        .ok_or_else(|| Error::data(format!("found {}, expected a number", quoted(word))))
+}
+
+/// Checks the length that a list declares, and returns it as a count.
 fn list_length(length: f64, bytes_so_far: usize) -> Result<usize> {
     if length.fract() == 0.0 && length >= 0.0 && length * 8.0 + bytes_so_far as f64 <= MAX_PLY_RECORD_BYTES as f64 {
         return Ok(length as usize);
@@ -229,8 +261,8 @@ fn list_length(length: f64, bytes_so_far: usize) -> Result<usize> {
 }
 
 #[inline]
-fn fitting(property: &Property, value: f64) -> Result<f64> {
-    if property.scalar.holds(value) {
+fn require_in_range(property: &Property, value: f64) -> Result<f64> {
+    if property.scalar.can_hold(value) {
         return Ok(value);
     }
     Err(Error::data(format!("{} becomes {value}, which its type cannot hold", quoted(&property.name)))
@@ -240,5 +272,7 @@ fn fitting(property: &Property, value: f64) -> Result<f64> {
 /// Reverses the order of a face's corners, each of which is `size` items.
 fn reverse_corners<T>(items: &mut [T], size: usize) {
     items.reverse();
-    items.chunks_mut(size).for_each(<[T]>::reverse);
+    for corner in items.chunks_mut(size) {
+        corner.reverse();
+    }
 }

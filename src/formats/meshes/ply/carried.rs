@@ -1,6 +1,9 @@
-//! What a PLY carries along without its being understood.
+//! The properties and comments of a PLY that are copied without being understood.
 
-use super::{header::Header, plan};
+use super::{
+    header::{Element, Header, Property},
+    plan,
+};
 use crate::{
     formats::common::heuristics,
     scene::{Attachment, GeometryGuess, Part},
@@ -8,25 +11,22 @@ use crate::{
 };
 
 /// Colours, opacity and a mesh's own structure, which no conversion affects.
-const UNAFFECTED: &str = "red green blue alpha diffuse_red diffuse_green diffuse_blue intensity opacity f_dc_0 f_dc_1 f_dc_2 \
-    vertex_indices vertex_index vertex1 vertex2 texcoord texnumber s t u v texture_u texture_v";
+const UNAFFECTED: &str = "red green blue alpha diffuse_red diffuse_green diffuse_blue intensity opacity \
+    f_dc_0 f_dc_1 f_dc_2 vertex_indices vertex_index vertex1 vertex2 texcoord texnumber s t u v texture_u texture_v";
 
+/// An attachment for each unknown property, and for each comment that seems to hold geometry.
 pub(super) fn attachments(header: &Header) -> Vec<Attachment> {
     let mut unknown = Vec::new();
     for element in header.elements.iter().filter(|element| element.count > 0) {
-        let converted = plan::understood(element);
-        let carried = element.properties.iter().enumerate().filter(|(place, property)| {
-            let is_triple = ["u", "v"].contains(&property.name.as_str()) && element.find_all(["u", "v", "w"]).is_some();
-            !converted.contains(place)
-                && (is_triple || !UNAFFECTED.split_whitespace().any(|name| property.name.eq_ignore_ascii_case(name)))
-        });
-        let carried: Vec<_> = carried.map(|(_, property)| property).collect();
-        for (property, guess) in
-            carried.iter().zip(heuristics::of_names(carried.iter().map(|property| property.name.as_str())))
-        {
-            // A list's length is not known yet, so one of real numbers may be a vector.
-            let guess =
-                if property.list.is_some() { GeometryGuess::geometry_if(property.scalar.is_real()) } else { guess };
+        let carried = unknown_properties(element);
+        let guesses = heuristics::of_names(carried.iter().map(|property| property.name.as_str()));
+        for (property, guess) in carried.iter().zip(guesses) {
+            // The header does not give a list's length, so any list of real numbers may be a vector.
+            let guess = if property.list_length_type.is_some() {
+                GeometryGuess::geometry_if(property.scalar.is_real())
+            } else {
+                guess
+            };
             unknown.push(Attachment::unknown(&property.name, guess, Part::Mesh));
         }
     }
@@ -36,5 +36,21 @@ pub(super) fn attachments(header: &Header) -> Vec<Attachment> {
         comments.filter(|comment| super::vertical::find(comment).is_none()),
         Part::Mesh,
     ));
+    unknown
+}
+
+/// The properties that are neither converted nor known to be unaffected by a conversion.
+fn unknown_properties(element: &Element) -> Vec<&Property> {
+    let converted = plan::understood(element);
+    let has_uvw = element.find_all(["u", "v", "w"]).is_some();
+    let mut unknown = Vec::new();
+    for (index, property) in element.properties.iter().enumerate() {
+        // Beside a `w`, the names `u` and `v` may be a vector's components and not texture coordinates.
+        let is_component = has_uvw && ["u", "v"].contains(&property.name.as_str());
+        let is_unaffected = UNAFFECTED.split_whitespace().any(|name| property.name.eq_ignore_ascii_case(name));
+        if !converted.contains(&index) && (is_component || !is_unaffected) {
+            unknown.push(property);
+        }
+    }
     unknown
 }

@@ -1,4 +1,4 @@
-//! Turning a splat's view-dependent colour with the world.
+//! Rotating a splat's view-dependent colour with the world.
 
 use std::f64::consts::PI;
 
@@ -29,28 +29,35 @@ fn basis(d: &Vector3<f64>) -> [f64; 15] {
 }
 
 /// The non-zero entries (new, old, weight) of the matrix that takes the coefficients of a colour
-/// c(d) to those of c′ with c′(`turn`·d) = c(d). `turn` may be a mirror.
+/// c(d) to those of c′ with c′(`rotation`·d) = c(d). `rotation` may be a mirror.
 ///
 /// Each degree maps onto itself, so fitting the equation at enough directions is exact.
-pub(super) fn turned(turn: &Matrix3<f64>) -> Vec<(usize, usize, f64)> {
+pub(super) fn rotation_entries(rotation: &Matrix3<f64>) -> Vec<(usize, usize, f64)> {
     const SAMPLES: usize = 32;
+    // The directions are spread evenly over the sphere, along a Fibonacci spiral.
     let direction = |index: usize| {
-        let (z, angle) = (1.0 - (2 * index + 1) as f64 / SAMPLES as f64, index as f64 * PI * (3.0 - 5.0_f64.sqrt()));
+        let z = 1.0 - (2 * index + 1) as f64 / SAMPLES as f64;
+        let angle = index as f64 * PI * (3.0 - 5.0_f64.sqrt());
         Vector3::new(angle.cos(), angle.sin(), 0.0) * (1.0 - z * z).sqrt() + Vector3::z() * z
     };
     let mut entries = Vec::new();
+    // Each degree's first coefficient, and its number of coefficients.
     for (start, count) in [(0, 3), (3, 5), (8, 7)] {
-        let sampled = |turn: &Matrix3<f64>| {
-            DMatrix::from_fn(SAMPLES, count, |sample, i| basis(&(turn * direction(sample)))[start + i])
+        let sampled = |rotation: &Matrix3<f64>| {
+            DMatrix::from_fn(SAMPLES, count, |sample, i| basis(&(rotation * direction(sample)))[start + i])
         };
-        let (before, after) = (sampled(&Matrix3::identity()), sampled(turn));
+        let (before, after) = (sampled(&Matrix3::identity()), sampled(rotation));
         let fit = after.tr_mul(&after).try_inverse().unwrap_or_else(|| DMatrix::identity(count, count))
             * after.tr_mul(&before);
-        for (new, old) in (0..count * count).map(|index| (index / count, index % count)) {
-            // Where the map only moves and negates a coefficient, it does so exactly.
-            let weight = fit[(new, old)];
-            let weight = if (weight - weight.round()).abs() < 1e-12 { weight.round() } else { weight };
-            entries.extend((weight != 0.0).then_some((start + new, start + old, weight)));
+        for new in 0..count {
+            for old in 0..count {
+                // Rounding makes the result exact where a coefficient is only moved or negated.
+                let weight = fit[(new, old)];
+                let weight = if (weight - weight.round()).abs() < 1e-12 { weight.round() } else { weight };
+                if weight != 0.0 {
+                    entries.push((start + new, start + old, weight));
+                }
+            }
         }
     }
     entries

@@ -38,10 +38,11 @@ pub(crate) struct Element {
 pub(crate) struct Property {
     pub name: String,
     pub scalar: Scalar,
-    /// The type of a list's length.
-    pub list: Option<Scalar>,
+    /// If the property is a list, the type of its length. `scalar` is then the type of its items.
+    pub list_length_type: Option<Scalar>,
 }
 
+/// A number type. An integer's size is in bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scalar {
     Signed(usize),
@@ -83,14 +84,16 @@ impl Scalar {
         if let (Self::Float, Encoding::LittleEndian, Some(four)) = (self, encoding, bytes.first_chunk()) {
             return f32::from_le_bytes(*four).into();
         }
-        let (size, mut little) = (self.size(), [0; 8]);
-        little[..size].copy_from_slice(&bytes[..size]);
+        let size = self.size();
+        let mut little_endian = [0; 8];
+        little_endian[..size].copy_from_slice(&bytes[..size]);
         if encoding == Encoding::BigEndian {
-            little[..size].reverse();
+            little_endian[..size].reverse();
         }
-        let (bits, spare) = (u64::from_le_bytes(little), 64 - 8 * size);
+        let bits = u64::from_le_bytes(little_endian);
+        let spare_bits = 64 - 8 * size;
         match self {
-            Self::Signed(_) => (((bits << spare) as i64) >> spare) as f64,
+            Self::Signed(_) => (((bits << spare_bits) as i64) >> spare_bits) as f64,
             Self::Unsigned(_) => bits as f64,
             Self::Float => f32::from_bits(bits as u32).into(),
             Self::Double => f64::from_bits(bits),
@@ -114,7 +117,7 @@ impl Scalar {
 
     /// Whether the type can hold a converted value. A float may round it.
     #[inline]
-    pub fn holds(self, value: f64) -> bool {
+    pub fn can_hold(self, value: f64) -> bool {
         let within = |low: f64, high: f64| value.fract() == 0.0 && (low..high).contains(&value);
         match self {
             Self::Signed(size) => within(-f64::from(1_u32 << (8 * size - 1)), f64::from(1_u32 << (8 * size - 1))),
@@ -126,31 +129,37 @@ impl Scalar {
 }
 
 impl Element {
-    /// The place of a property that is a single number.
+    /// The index of the property with this name, if it is a single number.
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.properties.iter().position(|property| property.name.eq_ignore_ascii_case(name) && property.list.is_none())
+        self.properties
+            .iter()
+            .position(|property| property.name.eq_ignore_ascii_case(name) && property.list_length_type.is_none())
     }
 
+    /// The indices of these properties, if all of them exist.
     pub fn find_all<const N: usize>(&self, names: [&str; N]) -> Option<[usize; N]> {
         names.iter().map(|name| self.find(name)).collect::<Option<Vec<_>>>()?.try_into().ok()
     }
 }
 
 impl Header {
-    /// Also gives the number of the header's last line.
+    /// Reads the header, and returns it with the number of its last line.
     pub fn read(source: &mut impl BufRead, notes: &mut Notes) -> Result<(Self, u64)> {
-        let (mut bytes, mut encoding, mut elements) = (Vec::new(), None, Vec::<Element>::new());
+        let mut bytes = Vec::new();
+        let mut encoding = None;
+        let mut elements: Vec<Element> = Vec::new();
         let mut source = source.take(MAX_PLY_HEADER_BYTES);
-        for number in 1.. {
+        for line_number in 1.. {
             let mut line = Vec::new();
             if source.read_until(b'\n', &mut line)? == 0 {
                 break;
             }
             let text = text::decode(line.clone()).text;
-            let bad = |expected: &str| {
-                Error::data(format!("found {}, expected {expected}", quoted(text.trim()))).at_line(number)
+            let mismatch = |expected: &str| {
+                Error::data(format!("found {}, expected {expected}", quoted(text.trim()))).at_line(line_number)
             };
-            let scalar = |name| Scalar::named(name).ok_or_else(|| bad("a type such as float, double, int or uchar"));
+            let scalar =
+                |name| Scalar::named(name).ok_or_else(|| mismatch("a type such as float, double, int or uchar"));
             let words: Vec<&str> = text.split_whitespace().collect();
             match (&words[..], elements.last_mut()) {
                 ([], _) => continue,
@@ -161,39 +170,39 @@ impl Header {
                 (["element", name, count], _) => {
                     elements.push(Element {
                         name: (*name).into(),
-                        count: count.parse().map_err(|_| bad("a count"))?,
+                        count: count.parse().map_err(|_| mismatch("a count"))?,
                         properties: Vec::new(),
                     });
                 }
                 (["property", ..], Some(element)) if element.properties.len() == MAX_PLY_PROPERTIES => {
-                    return Err(bad("at most 1024 properties"));
+                    return Err(mismatch("at most 1024 properties"));
                 }
-                (["property", kind, name], Some(element)) => {
-                    element.properties.push(Property { name: (*name).into(), scalar: scalar(kind)?, list: None })
-                }
+                (["property", kind, name], Some(element)) => element.properties.push(Property {
+                    name: (*name).into(),
+                    scalar: scalar(kind)?,
+                    list_length_type: None,
+                }),
                 (["property", "list", length, kind, name], Some(element)) => {
                     element.properties.push(Property {
                         name: (*name).into(),
                         scalar: scalar(kind)?,
-                        list: Some(scalar(length)?),
+                        list_length_type: Some(scalar(length)?),
                     });
                 }
                 (["end_header"], _) => {
                     bytes.extend_from_slice(b"end_header\n");
-                    return Ok((
-                        Self { bytes, encoding: encoding.ok_or_else(|| bad("a `format` line before it"))?, elements },
-                        number,
-                    ));
+                    let encoding = encoding.ok_or_else(|| mismatch("a `format` line before it"))?;
+                    return Ok((Self { bytes, encoding, elements }, line_number));
                 }
-                // Among the elements, it could be a misspelt property.
+                // An unknown line is tolerated only before the first element. Later, it could be a misspelt property.
                 ([first, ..], None) if encoding.is_some() && nearest(first, ["element", "property"]).is_none() => {
                     notes.warn(format!(
-                        "line {number} is no part of a PLY header, and was taken as a comment: {}",
+                        "line {line_number} is no part of a PLY header, and was taken as a comment: {}",
                         quoted(text.trim())
                     ));
                     bytes.extend_from_slice(b"comment ");
                 }
-                _ => return Err(bad("a line of a PLY header")),
+                _ => return Err(mismatch("a line of a PLY header")),
             }
             let is_comment = matches!(words[0], "comment" | "obj_info");
             bytes.extend(if is_comment { line.trim_ascii().to_vec() } else { words.join(" ").into() });

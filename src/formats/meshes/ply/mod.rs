@@ -10,15 +10,13 @@ mod plan;
 mod vertical;
 
 use std::{
-    io::{self, BufRead, BufReader, Cursor, Read, Write},
+    io::{BufRead, BufReader, Cursor, Read, Write},
     path::Path,
 };
 
-use header::Header;
-use plan::Change;
-
 use nalgebra::Point3;
 
+use self::{header::Header, plan::Transform};
 use crate::{
     Error, QuaternionOrder, Result,
     convention::PartialNotation,
@@ -55,15 +53,15 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
 };
 
 fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
-    let is_marked =
+    let starts_with_magic =
         text::read_all(start, MAX_PROBE_BYTES).is_ok_and(|start| start.text.split_whitespace().next() == Some("ply"));
-    Confidence::Likely.when(is_marked).max(Confidence::Possible.when(context.has_extension(&["ply"])))
+    Confidence::Likely.when(starts_with_magic).max(Confidence::Possible.when(context.has_extension(&["ply"])))
 }
 
 fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let body = Body::open(source, context)?;
-    let scene = Scene { attached: Attached(carried::attachments(&body.header)), ..Scene::default() };
-    Ok(Opened { scene, stream: Some(Stream::Transcoder(Box::new(body))) })
+    let reader = PlyReader::open(source, context)?;
+    let scene = Scene { attached: Attached(carried::attachments(&reader.header)), ..Scene::default() };
+    Ok(Opened { scene, stream: Some(Stream::Transcoder(Box::new(reader))) })
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
@@ -73,13 +71,13 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         context.notes.note("only the points are written, since `ply` holds no cameras");
     }
     warn_of_rounding(scene, context);
-    let order = context.notation.quaternion;
-    context.write_output(|out| write_points(out, scene, order))
+    let quaternion_order = context.notation.quaternion;
+    context.write_output(|out| write_points(out, scene, quaternion_order))
 }
 
-/// Warns if the scene's own PLY cannot hold its points where they are now.
+/// Warns if the PLY that the scene came from has too little precision for the moved points.
 pub(crate) fn warn_of_rounding(scene: &Scene, context: &mut WriteContext<'_>) {
-    if scene.attached.payload().is_some_and(|ply: &Ply| ply.header.has_32_bit_points())
+    if scene.attached.payload().is_some_and(|ply: &LoadedPly| ply.header.has_32_bit_points())
         && !scene.applied_transform.is_identity()
     {
         context.warn_of_32_bits("the PLY holds", scene.points().flat_map(<[f64; 3]>::from));
@@ -87,23 +85,23 @@ pub(crate) fn warn_of_rounding(scene: &Scene, context: &mut WriteContext<'_>) {
 }
 
 /// A PLY whose header has been read.
-struct Body {
+struct PlyReader {
     header: Header,
     /// The number of the header's last line.
     line: u64,
     source: Box<dyn BufRead + Send>,
-    order: QuaternionOrder,
+    quaternion_order: QuaternionOrder,
 }
 
 /// A whole PLY, in memory.
 #[derive(Clone, Debug)]
-struct Ply {
+struct LoadedPly {
     header: Header,
     body: Vec<u8>,
-    order: QuaternionOrder,
+    quaternion_order: QuaternionOrder,
 }
 
-impl Body {
+impl PlyReader {
     fn open(mut source: impl Read + Send + 'static, context: &mut ReadContext<'_>) -> Result<Self> {
         let mut start = Vec::new();
         source.by_ref().take(4096).read_to_end(&mut start)?;
@@ -114,29 +112,28 @@ impl Body {
             .find(|line| line.starts_with("format"))
             .is_some_and(|line| line.contains("ascii"));
         let source = Cursor::new(start).chain(source);
-        let mut source: Box<dyn BufRead + Send> = match is_ascii {
-            true => Box::new(BufReader::new(text::normalized(source)?)),
-            false => Box::new(BufReader::with_capacity(1 << 18, source)),
+        let mut source: Box<dyn BufRead + Send> = if is_ascii {
+            Box::new(BufReader::new(text::normalized(source)?))
+        } else {
+            Box::new(BufReader::with_capacity(1 << 18, source))
         };
         let (header, line) = Header::read(&mut source, &mut context.notes)?;
         if header.vertices().and_then(|vertices| vertices.find_all(["x", "y", "z"])).is_none() {
             return Err(Error::data("the PLY has no `vertex` element with x, y and z")
                 .with_hint("if these are compressed splats, decompress them first"));
         }
-        Ok(Self { header, line, source, order: context.notation(&FORMAT.info).quaternion })
+        Ok(Self { header, line, source, quaternion_order: context.notation(&FORMAT.info).quaternion })
     }
 }
 
-impl Transcoder for Body {
+impl Transcoder for PlyReader {
     fn convert(mut self: Box<Self>, steps: &[Step], context: &mut WriteContext<'_>) -> Result<Stored> {
-        let change = Change { steps, orders: [self.order, context.notation.quaternion] };
+        let transform = Transform { steps, quaternion_orders: [self.quaternion_order, context.notation.quaternion] };
         if self.header.has_32_bit_points() {
-            context.warn_of_32_bits(
-                "the PLY holds",
-                steps.iter().fold(Point3::origin(), |point, step| step.point(point)).iter().copied(),
-            );
+            let moved_origin = steps.iter().fold(Point3::origin(), |point, step| step.point(point));
+            context.warn_of_32_bits("the PLY holds", moved_origin.iter().copied());
         }
-        if change.mirrors()
+        if transform.mirrors()
             && self.header.elements.iter().any(|element| element.name == "tristrips" && element.count > 0)
         {
             context.notes.warn(
@@ -144,15 +141,15 @@ impl Transcoder for Body {
             );
         }
         context.write_output(|out| {
-            out.write_all(&vertical::turned(&self.header.bytes, &change.turn()))?;
-            body::convert(&self.header, self.line, &mut self.source, out, change, None)
+            out.write_all(&vertical::rotate_comment(&self.header.bytes, &transform.orthogonal_matrix()))?;
+            body::convert(&self.header, self.line, &mut self.source, out, transform, None)
         })
     }
 
     fn load(mut self: Box<Self>, scene: &mut Scene) -> Result<()> {
         let mut body = Vec::new();
-        body::convert(&self.header, self.line, &mut self.source, &mut body, Change::NONE, Some(&mut scene.cloud))?;
-        let ply = Ply { header: self.header, body, order: self.order };
+        body::convert(&self.header, self.line, &mut self.source, &mut body, Transform::NONE, Some(&mut scene.cloud))?;
+        let ply = LoadedPly { header: self.header, body, quaternion_order: self.quaternion_order };
         let part = ply.has_more_than_points().then_some(Part::Mesh);
         scene.attached.push(Attachment::records(ply).part(part));
         Ok(())
@@ -161,22 +158,26 @@ impl Transcoder for Body {
 
 /// Loads the PLY that another file names.
 pub(crate) fn read_into(scene: &mut Scene, path: &Path, context: &mut ReadContext<'_>) -> Result<()> {
-    let body = Body::open(context.open(path)?, context)?;
-    scene.attached.0.extend(carried::attachments(&body.header));
-    Box::new(body).load(scene)
+    let reader = PlyReader::open(context.open(path)?, context)?;
+    scene.attached.0.extend(carried::attachments(&reader.header));
+    Box::new(reader).load(scene)
 }
 
-impl Records for Ply {
+impl Records for LoadedPly {
     fn converted(&self, steps: &[Step]) -> Result<Self> {
-        let (mut body, change) = (Vec::with_capacity(self.body.len()), Change { steps, orders: [self.order; 2] });
-        body::convert(&self.header, 0, &mut &self.body[..], &mut body, change, None)?;
-        let header = Header { bytes: vertical::turned(&self.header.bytes, &change.turn()), ..self.header.clone() };
-        Ok(Self { header, body, order: self.order })
+        let transform = Transform { steps, quaternion_orders: [self.quaternion_order; 2] };
+        let mut body = Vec::with_capacity(self.body.len());
+        body::convert(&self.header, 0, &mut &self.body[..], &mut body, transform, None)?;
+        let header = Header {
+            bytes: vertical::rotate_comment(&self.header.bytes, &transform.orthogonal_matrix()),
+            ..self.header.clone()
+        };
+        Ok(Self { header, body, quaternion_order: self.quaternion_order })
     }
 }
 
-impl Ply {
-    /// Whether it has more than positions and colours.
+impl LoadedPly {
+    /// Whether the PLY has more than positions and colours.
     pub fn has_more_than_points(&self) -> bool {
         let is_plain = |name: &str| ["x", "y", "z", "red", "green", "blue"].contains(&name);
         self.header
@@ -186,27 +187,27 @@ impl Ply {
     }
 }
 
-/// Writes the PLY that the scene came from or, failing that, its points as binary doubles.
-pub(crate) fn write_points(out: &mut dyn Write, scene: &Scene, order: QuaternionOrder) -> Result<()> {
-    if let Some(ply) = scene.attached.payload::<Ply>() {
+/// Writes the PLY that the scene came from or, if there is none, the points as binary doubles.
+pub(crate) fn write_points(out: &mut dyn Write, scene: &Scene, quaternion_order: QuaternionOrder) -> Result<()> {
+    if let Some(ply) = scene.attached.payload::<LoadedPly>() {
         out.write_all(&ply.header.bytes)?;
-        return body::convert(
-            &ply.header,
-            0,
-            &mut &ply.body[..],
-            out,
-            Change { steps: &[], orders: [ply.order, order] },
-            None,
-        );
+        let transform = Transform { steps: &[], quaternion_orders: [ply.quaternion_order, quaternion_order] };
+        return body::convert(&ply.header, 0, &mut &ply.body[..], out, transform, None);
     }
     let properties = |kind: &str, names: [&str; 3]| names.map(|name| format!("property {kind} {name}\n")).concat();
     let colors =
         if scene.cloud.colors.is_empty() { String::new() } else { properties("uchar", ["red", "green", "blue"]) };
-    let (count, position) = (scene.points().count(), properties("double", ["x", "y", "z"]));
+    let position = properties("double", ["x", "y", "z"]);
+    let count = scene.points().count();
     write!(out, "ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{position}{colors}end_header\n")?;
-    let written = scene.points().enumerate().try_for_each(|(index, point)| -> io::Result<()> {
-        point.iter().try_for_each(|number| out.write_all(&(number + 0.0).to_le_bytes()))?;
-        out.write_all(scene.cloud.colors.get(index).map_or(&[], |color| color))
-    });
-    Ok(written?)
+    for (index, point) in scene.points().enumerate() {
+        for coordinate in point.iter() {
+            // Adding zero makes a negative zero positive.
+            out.write_all(&(coordinate + 0.0).to_le_bytes())?;
+        }
+        if let Some(color) = scene.cloud.colors.get(index) {
+            out.write_all(color)?;
+        }
+    }
+    Ok(())
 }
