@@ -30,7 +30,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
             },
             Reader::Json {
                 probe: |root| Confidence::Certain.when(root.get("t_00").is_some()),
-                read: |root, context| frame_files::read_one(root, add, context),
+                read: |root, context| frame_files::read_one(root, add_frame, context),
             },
         ],
         is_recording: true,
@@ -39,12 +39,12 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: None,
 };
 
-/// The corrected cameras come first, since the others are ARKit's as they drifted.
+/// The frames' JSON files. The corrected cameras are preferred, since the others are ARKit's poses, which drift.
 fn files(folder: &Path) -> Vec<PathBuf> {
-    let inner = ["keyframes/corrected_cameras", "corrected_cameras", "keyframes/cameras", "cameras", ""];
-    inner
+    let subfolders = ["keyframes/corrected_cameras", "corrected_cameras", "keyframes/cameras", "cameras", ""];
+    subfolders
         .into_iter()
-        .map(|inner| frame_files::files(&folder.join(inner), "", "t_00"))
+        .map(|subfolder| frame_files::files(&folder.join(subfolder), "", "t_00"))
         .find(|files| !files.is_empty())
         .unwrap_or_default()
 }
@@ -58,27 +58,28 @@ fn read(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     } else {
         "these are not the corrected cameras, so the poses may drift, and the images' distortion is not known"
     });
-    frame_files::read_all(
-        &files,
-        if is_corrected { "keyframes/corrected_images/" } else { "keyframes/images/" },
-        add,
-        context,
-    )
+    let image_folder = if is_corrected { "keyframes/corrected_images/" } else { "keyframes/images/" };
+    frame_files::read_all(&files, image_folder, add_frame, context)
 }
 
-fn add(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &mut ReadContext<'_>) -> Result<()> {
+fn add_frame(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &mut ReadContext<'_>) -> Result<()> {
     let number = |key: &str| node.require(key)?.number();
+    // The keys `t_00` to `t_23` are the entries of a 3×4 matrix.
     let matrix = (0..12).map(|index| number(&format!("t_{}{}", index / 4, index % 4))).collect::<Result<Vec<_>>>()?;
-    if let Some(frame) = model.camera(name, Some(context.notation(&FORMAT.info).read_matrix(&matrix)), name, context)? {
+    let pose = context.notation(&FORMAT.info).read_matrix(&matrix);
+    if let Some(frame) = model.camera(name, Some(pose), name, context)? {
         frame.time = node
             .get("timestamp")
-            .and_then(|time| Timestamp::parse(&time.value.to_string(), TimeUnit::Microseconds, false));
-        frame.time = frame.time.as_ref().map(|time| time.in_unit(TimeUnit::Seconds));
+            .and_then(|time| Timestamp::parse(&time.value.to_string(), TimeUnit::Microseconds, false))
+            .map(|time| time.in_unit(TimeUnit::Seconds));
     }
     let is_read =
         |key: &str| key.starts_with("t_") || ["fx", "fy", "cx", "cy", "width", "height", "timestamp"].contains(&key);
-    node.object()?.keys().filter(|key| !is_read(key)).for_each(|key| model.leave(key));
-    let numbers = [number("fx")?, number("fy")?, number("cx")?, number("cy")?];
-    model
-        .set_lens(|| Ok(Intrinsics::new(node.size(["width", "height"])?, numbers, context.image(&FORMAT.info))?.into()))
+    for key in node.object()?.keys().filter(|key| !is_read(key)) {
+        model.leave(key);
+    }
+    let fx_fy_cx_cy = [number("fx")?, number("fy")?, number("cx")?, number("cy")?];
+    model.set_lens(|| {
+        Ok(Intrinsics::new(node.size(["width", "height"])?, fx_fy_cx_cy, context.image(&FORMAT.info))?.into())
+    })
 }

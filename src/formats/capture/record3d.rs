@@ -1,10 +1,10 @@
-//! `record3d`: an .r3d file, or the metadata of one or of an export.
+//! `record3d`: Record3D's .r3d archive, or the metadata file from such an archive or from an export.
 
 use std::path::{Path, PathBuf};
 
 use crate::{
     Error, Intrinsics, Pose, QuaternionOrder, Result, Rotation,
-    convention::PartialNotation,
+    convention::{Notation, PartialNotation},
     formats::common::{
         json::{self, Node},
         reconstruction::Reconstruction,
@@ -48,11 +48,12 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: None,
 };
 
+/// The path of Record3D's metadata file, if the folder has one.
 fn metadata_in(folder: &Path) -> Option<PathBuf> {
-    let is_own = |file: &PathBuf| {
+    let is_record3d = |file: &PathBuf| {
         file.is_file() && std::fs::read(file).is_ok_and(|bytes| memchr::memmem::find(&bytes, b"\"initPose\"").is_some())
     };
-    ["metadata.json", "metadata"].into_iter().map(|name| folder.join(name)).find(is_own)
+    ["metadata.json", "metadata"].into_iter().map(|name| folder.join(name)).find(is_record3d)
 }
 
 fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
@@ -64,10 +65,11 @@ fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
 }
 
 fn probe_zip(start: &[u8], context: &ReadContext<'_>) -> Confidence {
-    let starts_with_own = start
+    // A zip file has the length of its first member's name at byte 26, and the name itself at byte 30.
+    let starts_with_known_member = start
         .get(30..)
         .is_some_and(|name| name.starts_with(b"rgbd/") || (name.starts_with(b"metadata") && start[26] == 8));
-    Confidence::Certain.when(start.starts_with(b"PK") && (context.has_extension(&["r3d"]) || starts_with_own))
+    Confidence::Certain.when(start.starts_with(b"PK") && (context.has_extension(&["r3d"]) || starts_with_known_member))
 }
 
 fn read_zip(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
@@ -78,47 +80,65 @@ fn read_zip(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(read(&Node::root(&document), false, context)?.into())
 }
 
-/// An export keeps its images in another folder than an .r3d does.
+/// Reads the metadata. An export keeps its images in `rgb/`, and an .r3d archive keeps them in `rgbd/`.
 fn read(root: &Node<'_>, is_export: bool, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (notation, image, size, k) =
-        (context.notation(&FORMAT.info), context.image(&FORMAT.info), root.size(["w", "h"])?, root.array::<9>("K")?);
-    let (poses, fps) = (root.require("poses")?.items()?, root.optional("fps", Node::positive)?);
-    let for_each_pose = |key| match root.list(key)? {
-        list if list.is_empty() || list.len() == poses.len() => Ok(list),
-        list => Err(Error::data(format!(
-            "`{key}` has {} items, expected one for each of the {} poses",
-            list.len(),
-            poses.len()
-        ))),
-    };
-    let (times, lenses) = (for_each_pose("frameTimestamps")?, for_each_pose("perFrameIntrinsicCoeffs")?);
+    let notation = context.notation(&FORMAT.info);
+    let image = context.image(&FORMAT.info);
+    let size = root.size(["w", "h"])?;
+    // K is listed by columns.
+    let [fx, _, _, _, fy, _, cx, cy, _] = root.array::<9>("K")?;
+    let poses = root.require("poses")?.items()?;
+    let fps = root.optional("fps", Node::positive)?;
+    let times = list_per_pose(root, "frameTimestamps", poses.len())?;
+    let lenses = list_per_pose(root, "perFrameIntrinsicCoeffs", poses.len())?;
+    let image_folder = if is_export { "rgb" } else { "rgbd" };
+
     let mut model = Reconstruction::new(image);
     for (index, node) in poses.enumerate() {
-        let n = node.numbers(&[7])?;
-        let turn = Rotation::from_quaternion(notation.quaternion, [n[0], n[1], n[2], n[3]]);
-        let pose = turn.and_then(|turn| {
-            Ok(Pose { direction: notation.direction, rigid: Rigid::new(turn, [n[4], n[5], n[6]].into())? })
-        });
-        let name = format!("{}/{index}.jpg", if is_export { "rgb" } else { "rgbd" });
+        let pose = pose_of(&node.numbers(&[7])?, notation);
+        let name = format!("{image_folder}/{index}.jpg");
         if let Some(frame) = model.camera(&name, Some(pose), &node, context)? {
-            frame.time = times
-                .get(index)
-                .map(Node::number)
-                .transpose()?
-                .or(fps.map(|fps| index as f64 / fps))
-                .map(Timestamp::from_seconds);
+            let seconds = match times.get(index) {
+                Some(time) => Some(time.number()?),
+                None => fps.map(|fps| index as f64 / fps),
+            };
+            frame.time = seconds.map(Timestamp::from_seconds);
         }
-        // K is listed by columns.
-        let own = lenses.get(index).map(|lens| lens.numbers(&[4])).transpose()?;
-        model.set_lens(|| {
-            Ok(Intrinsics::new(size, own.map_or([k[0], k[4], k[6], k[7]], |n| [n[0], n[1], n[2], n[3]]), image)?.into())
-        })?;
+        let fx_fy_cx_cy = match lenses.get(index) {
+            Some(lens) => {
+                let numbers = lens.numbers(&[4])?;
+                [numbers[0], numbers[1], numbers[2], numbers[3]]
+            }
+            None => [fx, fy, cx, cy],
+        };
+        model.set_lens(|| Ok(Intrinsics::new(size, fx_fy_cx_cy, image)?.into()))?;
     }
-    if root
-        .get("initPose")
-        .is_some_and(|pose| pose.numbers(&[7]).is_ok_and(|pose| pose != [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0]))
+    if let Some(initial_pose) = root.get("initPose")
+        && initial_pose.numbers(&[7]).is_ok_and(|numbers| numbers != [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0])
     {
-        context.notes.note("`initPose` is not applied, since what it means is unverified; in old files the world is the first camera, and not level");
+        context.notes.note(
+            "`initPose` is not applied, since what it means is unverified; \
+             in old files the world is the first camera, and not level",
+        );
     }
     Ok(Scene { sequence: Sequence::Path, naming: Naming::Paths, ..model.finish(context)? })
+}
+
+/// An optional list, which must be empty or have one item for each pose.
+fn list_per_pose<'a>(root: &Node<'a>, key: &str, pose_count: usize) -> Result<Vec<Node<'a>>> {
+    let list = root.list(key)?;
+    if !list.is_empty() && list.len() != pose_count {
+        return Err(Error::data(format!(
+            "`{key}` has {} items, expected one for each of the {pose_count} poses",
+            list.len()
+        )));
+    }
+    Ok(list)
+}
+
+/// The pose of seven numbers: a quaternion, and then a translation.
+fn pose_of(numbers: &[f64], notation: Notation) -> Result<Pose> {
+    let rotation = Rotation::from_quaternion(notation.quaternion, [numbers[0], numbers[1], numbers[2], numbers[3]])?;
+    let rigid = Rigid::new(rotation, [numbers[4], numbers[5], numbers[6]].into())?;
+    Ok(Pose { direction: notation.direction, rigid })
 }

@@ -31,8 +31,8 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
                 read: |path, context| read(path, context).map(Into::into),
             },
             Reader::Json {
-                probe: |root| Confidence::Certain.when(root.get(POSE).is_some()),
-                read: |root, context| frame_files::read_one(root, add, context),
+                probe: |root| Confidence::Certain.when(root.get(POSE_KEY).is_some()),
+                read: |root, context| frame_files::read_one(root, add_frame, context),
             },
         ],
         is_recording: true,
@@ -41,37 +41,38 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: None,
 };
 
-const POSE: &str = "cameraPoseARFrame";
+const POSE_KEY: &str = "cameraPoseARFrame";
 
 fn files(folder: &Path) -> Vec<PathBuf> {
-    frame_files::files(folder, "frame_", POSE)
+    frame_files::files(folder, "frame_", POSE_KEY)
 }
 
 fn read(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     let files = files(folder);
-    let images = files.iter().filter(|file| file.with_extension("jpg").is_file()).count();
-    if 0 < images && images < files.len() {
+    let image_count = files.iter().filter(|file| file.with_extension("jpg").is_file()).count();
+    let frame_count = files.len();
+    if 0 < image_count && image_count < frame_count {
         context.notes.note(message!(
-            "only {images} of the ",
-            files.len().to_string(),
-            " frames have an image; ",
+            "only {image_count} of the {frame_count} frames have an image; ",
             Setting::Names,
             " with this folder keeps those alone"
         ));
     }
-    frame_files::read_all(&files, "", add, context)
+    frame_files::read_all(&files, "", add_frame, context)
 }
 
-fn add(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &mut ReadContext<'_>) -> Result<()> {
-    let pose = context.notation(&FORMAT.info).read_matrix(&node.array::<16>(POSE)?);
+fn add_frame(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &mut ReadContext<'_>) -> Result<()> {
+    let pose = context.notation(&FORMAT.info).read_matrix(&node.array::<16>(POSE_KEY)?);
     if let Some(frame) = model.camera(name, Some(pose), name, context)? {
         frame.time = node.optional("time", Node::number)?.map(Timestamp::from_seconds);
     }
-    let read = [POSE, "time", "intrinsics", "projectionMatrix", "frame_index"];
-    node.object()?.keys().filter(|key| !read.contains(&key.as_str())).for_each(|key| model.leave(key));
-    // No size is stored, but the projection matrix has each focal length over half a side.
+    let read_keys = [POSE_KEY, "time", "intrinsics", "projectionMatrix", "frame_index"];
+    for key in node.object()?.keys().filter(|key| !read_keys.contains(&key.as_str())) {
+        model.leave(key);
+    }
+    // The image size is not stored, but the projection matrix has each focal length divided by half of that side.
     let k = node.array::<9>("intrinsics")?;
     let projection = node.optional("projectionMatrix", |matrix| matrix.numbers(&[16]))?;
-    let size = projection.map(|p| [k[0] / p[0], k[4] / p[5]].map(|half| (2.0 * half).round() as u32));
+    let size = projection.map(|p| [k[0] / p[0], k[4] / p[5]].map(|half_side| (2.0 * half_side).round() as u32));
     model.set_lens(|| reconstruction::lens_of_k(&k, size, context.image(&FORMAT.info)))
 }

@@ -1,4 +1,4 @@
-//! A scene as an engine wants it: one animated camera, or named still ones, each with a film back.
+//! A scene in the form that engines use: one animated camera, or named still cameras, each with a film back.
 
 use std::collections::HashSet;
 
@@ -8,24 +8,25 @@ use crate::{
     error::{Setting, message},
     geometry::pose::Rigid,
     io::format::{Pinhole, Stored, WriteContext},
-    scene::{Part, Scene, Sequence, stem},
+    scene::{Frame, Part, Scene, Sequence, stem},
 };
 
 /// The film's width. Only its ratio to the focal length matters.
-pub(crate) const FILM_MM: f64 = 36.0;
+pub(crate) const FILM_WIDTH_MM: f64 = 36.0;
 
-/// The shape of an image that is not known.
-const USUAL_ASPECT: f64 = 16.0 / 9.0;
+/// The aspect ratio that is assumed when the image's is not known.
+const DEFAULT_ASPECT: f64 = 16.0 / 9.0;
 
+/// A lens, described by a focal length and a film back that is [`FILM_WIDTH_MM`] wide.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Film {
     pub focal_mm: f64,
     pub height_mm: f64,
-    /// As fractions of the image, from its top left.
+    /// The principal point, as fractions of the image from its top left corner.
     pub principal: [f64; 2],
 }
 
-pub(crate) struct Key {
+pub(crate) struct Keyframe {
     pub seconds: f64,
     pub pose: Rigid,
     pub film: Film,
@@ -33,76 +34,48 @@ pub(crate) struct Key {
 
 pub(crate) struct AnimatedCamera {
     pub name: String,
-    /// A still camera has one.
-    pub keys: Vec<Key>,
+    /// A still camera has exactly one keyframe.
+    pub keys: Vec<Keyframe>,
 }
 
 pub(crate) struct Animation {
     pub cameras: Vec<AnimatedCamera>,
     pub fps: f64,
-    /// When the last key is.
-    pub seconds: f64,
+    /// The time of the last keyframe.
+    pub duration_seconds: f64,
     pub convention: Convention,
-    /// Still cameras have names and no times. An animated camera has times and no names.
+    /// What the output stores. Still cameras have names and no times. An animated camera has times and no names.
     pub stored: Stored,
 }
 
 impl Animation {
-    pub fn of(scene: &Scene, holds: Pinhole, context: &mut WriteContext<'_>) -> Result<Self> {
+    /// Prepares a scene for a format that stores the parts of a lens that `pinhole` says.
+    pub fn of(scene: &Scene, pinhole: Pinhole, context: &mut WriteContext<'_>) -> Result<Self> {
         let convention = context.convention.clone().ok_or_else(|| {
             Error::usage("the cameras' axes are not known").with_hint(message!("name them with ", Setting::From))
         })?;
-        let mut shift = 0.0;
-        let films = scene.frames.iter().map(|frame| {
-            let ([fx, fy], principal) = match frame.lens {
-                Some(_) => context.fractions(scene, frame, holds, &mut shift)?,
-                None => {
-                    context.notes.warn(message!(
-                        "the input holds no intrinsics, so the camera is given a lens of 36 mm; ",
-                        Setting::Fov,
-                        " with ",
-                        Setting::ImageSize,
-                        " gives the real one"
-                    ));
-                    ([Some(frame.zoom), Some(frame.zoom * USUAL_ASPECT)], [0.5; 2])
-                }
-            };
-            if fx.and(fy).is_none() {
-                context.notes.note(message!(
-                    "the image is taken to be 16:9; ",
-                    Setting::ImageSize,
-                    " gives its real shape"
-                ));
-            }
-            let fx = fx.or(fy.map(|fy| fy / USUAL_ASPECT)).unwrap_or(1.0);
-            // Rounded, so that a zoom leaves the film as it is.
-            let height_mm = (FILM_MM * fx / fy.unwrap_or(fx * USUAL_ASPECT) * 1e10).round() / 1e10;
-            Ok(Film { focal_mm: FILM_MM * fx, height_mm, principal })
-        });
-        let films = films.collect::<Result<Vec<_>>>()?;
-        context.warn_of_shift(holds, shift);
+        let mut max_pixel_error = 0.0;
+        let mut films = Vec::new();
+        for frame in &scene.frames {
+            films.push(film_of(scene, frame, pinhole, &mut max_pixel_error, context)?);
+        }
+        context.warn_of_shift(pinhole, max_pixel_error);
         context.warn_of_32_bits("engines hold", scene.frames.iter().flat_map(center_of));
 
-        let is_path = scene.frames.len() > 1
-            && (scene.sequence == Sequence::Clip || (scene.sequence == Sequence::Path && !scene.is_named()));
-        let times =
-            scene.seconds_from_start().filter(|times| times.len() > 1 && scene.is_path_in_time()).or_else(|| {
-                let fps = is_path.then(|| context.default_fps())?;
-                Some(scene.indices_in_file().0.into_iter().map(|place| place as f64 / fps).collect())
-            });
         let direction = context.notation.direction;
-        let key = |index: usize, seconds| Key {
+        let keyframe = |index: usize, seconds| Keyframe {
             seconds,
             pose: scene.frames[index].pose.directed_for_quaternion(direction),
             film: films[index],
         };
-        let Some(times) = times else {
+        let Some(times) = keyframe_times(scene, context) else {
+            let mut cameras = Vec::new();
+            for (index, frame) in scene.frames.iter().enumerate() {
+                let name = frame.name().map_or(format!("Camera{}", index + 1), String::from);
+                cameras.push(AnimatedCamera { name, keys: vec![keyframe(index, 0.0)] });
+            }
             let stored = context.promised.clone().without(Part::Timestamps);
-            let name = |index: usize| scene.frames[index].name().map_or(format!("Camera{}", index + 1), String::from);
-            let cameras = (0..films.len())
-                .map(|index| AnimatedCamera { name: name(index), keys: vec![key(index, 0.0)] })
-                .collect();
-            return Ok(Self { cameras, fps: 24.0, seconds: 0.0, convention, stored });
+            return Ok(Self { cameras, fps: 24.0, duration_seconds: 0.0, convention, stored });
         };
         if let Some(index) = times.windows(2).position(|pair| pair[1] - pair[0] < 1e-7) {
             return Err(Error::data(format!("the time does not advance from frame {index} to frame {}", index + 1))
@@ -112,35 +85,87 @@ impl Animation {
         if scene.frames[0].seconds().is_some_and(|start| start != 0.0) {
             context.notes.note("the animation starts at time 0");
         }
-        context.notes.note(format!("the animation has {} keys, at {} a second", times.len(), rate(&times)));
-        let keys = times.iter().enumerate().map(|(index, &seconds)| key(index, seconds)).collect();
+        let fps = median_rate(&times);
+        context.notes.note(format!("the animation has {} keys, at {fps} a second", times.len()));
+        let keys = times.iter().enumerate().map(|(index, &seconds)| keyframe(index, seconds)).collect();
         Ok(Self {
             cameras: vec![AnimatedCamera { name: "Camera".into(), keys }],
-            fps: rate(&times),
-            seconds: times[times.len() - 1],
+            fps,
+            duration_seconds: times[times.len() - 1],
             convention,
             stored: context.promised.clone().without(Part::Names),
         })
     }
 
-    /// For each camera a name of letters, digits and `_` that no other has.
+    /// A unique name for each camera, made of letters, digits and `_`.
     pub fn identifiers(&self) -> Vec<String> {
         let mut taken = HashSet::new();
-        let identifier = |(index, camera): (usize, &AnimatedCamera)| {
-            let plain = stem(&camera.name).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-            let mut name =
-                if plain.starts_with(|c: char| c.is_ascii_alphabetic()) { plain } else { format!("_{plain}") };
+        let mut identifiers = Vec::new();
+        for (index, camera) in self.cameras.iter().enumerate() {
+            let mut name = stem(&camera.name).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+                name.insert(0, '_');
+            }
             while !taken.insert(name.clone()) {
                 name += &format!("_{index}");
             }
-            name
-        };
-        self.cameras.iter().enumerate().map(identifier).collect()
+            identifiers.push(name);
+        }
+        identifiers
     }
 }
 
-/// The usual rate of these times, as a whole number if it nearly is one.
-fn rate(times: &[f64]) -> f64 {
+/// A frame's lens as a film back, with defaults for whatever the input does not give.
+fn film_of(
+    scene: &Scene,
+    frame: &Frame,
+    pinhole: Pinhole,
+    max_pixel_error: &mut f64,
+    context: &mut WriteContext<'_>,
+) -> Result<Film> {
+    let ([fx, fy], principal) = if frame.lens.is_some() {
+        context.fractions(scene, frame, pinhole, max_pixel_error)?
+    } else {
+        context.notes.warn(message!(
+            "the input holds no intrinsics, so the camera is given a lens of 36 mm; ",
+            Setting::Fov,
+            " with ",
+            Setting::ImageSize,
+            " gives the real one"
+        ));
+        ([Some(frame.zoom), Some(frame.zoom * DEFAULT_ASPECT)], [0.5; 2])
+    };
+    if fx.is_none() || fy.is_none() {
+        context.notes.note(message!("the image is taken to be 16:9; ", Setting::ImageSize, " gives its real shape"));
+    }
+    let fx = fx.or(fy.map(|fy| fy / DEFAULT_ASPECT)).unwrap_or(1.0);
+    let fy = fy.unwrap_or(fx * DEFAULT_ASPECT);
+    // The height is rounded, so that it stays exactly the same during a zoom.
+    let height_mm = (FILM_WIDTH_MM * fx / fy * 1e10).round() / 1e10;
+    Ok(Film { focal_mm: FILM_WIDTH_MM * fx, height_mm, principal })
+}
+
+/// Each frame's time in seconds, or `None` if the frames are to be separate still cameras.
+fn keyframe_times(scene: &Scene, context: &mut WriteContext<'_>) -> Option<Vec<f64>> {
+    if scene.frames.len() < 2 {
+        return None;
+    }
+    if let Some(times) = scene.seconds_from_start()
+        && scene.is_path_in_time()
+    {
+        return Some(times);
+    }
+    let is_path = scene.sequence == Sequence::Clip || (scene.sequence == Sequence::Path && !scene.is_named());
+    if !is_path {
+        return None;
+    }
+    let fps = context.default_fps();
+    let (indices, _) = scene.indices_in_file();
+    Some(indices.into_iter().map(|index| index as f64 / fps).collect())
+}
+
+/// The median frame rate of these times, rounded to a whole number if it is close to one.
+fn median_rate(times: &[f64]) -> f64 {
     let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     steps.sort_by(f64::total_cmp);
     let rate = 1.0 / steps[steps.len() / 2];

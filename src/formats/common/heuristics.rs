@@ -1,4 +1,4 @@
-//! Telling which data of unknown meaning is shaped like geometry.
+//! Guessing, from its names and its shape, whether data of unknown meaning is geometry.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ use crate::{
     scene::{Attachment, GeometryGuess, Part},
 };
 
-/// Words that tell the members of a triple apart.
+/// Words that name the three components of a vector or a rotation.
 const TRIPLES: [[&str; 3]; 6] = [
     ["x", "y", "z"],
     ["u", "v", "w"],
@@ -20,42 +20,58 @@ const TRIPLES: [[&str; 3]; 6] = [
     ["north", "east", "down"],
 ];
 
-/// The look of each of these names of single numbers, from how they belong together.
+/// Words that name the further components of a quaternion or a covariance.
+const FURTHER_COMPONENTS: [&str; 7] = ["w", "xy", "xz", "yz", "yx", "zx", "zy"];
+
+/// Makes a guess for each of these names of single numbers.
+///
+/// A number is taken for geometry if its name belongs to a numbered series of a suitable length, such as `m0` to `m8`,
+/// or to a triple, such as `vel_x`, `vel_y` and `vel_z`.
 pub(crate) fn of_names<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<GeometryGuess> {
     let names: Vec<String> = names.into_iter().map(str::to_lowercase).collect();
-    let places: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let unnumbered = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
-    let mut series: HashMap<String, usize> = HashMap::new();
-    names.iter().for_each(|name| *series.entry(unnumbered(name)).or_default() += 1);
-    // Those are a lens's radial terms.
-    series.insert("k".into(), 0);
-    let mut guesses: Vec<GeometryGuess> = names
-        .iter()
-        .map(|name| GeometryGuess::geometry_if(GeometryGuess::is_geometric(series[&unnumbered(name)])))
-        .collect();
+    let mut guesses = of_numbered_series(&names);
+    let indices: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
     for name in names.iter().filter(|name| name.len() <= 200) {
         for triple in TRIPLES {
+            mark_components(name, triple, &indices, &mut guesses);
             // A covariance repeats its axis, as in `cov_xx`.
-            let twice = triple.map(|word| word.repeat(2));
-            for words in [triple, twice.each_ref().map(String::as_str)] {
-                for (at, first) in name.match_indices(words[0]) {
-                    let place =
-                        |word| places.get(format!("{}{word}{}", &name[..at], &name[at + first.len()..]).as_str());
-                    if let [Some(&a), Some(&b), Some(&c)] = words.map(place) {
-                        let others = ["w", "xy", "xz", "yz", "yx", "zx", "zy"].into_iter().filter_map(place).copied();
-                        [a, b, c]
-                            .into_iter()
-                            .chain(others)
-                            .for_each(|member| guesses[member] = GeometryGuess::Geometry);
-                    }
-                }
-            }
+            let doubled = triple.map(|word| word.repeat(2));
+            mark_components(name, doubled.each_ref().map(String::as_str), &indices, &mut guesses);
         }
     }
     guesses
 }
 
-/// An array's last axis, or all of it, may be a vector or a matrix.
+/// Guesses from how many names differ from each name only in their digits.
+fn of_numbered_series(names: &[String]) -> Vec<GeometryGuess> {
+    let without_digits = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
+    let mut series_lengths: HashMap<String, usize> = HashMap::new();
+    for name in names {
+        *series_lengths.entry(without_digits(name)).or_default() += 1;
+    }
+    // `k1`, `k2` and so on are a lens's radial distortion terms, which form no vector.
+    series_lengths.insert("k".into(), 0);
+    names
+        .iter()
+        .map(|name| GeometryGuess::geometry_if(GeometryGuess::is_geometric(series_lengths[&without_digits(name)])))
+        .collect()
+}
+
+/// If `name` is the first of three names that differ only in these `words`, marks the whole group as geometry.
+fn mark_components(name: &str, words: [&str; 3], indices: &HashMap<&str, usize>, guesses: &mut [GeometryGuess]) {
+    for (start, first_word) in name.match_indices(words[0]) {
+        let (prefix, suffix) = (&name[..start], &name[start + first_word.len()..]);
+        let index_of = |word: &str| indices.get(format!("{prefix}{word}{suffix}").as_str()).copied();
+        if let [Some(first), Some(second), Some(third)] = words.map(index_of) {
+            let further = FURTHER_COMPONENTS.into_iter().filter_map(index_of);
+            for index in [first, second, third].into_iter().chain(further) {
+                guesses[index] = GeometryGuess::Geometry;
+            }
+        }
+    }
+}
+
+/// Guesses whether an array as a whole, or each of its items, is a vector or a matrix.
 pub(crate) fn of_shape(shape: &[usize]) -> GeometryGuess {
     let shape: Vec<usize> = shape.iter().copied().filter(|&length| length != 1).collect();
     GeometryGuess::geometry_if(match shape[..] {
@@ -67,7 +83,7 @@ pub(crate) fn of_shape(shape: &[usize]) -> GeometryGuess {
     })
 }
 
-/// The comments that have a vector or a matrix in them.
+/// Makes an attachment for each comment that seems to contain a vector or a matrix.
 pub(crate) fn in_comments<'a>(comments: impl Iterator<Item = &'a str>, part: Part) -> impl Iterator<Item = Attachment> {
     let geometric = comments.filter(|comment| GeometryGuess::of_text(comment) == GeometryGuess::Geometry);
     geometric.map(move |comment| {
@@ -75,19 +91,18 @@ pub(crate) fn in_comments<'a>(comments: impl Iterator<Item = &'a str>, part: Par
     })
 }
 
+/// Guesses whether a JSON value is geometry, or contains some at any depth.
 pub(crate) fn of_json(value: &Value) -> GeometryGuess {
     let is_number = |value: &Value| value.is_number() || value.as_str().and_then(number::parse).is_some();
-    let any = |mut values: Box<dyn Iterator<Item = &Value> + '_>| {
-        values.any(|value| of_json(value) == GeometryGuess::Geometry)
-    };
+    let is_geometry = |value: &Value| of_json(value) == GeometryGuess::Geometry;
     GeometryGuess::geometry_if(match value {
         Value::String(text) => return GeometryGuess::of_text(text),
         Value::Array(items) => {
-            (GeometryGuess::is_geometric(items.len()) && items.iter().all(is_number)) || any(Box::new(items.iter()))
+            (GeometryGuess::is_geometric(items.len()) && items.iter().all(is_number)) || items.iter().any(is_geometry)
         }
         Value::Object(members) => {
             let numbers = members.iter().filter(|(_, value)| is_number(value)).map(|(key, _)| key.as_str());
-            of_names(numbers).contains(&GeometryGuess::Geometry) || any(Box::new(members.values()))
+            of_names(numbers).contains(&GeometryGuess::Geometry) || members.values().any(is_geometry)
         }
         _ => false,
     })

@@ -1,4 +1,4 @@
-//! What the JSON formats share.
+//! Helpers that the JSON formats share, mostly for keeping the keys that a scene has no field for.
 
 use serde_json::{Map, Value};
 
@@ -11,65 +11,77 @@ use crate::{
     scene::{Aspect, Attached, Attachment, AttachmentKind, Part},
 };
 
-/// What a key of a JSON object is.
+/// What a key of a JSON object means, which decides how its value is kept.
 #[derive(Clone, Copy)]
 pub(crate) enum Key {
-    /// Its value went into the scene, and a writer sets it anew. Only its place is kept.
+    /// The value is read into the scene, and the writer computes it again. Only the key's position is kept.
     Read,
-    /// The same, for a list of some of the frames. It goes with them.
+    /// Like `Read`, for a list of some of the frames. The key is dropped when the frames change.
     List,
-    /// The file's own spelling of something in the scene, which holds until one of these changes.
+    /// The value is the file's own form of data in the scene. It is kept until one of these aspects changes.
     Spells(&'static [Aspect]),
-    /// No conversion affects it, and another format loses nothing without it.
+    /// No conversion affects the value, and another format loses nothing without it.
     Inert,
-    /// No conversion affects it, but another format cannot hold it.
+    /// No conversion affects the value, but another format cannot store it.
     Unaffected,
-    /// It is copied, though it depends on one of these.
+    /// The value is copied unchanged, although it depends on these aspects.
     Fixed(&'static [Aspect]),
+    /// The meaning of the value is not known.
     Unknown,
 }
 
-/// The value of one key, which only its own format writes back.
+/// The value of one key, which only the format that it was read from writes back.
 #[derive(Debug)]
-struct Member(&'static str, Value);
+struct Member {
+    format_name: &'static str,
+    value: Value,
+}
 
-/// An object's members, each with the kind that `kind_of` gives its key. Those that the scene does
-/// not hold in another way are of `part`.
+/// Makes an attachment of each member of an object, as `kind_of` classifies its key.
+///
+/// The members whose data the scene does not store in another way count as `part`.
 pub(crate) fn attach(
     node: &Node<'_>,
     format: &FormatDescriptor,
     part: Part,
     kind_of: impl Fn(&str) -> Key,
 ) -> Result<Attached> {
-    let is_unknown_number =
-        |(key, value): &(&String, &Value)| value.is_number() && matches!(kind_of(key), Key::Unknown);
-    let mut number_guesses =
-        heuristics::of_names(node.object()?.iter().filter(is_unknown_number).map(|(key, _)| key.as_str())).into_iter();
-    let attachment = |(key, value): (&String, &Value)| {
-        let member = || Member(format.info.name, value.clone());
+    let object = node.object()?;
+    // Single numbers are guessed at together, because names such as `x`, `y` and `z` may form a vector.
+    let unknown_numbers =
+        object.iter().filter(|(key, value)| value.is_number() && matches!(kind_of(key), Key::Unknown));
+    let mut number_guesses = heuristics::of_names(unknown_numbers.map(|(key, _)| key.as_str())).into_iter();
+
+    let mut attached = Attached::default();
+    for (key, value) in object {
+        let member = || Member { format_name: format.info.name, value: value.clone() };
+        let placeholder = || Member { format_name: format.info.name, value: Value::Null };
         let attachment = match kind_of(key) {
-            Key::Read => Attachment::inert(Member(format.info.name, Value::Null)),
-            Key::List => Attachment::inert(Member(format.info.name, Value::Null)).tied_to(&[Aspect::Frames]),
+            Key::Read => Attachment::inert(placeholder()),
+            Key::List => Attachment::inert(placeholder()).tied_to(&[Aspect::Frames]),
             Key::Spells(aspects) => Attachment::inert(member()).tied_to(aspects),
             Key::Inert => Attachment::inert(member()),
             Key::Fixed(aspects) => Attachment::new(AttachmentKind::Fixed(aspects), member()).part(part),
             Key::Unaffected => Attachment::inert(member()).part(part),
             Key::Unknown if value.is_null() => Attachment::inert(member()),
             Key::Unknown => {
-                let guess = if value.is_number() { number_guesses.next() } else { None };
-                Attachment::new(AttachmentKind::Unknown(guess.unwrap_or_else(|| heuristics::of_json(value))), member())
-                    .part(part)
+                let guess_from_name = if value.is_number() { number_guesses.next() } else { None };
+                let guess = guess_from_name.unwrap_or_else(|| heuristics::of_json(value));
+                Attachment::new(AttachmentKind::Unknown(guess), member()).part(part)
             }
         };
-        attachment.labelled(key)
-    };
-    Ok(Attached(node.object()?.iter().map(attachment).collect()))
+        attached.0.push(attachment.labelled(key));
+    }
+    Ok(attached)
 }
 
-/// The members that a file of this format attached, as far as they still hold.
+/// The members that were attached from a file of this format, and that are still valid.
 pub(crate) fn members(attached: &Attached, format: &FormatDescriptor) -> Map<String, Value> {
-    let own = attached.all().filter(|(Member(owner, _), _)| *owner == format.info.name);
-    own.map(|(Member(_, value), attachment)| (attachment.label.to_string(), value.clone())).collect()
+    attached
+        .all::<Member>()
+        .filter(|(member, _)| member.format_name == format.info.name)
+        .map(|(member, attachment)| (attachment.label.to_string(), member.value.clone()))
+        .collect()
 }
 
 /// A pose's matrix of `count` numbers, as a list of rows.
@@ -78,15 +90,15 @@ pub(crate) fn rows(notation: Notation, pose: &Pose, count: usize) -> Value {
     numbers.chunks(notation.row_length(count)).map(|row| list(row.iter().copied())).collect()
 }
 
-/// Names the members of an inner object that is copied whole, but for those that are `known`.
+/// Makes an attachment that names each unknown member of an inner object which is copied whole.
 pub(crate) fn unknown_within(value: &Value, known: &[&str], part: Part) -> Vec<Attachment> {
     let members = value.as_object().into_iter().flatten().filter(|(key, _)| !known.contains(&key.as_str()));
     members.map(|(key, value)| Attachment::unknown(key, heuristics::of_json(value), part)).collect()
 }
 
-/// How a file's own keys for its lenses count pixels. It stays as long as they do.
+/// The pixel convention of a file's original lens keys. It stays attached as long as those keys are valid.
 #[derive(Debug, PartialEq)]
 pub(crate) struct LensKeys(pub ImageConvention);
 
-/// What ends a file's own spelling of its lenses.
+/// The aspects whose change invalidates a file's original lens keys.
 pub(crate) const LENSES: &[Aspect] = &[Aspect::Lenses, Aspect::Frames];

@@ -1,4 +1,4 @@
-//! `chan`: Nuke's frame, position, Euler angles and vertical field of view on each line.
+//! `chan`: Nuke's camera file. Each line has a frame number, a position, Euler angles and a vertical field of view.
 
 use crate::{
     AngleUnit, Convention, EulerConvention, Pose, Result, Rotation,
@@ -42,44 +42,49 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
+/// The number at the start of a frame's line.
 #[derive(Debug)]
-struct Number(i64);
+struct FrameNumber(i64);
 
-/// The convention's sequence, or else Nuke's. The file does not store it, so a note names it.
-fn sequence(convention: Option<&Convention>, side: Setting, notes: &mut Notes) -> Result<EulerConvention> {
-    let euler = convention
-        .and_then(Convention::euler)
-        .map_or_else(|| FORMAT.info.name.parse::<Convention>()?.require_euler(), Ok)?;
+/// The convention's Euler sequence, or else Nuke's.
+///
+/// The file does not store the sequence, so a note names it, and the `setting` that changes it.
+fn euler_sequence(convention: Option<&Convention>, setting: Setting, notes: &mut Notes) -> Result<EulerConvention> {
+    let euler = match convention.and_then(Convention::euler) {
+        Some(euler) => euler,
+        None => FORMAT.info.name.parse::<Convention>()?.require_euler()?,
+    };
     let order: String = euler.factors().iter().rev().map(|&(axis, _)| ['X', 'Y', 'Z'][axis]).collect();
     let other = if order == "XYZ" { "`chan` is Nuke's ZXY" } else { "`chan:euler=extrinsic-xyz` is Blender's XYZ" };
     notes.note(message!(
         "a chan file does not store its rotation order, and {order} was assumed; for ",
-        side,
+        setting,
         ", {other}"
     ));
     Ok(euler)
 }
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let (euler, direction) = (
-        sequence(context.convention.as_ref(), Setting::From, &mut context.notes)?,
-        context.notation(&FORMAT.info).direction,
-    );
+    let euler = euler_sequence(context.convention.as_ref(), Setting::From, &mut context.notes)?;
+    let direction = context.notation(&FORMAT.info).direction;
     let mut scene = Scene { sequence: Sequence::Clip, ..Scene::default() };
     let margins = text.for_each_row(&mut context.notes, |row| {
-        let (number, position, angles) =
-            (row.whole("a frame's number")?, row.numbers::<3>("a position")?, row.numbers("three angles")?);
-        let view = (!row.is_done())
-            .then(|| focal_fraction(row.number("a vertical field of view")?.to_radians()))
-            .transpose()?;
+        let number = row.whole("a frame's number")?;
+        let position = row.numbers::<3>("a position")?;
+        let angles = row.numbers("three angles")?;
+        let focal_y = if row.is_done() {
+            None
+        } else {
+            Some(focal_fraction(row.number("a vertical field of view")?.to_radians())?)
+        };
         row.finish()?;
-        let rigid =
-            Rotation::from_euler(euler, AngleUnit::Degrees, angles).and_then(|turn| Rigid::new(turn, position.into()));
+        let rigid = Rotation::from_euler(euler, AngleUnit::Degrees, angles)
+            .and_then(|rotation| Rigid::new(rotation, position.into()));
         if let Some(rigid) = context.skipped.accept(rigid, format_args!("frame {number}"))? {
-            let lens = view.map(|focal| scene.add_lens(Lens::centered([None, Some(focal)])));
+            let lens = focal_y.map(|focal| scene.add_lens(Lens::centered([None, Some(focal)])));
             scene.frames.push(Frame {
                 lens,
-                attached: [Attachment::inert(Number(number))].into(),
+                attached: [Attachment::inert(FrameNumber(number))].into(),
                 ..Frame::new(Pose { direction, rigid })
             });
         }
@@ -87,7 +92,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     })?;
     scene.last_comments = margins.into_comments(&mut context.notes);
     let numbers = Vec::from_iter(
-        scene.frames.iter().filter_map(|frame| frame.attached.payload().map(|&Number(number)| i128::from(number))),
+        scene.frames.iter().filter_map(|frame| frame.attached.payload().map(|&FrameNumber(number)| i128::from(number))),
     );
     if !context.skipped.any() && numbers.windows(2).any(|pair| pair[1] - pair[0] != 1) {
         context.notes.warn(message!(
@@ -102,21 +107,29 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
-    let (euler, mut shift) = (sequence(context.convention.as_ref(), Setting::To, &mut context.notes)?, 0.0);
-    let poses =
-        Vec::from_iter(scene.frames.iter().map(|frame| frame.pose.directed_for_quaternion(context.notation.direction)));
-    let (angles, mut text) = (continuous_degrees(euler, poses.iter().map(|pose| pose.rotation)), Vec::new());
+    let euler = euler_sequence(context.convention.as_ref(), Setting::To, &mut context.notes)?;
+    let direction = context.notation.direction;
+    let poses: Vec<Rigid> = scene.frames.iter().map(|frame| frame.pose.directed_for_quaternion(direction)).collect();
+    let angles = continuous_degrees(euler, poses.iter().map(|pose| pose.rotation));
+    let (indices_in_file, _) = scene.indices_in_file();
 
-    for (((frame, pose), angles), place) in scene.frames.iter().zip(&poses).zip(angles).zip(scene.indices_in_file().0) {
-        let view = frame
-            .lens
-            .map(|_| context.fractions(scene, frame, Pinhole::CenteredFy, &mut shift)?.0[1].ok_or_else(no_size))
-            .transpose()?;
-        let number = frame.attached.payload().map_or(place as f64 + 1.0, |&Number(number)| number as f64);
-        let numbers = [number].into_iter().chain(pose.translation.iter().copied()).chain(angles);
-        number::push_line(&mut text, b'\t', numbers.chain(view.map(|focal| fov_radians(focal).to_degrees())));
+    let mut text = Vec::new();
+    let mut max_pixel_error = 0.0;
+    for (index, (frame, index_in_file)) in scene.frames.iter().zip(indices_in_file).enumerate() {
+        let frame_number = match frame.attached.payload() {
+            Some(&FrameNumber(number)) => number as f64,
+            None => index_in_file as f64 + 1.0,
+        };
+        let mut numbers = vec![frame_number];
+        numbers.extend(poses[index].translation.iter());
+        numbers.extend(angles[index]);
+        if frame.lens.is_some() {
+            let ([_, focal_y], _) = context.fractions(scene, frame, Pinhole::CenteredFy, &mut max_pixel_error)?;
+            numbers.push(fov_radians(focal_y.ok_or_else(no_size)?).to_degrees());
+        }
+        number::push_line(&mut text, b'\t', numbers);
     }
-    context.warn_of_shift(Pinhole::CenteredFy, shift);
+    context.warn_of_shift(Pinhole::CenteredFy, max_pixel_error);
     let stored = context.write_output(|out| Ok(out.write_all(&text)?))?;
     // A zoom is written as a field of view, so it needs a lens.
     Ok(stored.with(Part::Zoom, !scene.lenses.is_empty()))

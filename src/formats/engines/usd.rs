@@ -1,12 +1,12 @@
 //! `usd`: cameras in a .usda file.
 
-use std::fmt::Write;
+use nalgebra::Vector4;
 
 use crate::{
     Direction, Result,
     convention::PartialNotation,
     error::{Setting, message},
-    formats::common::animation::{Animation, FILM_MM, Key},
+    formats::common::animation::{AnimatedCamera, Animation, FILM_WIDTH_MM, Keyframe},
     io::{
         format::{FormatDescriptor, FormatInfo, Pinhole, Stored, WorldRule, WriteContext, WriteSupport, Writer},
         syntax::number::joined,
@@ -32,7 +32,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-fn quoted(text: &str) -> String {
+fn string_literal(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
         c if c.is_ascii_control() => format!("\\x{:02x}", u32::from(c)),
@@ -41,8 +41,8 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
-/// One value if they are all the same, and otherwise one for each time code.
-fn attribute(declaration: &str, codes: &[f64], values: impl Iterator<Item = Vec<f64>>) -> String {
+/// The text of an attribute: a single value if all the values are equal, and otherwise a sample for each time code.
+fn attribute(declaration: &str, time_codes: &[f64], values: impl Iterator<Item = Vec<f64>>) -> String {
     let text =
         |value: Vec<f64>| if value.len() == 1 { joined("", value) } else { format!("({})", joined(", ", value)) };
     let values: Vec<String> = values.map(text).collect();
@@ -50,58 +50,94 @@ fn attribute(declaration: &str, codes: &[f64], values: impl Iterator<Item = Vec<
         return format!("        {declaration} = {}\n", values[0]);
     }
     let samples =
-        codes.iter().zip(values).map(|(&code, value)| format!("            {}: {value},\n", joined("", [code])));
+        time_codes.iter().zip(values).map(|(&code, value)| format!("            {}: {value},\n", joined("", [code])));
     format!("        {declaration}.timeSamples = {{\n{}        }}\n", String::from_iter(samples))
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let animation = Animation::of(scene, Pinhole::Whole, context)?;
-    let (per_meter, up) =
-        (animation.convention.unit().per_meter(), animation.convention.world().unit_vector(Direction::Up));
+    let per_meter = animation.convention.unit().per_meter();
+    let up = animation.convention.world().unit_vector(Direction::Up);
     if up.y <= 0.0 && up.z <= 0.0 {
         context.notes.warn(message!(
             "USD's up is y or z, and this world's is neither, so importers will show it tipped over; leave out ",
             Setting::KeepWorld
         ));
     }
-    let code = |seconds: f64| {
-        let code = seconds * animation.fps;
-        if (code - code.round()).abs() < 1e-5 { code.round() } else { code }
-    };
-    let [unit, fps, end] = [1.0 / per_meter, animation.fps, code(animation.seconds)].map(|number| joined("", [number]));
+    let up_axis = if up.z > 0.0 { "Z" } else { "Y" };
+    let end_code = time_code(animation.duration_seconds, animation.fps);
+    let [unit, fps, end] = [1.0 / per_meter, animation.fps, end_code].map(|number| joined("", [number]));
     let mut text = format!(
-        "#usda 1.0\n(\n    defaultPrim = \"Cameras\"\n    upAxis = \"{}\"\n    metersPerUnit = {unit}\n    timeCodesPerSecond = {fps}\n    framesPerSecond = {fps}\n    startTimeCode = 0\n    endTimeCode = {end}\n)\n\ndef Xform \"Cameras\"\n{{\n",
-        if up.z > 0.0 { "Z" } else { "Y" }
+        r#"#usda 1.0
+(
+    defaultPrim = "Cameras"
+    upAxis = "{up_axis}"
+    metersPerUnit = {unit}
+    timeCodesPerSecond = {fps}
+    framesPerSecond = {fps}
+    startTimeCode = 0
+    endTimeCode = {end}
+)
+
+def Xform "Cameras"
+{{
+"#
     );
-    // A lens is measured in tenths of the scene's unit.
-    let length = |mm: f64| vec![mm * per_meter / 100.0];
     for (camera, identifier) in animation.cameras.iter().zip(animation.identifiers()) {
-        let (keys, codes) = (camera.keys.iter(), Vec::from_iter(camera.keys.iter().map(|key| code(key.seconds))));
-        let each =
-            |declaration, value: &dyn Fn(&Key) -> Vec<f64>| attribute(declaration, &codes, keys.clone().map(value));
-        // Matrices would be blended entry by entry, and shrink. Quaternions keep to one side, for players that blend them so.
-        let turns = keys.clone().scan(nalgebra::Vector4::x(), |last, key| {
-            let turn = nalgebra::Vector4::from(key.pose.rotation.to_wxyz()).normalize();
-            *last = turn * 1.0_f64.copysign(turn.dot(last));
-            Some(last.as_slice().into())
-        });
-        let attributes = [
-            each("float2 clippingRange", &|_| vec![0.01 * per_meter, 1e4 * per_meter]),
-            each("float focalLength", &|key| length(key.film.focal_mm)),
-            each("float horizontalAperture", &|_| length(FILM_MM)),
-            each("float verticalAperture", &|key| length(key.film.height_mm)),
-            each("float horizontalApertureOffset", &|key| length((0.5 - key.film.principal[0]) * FILM_MM)),
-            each("float verticalApertureOffset", &|key| length((key.film.principal[1] - 0.5) * key.film.height_mm)),
-            each("double3 xformOp:translate", &|key| key.pose.translation.as_slice().into()),
-            attribute("quatd xformOp:orient", &codes, turns),
-        ];
-        let _ = write!(
-            text,
-            "    def Camera \"{identifier}\" (\n        displayName = {}\n    )\n    {{\n{}        uniform token[] xformOpOrder = [\"xformOp:translate\", \"xformOp:orient\"]\n    }}\n",
-            quoted(&camera.name),
-            attributes.concat()
-        );
+        text += &camera_prim(camera, &identifier, animation.fps, per_meter);
     }
     context.write_bytes(|out| Ok(writeln!(out, "{text}}}")?))?;
     Ok(animation.stored)
+}
+
+/// A time counted in frames, rounded to a whole frame if it is very close to one.
+fn time_code(seconds: f64, fps: f64) -> f64 {
+    let code = seconds * fps;
+    if (code - code.round()).abs() < 1e-5 { code.round() } else { code }
+}
+
+/// The text that defines one camera.
+fn camera_prim(camera: &AnimatedCamera, identifier: &str, fps: f64, units_per_meter: f64) -> String {
+    let time_codes: Vec<f64> = camera.keys.iter().map(|key| time_code(key.seconds, fps)).collect();
+    let sampled = |declaration, value: &dyn Fn(&Keyframe) -> Vec<f64>| {
+        attribute(declaration, &time_codes, camera.keys.iter().map(value))
+    };
+    // A lens is measured in tenths of the scene's unit.
+    let length = |mm: f64| vec![mm * units_per_meter / 100.0];
+    let attributes = [
+        sampled("float2 clippingRange", &|_| vec![0.01 * units_per_meter, 1e4 * units_per_meter]),
+        sampled("float focalLength", &|key| length(key.film.focal_mm)),
+        sampled("float horizontalAperture", &|_| length(FILM_WIDTH_MM)),
+        sampled("float verticalAperture", &|key| length(key.film.height_mm)),
+        sampled("float horizontalApertureOffset", &|key| length((0.5 - key.film.principal[0]) * FILM_WIDTH_MM)),
+        sampled("float verticalApertureOffset", &|key| length((key.film.principal[1] - 0.5) * key.film.height_mm)),
+        sampled("double3 xformOp:translate", &|key| key.pose.translation.as_slice().into()),
+        // The rotation is a quaternion, because matrices would be interpolated entry by entry, and would shrink.
+        attribute("quatd xformOp:orient", &time_codes, continuous_quaternions(&camera.keys).into_iter()),
+    ]
+    .concat();
+    let display_name = string_literal(&camera.name);
+    format!(
+        r#"    def Camera "{identifier}" (
+        displayName = {display_name}
+    )
+    {{
+{attributes}        uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]
+    }}
+"#
+    )
+}
+
+/// Each keyframe's w, x, y and z, with the sign that is nearer to the previous quaternion.
+///
+/// This is for players that interpolate quaternions without looking at their signs.
+fn continuous_quaternions(keys: &[Keyframe]) -> Vec<Vec<f64>> {
+    let mut quaternions = Vec::new();
+    let mut previous = Vector4::x();
+    for key in keys {
+        let quaternion = Vector4::from(key.pose.rotation.to_wxyz()).normalize();
+        previous = quaternion * 1.0_f64.copysign(quaternion.dot(&previous));
+        quaternions.push(previous.as_slice().into());
+    }
+    quaternions
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::{
     Intrinsics, Pose, Result,
     convention::{Notation, PartialNotation},
-    error::{Setting, message, wording::quoted},
+    error::{Setting, message, notes::Notes, wording::quoted},
     formats::common::json::{self, Key, LENSES},
     io::{
         format::{
@@ -40,16 +40,20 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-/// The viewer's keyframes, without their poses.
+/// The viewer's keyframes. Their poses are in the same attachment, in the same order.
 #[derive(Debug)]
 struct Keyframes(Vec<Keyframe>);
 
 #[derive(Debug)]
 struct Keyframe {
     members: Value,
-    /// The old viewer wrote the matrix column by column, inside a string.
-    is_old: bool,
+    /// Whether the matrix is in the form of the old viewer, which wrote it column by column inside a string.
+    is_legacy: bool,
 }
+
+/// The keys of a keyframe whose meaning is known.
+const KEYFRAME_KEYS: [&str; 7] =
+    ["matrix", "fov", "aspect", "render_time", "properties", "override_transition_enabled", "override_transition_sec"];
 
 fn kind_of(key: &str) -> Key {
     match key {
@@ -63,62 +67,55 @@ fn kind_of(key: &str) -> Key {
 }
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let top_kind =
+    let kind_at_top =
         |key: &str| if key == "crop" && root.get(key).is_some() { Key::Fixed(&[Aspect::World]) } else { kind_of(key) };
-    let attached = json::attach(root, &FORMAT, Part::Keys, top_kind)?;
+    let attached = json::attach(root, &FORMAT, Part::Keys, kind_at_top)?;
     let mut scene = Scene { attached, ..Scene::default() };
     let notation = context.notation(&FORMAT.info);
     let size = [root.require("render_width")?.whole()?, root.require("render_height")?.whole()?];
-    let kind = root.optional("camera_type", Node::string)?.unwrap_or("perspective");
+    let camera_type = root.optional("camera_type", Node::string)?.unwrap_or("perspective");
     // `ns-render` spreads the frames over `seconds`, and never looks at `fps`.
     let count = root.require("camera_path")?.items()?.len() as f64;
     let seconds = root.get("seconds").and_then(|seconds| seconds.positive().ok());
     let fps = seconds.map(|seconds| count / seconds).or(root.optional("fps", Node::positive)?);
     for (index, node) in root.require("camera_path")?.items()?.enumerate() {
-        let Some(pose) =
-            context.accept(notation.read_matrix(&node.require("camera_to_world")?.numbers(&[16, 12])?), &node)?
-        else {
-            continue;
-        };
-        let lens = match kind.to_lowercase().as_str() {
+        let matrix = node.require("camera_to_world")?.numbers(&[16, 12])?;
+        let Some(pose) = context.accept(notation.read_matrix(&matrix), &node)? else { continue };
+        let lens = match camera_type.to_lowercase().as_str() {
             "perspective" => Intrinsics::from_fov_y_degrees(size, node.require("fov")?.number()?)
                 .map_err(|error| error.within(&node))?
                 .into(),
-            _ => Lens::unsupported(format!("the camera type {}", quoted(kind))),
+            _ => Lens::unsupported(format!("the camera type {}", quoted(camera_type))),
         };
         let attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind_of)?;
         let frame = Frame { lens: Some(scene.add_lens(lens)), attached, ..Frame::new(pose) };
         scene.frames.push(frame.with_seconds(fps.map_or(f64::NAN, |fps| index as f64 / fps)));
     }
-    let keyframes = root.optional("keyframes", |list| list.items()?.map(|node| keyframe(&node, notation)).collect());
-    let (keyframes, poses): (Vec<_>, Vec<_>) = keyframes
-        .unwrap_or_else(|error| {
-            context.notes.warn(format!(
-                "the viewer's keyframes cannot be read, and are left out: {}",
-                error.to_string().lines().next().unwrap_or_default()
-            ));
-            None
-        })
-        .unwrap_or_default();
-    let known = [
-        "matrix",
-        "fov",
-        "aspect",
-        "render_time",
-        "properties",
-        "override_transition_enabled",
-        "override_transition_sec",
-    ];
-    scene
-        .attached
-        .0
-        .extend(keyframes.iter().flat_map(|keyframe| json::unknown_within(&keyframe.members, &known, Part::Keys)));
-    let part = (!poses.is_empty()).then_some(Part::Keys);
-    scene.attached.push(Attachment::new(AttachmentKind::Poses(poses), Keyframes(keyframes)).part(part));
+    attach_keyframes(root, notation, &mut scene, &mut context.notes);
     Ok(scene)
 }
 
-fn keyframe(node: &Node<'_>, notation: Notation) -> Result<(Keyframe, Pose)> {
+/// Keeps the viewer's keyframes, so that they are converted with the path. Unreadable ones only cause a warning.
+fn attach_keyframes(root: &Node<'_>, notation: Notation, scene: &mut Scene, notes: &mut Notes) {
+    let parsed = root.optional("keyframes", |list| list.items()?.map(|node| read_keyframe(&node, notation)).collect());
+    let (keyframes, poses): (Vec<Keyframe>, Vec<Pose>) = match parsed {
+        Ok(keyframes_and_poses) => keyframes_and_poses.unwrap_or_default(),
+        Err(error) => {
+            notes.warn(format!(
+                "the viewer's keyframes cannot be read, and are left out: {}",
+                error.to_string().lines().next().unwrap_or_default()
+            ));
+            (Vec::new(), Vec::new())
+        }
+    };
+    for keyframe in &keyframes {
+        scene.attached.0.extend(json::unknown_within(&keyframe.members, &KEYFRAME_KEYS, Part::Keys));
+    }
+    let part = (!poses.is_empty()).then_some(Part::Keys);
+    scene.attached.push(Attachment::new(AttachmentKind::Poses(poses), Keyframes(keyframes)).part(part));
+}
+
+fn read_keyframe(node: &Node<'_>, notation: Notation) -> Result<(Keyframe, Pose)> {
     let matrix = node.require("matrix")?;
     let pose: Pose = match matrix.value.as_str() {
         Some(text) => {
@@ -128,26 +125,34 @@ fn keyframe(node: &Node<'_>, notation: Notation) -> Result<(Keyframe, Pose)> {
         None => notation.read_matrix(&matrix.numbers(&[16])?)?,
     };
     let members = json::merged(node.value.clone(), json!({ "matrix": null }));
-    Ok((Keyframe { members, is_old: matrix.value.is_string() }, pose))
+    Ok((Keyframe { members, is_legacy: matrix.value.is_string() }, pose))
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
-    let (mut top, notation) = (Value::from(json::members(&scene.attached, &FORMAT)), context.notation);
+    let notation = context.notation;
+    let mut top = Value::from(json::members(&scene.attached, &FORMAT));
+    // This stays empty if the input's own lens keys are still valid.
     let mut lenses = Vec::new();
     if top.get("render_width").is_none() {
         lenses = context.pinholes(scene, Pinhole::CenteredFy)?;
         let [width, height] = lenses[0].size();
         if lenses.iter().any(|lens| lens.size() != [width, height]) {
-            context.notes.warn(format!("the images differ in size; all are rendered at {width}x{height}, each with its own vertical field of view"));
+            context.notes.warn(format!(
+                "the images differ in size; all are rendered at {width}x{height}, \
+                 each with its own vertical field of view"
+            ));
         }
         top =
             json::merged(top, json!({ "camera_type": "perspective", "render_width": width, "render_height": height }));
     }
     if top.get("fps").or(top.get("seconds")).is_none() {
-        let fps = rate(scene, context);
+        let fps = mean_rate(scene, context);
         top = json::merged(top, json!({ "fps": fps, "seconds": scene.frames.len() as f64 / fps }));
-    } else if let Some(seconds) = top["seconds"].as_f64().filter(|&seconds| seconds > 0.0 && !lenses.is_empty()) {
+    } else if let Some(seconds) = top["seconds"].as_f64()
+        && seconds > 0.0
+        && !lenses.is_empty()
+    {
         top["fps"] = ((1e9 * scene.frames.len() as f64 / seconds).round() / 1e9).into();
     }
     if !FORMAT.is_source_of(scene) {
@@ -158,12 +163,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
             " takes poses there"
         ));
     }
-    let keyframes = scene.attached.all().flat_map(|(Keyframes(keyframes), poses)| keyframes.iter().zip(poses.poses()));
-    let keyframes = keyframes.map(|(Keyframe { members, is_old }, pose)| {
-        let matrix = json::list(if *is_old { notation.transposed() } else { notation }.write_matrix(pose, 16));
-        json::merged(members.clone(), json!({ "matrix": if *is_old { matrix.to_string().into() } else { matrix } }))
-    });
-    top = json::merged(top, json!({ "keyframes": keyframes.collect::<Value>(), "camera_path": null }));
+    top = json::merged(top, json!({ "keyframes": write_keyframes(scene, notation), "camera_path": null }));
 
     let mut frames = scene.frames.iter().enumerate().map(|(index, frame)| {
         let mut members = json::merged(
@@ -172,18 +172,35 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         );
         if let Some(lens) = lenses.get(index) {
             members["fov"] = lens.to_fov_degrees()[1].into();
-            members["aspect"] = (f64::from(lenses[0].size()[0]) / f64::from(lenses[0].size()[1])).into();
+            let [width, height] = lenses[0].size();
+            members["aspect"] = (f64::from(width) / f64::from(height)).into();
         }
         members
     });
     context.write_output(|out| json::print(out, &top, Some((&["camera_path"], &mut frames))))
 }
 
+/// The viewer's keyframes as a list, each in the form that it was read in.
+fn write_keyframes(scene: &Scene, notation: Notation) -> Value {
+    let mut list = Vec::new();
+    for (Keyframes(keyframes), attachment) in scene.attached.all() {
+        for (keyframe, pose) in keyframes.iter().zip(attachment.poses()) {
+            let matrix = if keyframe.is_legacy {
+                json::list(notation.transposed().write_matrix(pose, 16)).to_string().into()
+            } else {
+                json::list(notation.write_matrix(pose, 16))
+            };
+            list.push(json::merged(keyframe.members.clone(), json!({ "matrix": matrix })));
+        }
+    }
+    list.into()
+}
+
 /// The frames' mean rate. The format has no other record of time.
-fn rate(scene: &Scene, context: &mut WriteContext<'_>) -> f64 {
-    let times = scene.seconds_from_start().filter(|_| scene.is_path_in_time()).unwrap_or_default();
-    let Some(&span) = times.last().filter(|&&span| span > 1e-9) else { return context.default_fps() };
-    let step = span / (times.len() - 1) as f64;
+fn mean_rate(scene: &Scene, context: &mut WriteContext<'_>) -> f64 {
+    let times = if scene.is_path_in_time() { scene.seconds_from_start().unwrap_or_default() } else { Vec::new() };
+    let Some(&duration) = times.last().filter(|&&duration| duration > 1e-9) else { return context.default_fps() };
+    let step = duration / (times.len() - 1) as f64;
     if times.iter().enumerate().any(|(index, time)| (time - step * index as f64).abs() > step / 2.0) {
         context.notes.warn(message!(
             "the frames are uneven in time, but will be played at an even rate; ",

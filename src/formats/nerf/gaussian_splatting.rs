@@ -45,44 +45,44 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
+fn kind_of(key: &str) -> Key {
+    match key {
+        "position" | "rotation" | "img_name" | "width" | "height" | "fx" | "fy" => Key::Read,
+        "id" => Key::Inert,
+        _ => Key::Unknown,
+    }
+}
+
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let mut scene = Scene { sequence: Sequence::Photos, naming: Naming::Stems("images/".into()), ..Scene::default() };
     let notation = context.notation(&FORMAT.info);
     for node in root.items()? {
         let position = nalgebra::Vector3::from_row_slice(&node.require("position")?.numbers(&[3])?);
-        let turned = notation.read_matrix(&node.require("rotation")?.numbers(&[9])?);
-        let pose = turned.and_then(|pose| Ok(Pose { rigid: Rigid::new(pose.rigid.rotation, position)?, ..pose }));
+        let orientation = notation.read_matrix(&node.require("rotation")?.numbers(&[9])?);
+        let pose = orientation.and_then(|pose| Ok(Pose { rigid: Rigid::new(pose.rigid.rotation, position)?, ..pose }));
         let Some(pose) = context.accept(pose, &node)? else { continue };
         let size = [node.require("width")?.whole()?, node.require("height")?.whole()?];
-        let numbers = [
-            node.require("fx")?.number()?,
-            node.require("fy")?.number()?,
-            f64::from(size[0]) / 2.0,
-            f64::from(size[1]) / 2.0,
-        ];
-        let frame = Frame {
-            name: node.optional("img_name", Node::string)?.map(Into::into),
-            lens: Some(scene.add_lens(
-                Intrinsics::new(size, numbers, ImageConvention::COLMAP).map_err(|error| error.within(&node))?.into(),
-            )),
-            attached: json::attach(&node, &FORMAT, Part::FrameKeys, |key| match key {
-                "position" | "rotation" | "img_name" | "width" | "height" | "fx" | "fy" => Key::Read,
-                "id" => Key::Inert,
-                _ => Key::Unknown,
-            })?,
-            ..Frame::new(pose)
-        };
-        scene.frames.push(frame);
+        let [fx, fy] = [node.require("fx")?.number()?, node.require("fy")?.number()?];
+        // The format stores no principal point, so it is the centre of the image.
+        let [cx, cy] = size.map(|side| f64::from(side) / 2.0);
+        let name = node.optional("img_name", Node::string)?.map(Into::into);
+        let intrinsics =
+            Intrinsics::new(size, [fx, fy, cx, cy], ImageConvention::COLMAP).map_err(|error| error.within(&node))?;
+        let lens = Some(scene.add_lens(intrinsics.into()));
+        let attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind_of)?;
+        scene.frames.push(Frame { name, lens, attached, ..Frame::new(pose) });
     }
     Ok(scene)
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (lenses, names, notation) =
-        (context.pinholes(scene, Pinhole::Centered)?, context.image_names(scene, Names::Stems)?, context.notation);
+    let lenses = context.pinholes(scene, Pinhole::Centered)?;
+    let names = context.image_names(scene, Names::Stems)?;
+    let notation = context.notation;
     let mut cameras = scene.frames.iter().enumerate().map(|(index, frame)| {
         let original = json::members(&frame.attached, &FORMAT);
-        let ([width, height], [fx, fy, ..]) = (lenses[index].size(), lenses[index].fx_fy_cx_cy());
+        let [width, height] = lenses[index].size();
+        let [fx, fy, ..] = lenses[index].fx_fy_cx_cy();
         let camera = json!({
             "id": original.get("id").cloned().unwrap_or(index.into()),
             "img_name": names[index],

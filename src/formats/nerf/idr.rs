@@ -5,7 +5,7 @@ use nalgebra::{Matrix3, Matrix3x4, Matrix4, Point3, Vector3};
 use crate::{
     CameraToWorld, Error, Result, Rotation,
     convention::PartialNotation,
-    error::wording::quoted,
+    error::{notes::Notes, wording::quoted},
     formats::common::{
         heuristics,
         reconstruction::{self, Reconstruction},
@@ -45,26 +45,29 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-/// The two attachments of the sphere.
+/// Marks the attachment that holds the bounding sphere's centre.
 #[derive(Debug)]
-struct Center;
-#[derive(Debug)]
-struct Radius;
+struct SphereCenter;
 
-/// The file has the inverse of each matrix too.
+/// Marks the attachment that holds the bounding sphere's radius.
 #[derive(Debug)]
-struct Inverses;
+struct SphereRadius;
+
+/// Marks a scene whose file also has the inverse of each matrix.
+#[derive(Debug)]
+struct HasInverses;
 
 fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
-    let is_open = start.starts_with(b"PK") && context.options.array.is_none() && context.options.columns.is_none();
-    let in_directory =
+    let start_contains = |text: &[u8]| memchr::memmem::find(start, text).is_some();
+    let is_array_chosen = context.options.array.is_some() || context.options.columns.is_some();
+    let is_candidate = start.starts_with(b"PK") && !is_array_chosen && start_contains(b"_mat_");
+    let lists_first_camera =
         || context.seekable(start).and_then(Archive::open).is_ok_and(|archive| archive.find("world_mat_0").is_some());
-    let may_be = is_open && memchr::memmem::find(start, b"_mat_").is_some();
-    Confidence::Certain.when(may_be && (memchr::memmem::find(start, b"world_mat_").is_some() || in_directory()))
+    Confidence::Certain.when(is_candidate && (start_contains(b"world_mat_") || lists_first_camera()))
 }
 
-/// A 4×4 or 3×4 matrix, without its last row.
-fn matrix(member: &Member) -> Result<Matrix3x4<f64>> {
+/// Reads the first three rows of a 4×4 or 3×4 matrix.
+fn read_matrix(member: &Member) -> Result<Matrix3x4<f64>> {
     let bytes = member.unpack()?;
     let array = Array::parse(&bytes)?;
     if !matches!(array.shape[..], [3 | 4, 4]) {
@@ -77,16 +80,18 @@ fn matrix(member: &Member) -> Result<Matrix3x4<f64>> {
     Ok(Matrix3x4::from_row_slice(&array.numbers()?[..12]))
 }
 
-/// K and [R | t] of a projection matrix, both by rows.
-fn split(projection: Matrix3x4<f64>) -> Result<(Vec<f64>, Vec<f64>)> {
-    // Any multiple of the matrix projects alike, so take the one whose last row is a unit vector that looks ahead.
+/// Decomposes a projection matrix into K and [R | t], both listed by rows.
+fn decompose(projection: Matrix3x4<f64>) -> Result<(Vec<f64>, Vec<f64>)> {
+    // Every multiple of the matrix is the same projection. Take the one whose last row starts with the unit vector
+    // of the viewing direction.
     let left = projection.fixed_columns::<3>(0);
     let projection = projection / left.row(2).norm().copysign(left.determinant());
+    // `a`, `b` and `z` are the rows of K·R. Making them orthonormal gives `x`, `y` and `z`, the rows of R.
     let [a, b, z] = [0, 1, 2].map(|row| Vector3::from(projection.fixed_view::<1, 3>(row, 0).transpose()));
     let y = (b - z * b.dot(&z)).normalize();
     let x = y.cross(&z);
-    // 32-bit numbers leave a skew where there was none.
-    let skew = Some(a.dot(&y)).filter(|skew| skew.abs() > 1e-6 * a.dot(&x)).unwrap_or(0.0);
+    // Rounding to 32 bits leaves a small skew where there was none.
+    let skew = if a.dot(&y).abs() > 1e-6 * a.dot(&x) { a.dot(&y) } else { 0.0 };
     let k = Matrix3::new(a.dot(&x), a.dot(&y), a.dot(&z), 0.0, b.dot(&y), b.dot(&z), 0.0, 0.0, 1.0);
     let pose = k.solve_upper_triangular(&projection).filter(|pose| pose.iter().all(|number| number.is_finite()));
     let pose = pose.ok_or_else(|| Error::invalid_pose("the matrix is no camera's projection"))?;
@@ -95,19 +100,12 @@ fn split(projection: Matrix3x4<f64>) -> Result<(Vec<f64>, Vec<f64>)> {
 
 fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let archive = Archive::open(context.seekable(source)?)?;
-    let number = |member: &Member, kind: &str| member.name().strip_prefix(kind)?.parse::<usize>().ok();
-    let mut cameras: Vec<_> =
-        archive.0.iter().filter_map(|member| Some((number(member, "world_mat_")?, member))).collect();
-    cameras.sort_by_key(|(number, _)| *number);
-    if let Some(missing) =
-        (0..cameras.len().max(1)).find(|&place| cameras.get(place).is_none_or(|(number, _)| *number != place))
-    {
-        return Err(Error::data(format!("the archive has no `world_mat_{missing}`")));
-    }
-    let (image, notation) = (context.image(&FORMAT.info), context.notation(&FORMAT.info));
+    let projections = projection_members(&archive)?;
+    let image = context.image(&FORMAT.info);
+    let notation = context.notation(&FORMAT.info);
     let mut model = Reconstruction::new(image);
-    for (_, member) in cameras {
-        let (k, pose) = match split(matrix(member)?) {
+    for member in projections {
+        let (k, pose) = match decompose(read_matrix(member)?) {
             Ok((k, pose)) => (k, notation.read_matrix(&pose)),
             Err(error) => (Vec::new(), Err(error)),
         };
@@ -115,109 +113,151 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
         model.set_lens(|| reconstruction::lens_of_k(&k, None, image).map_err(|error| error.within(member.name())))?;
     }
     let mut scene = Scene { sequence: Sequence::SortedPhotos, ..model.finish(context)? };
-    let spheres = archive
-        .0
-        .iter()
-        .filter(|member| number(member, "scale_mat_").is_some())
-        .map(matrix)
-        .collect::<Result<Vec<_>>>()?;
-    if let Some(sphere) = spheres.first() {
-        let (linear, radius) = (sphere.fixed_columns::<3>(0), sphere.column(0).norm());
-        if spheres.iter().any(|other| other != sphere)
-            || !(linear - Matrix3::identity() * radius).iter().all(|off| off.abs() <= 1e-6 * radius)
-        {
-            context
-                .notes
-                .warn("the scale matrices are not all one scale and shift, so the sphere of the first stands for them");
+    attach_sphere(&archive, &mut scene, &mut context.notes)?;
+    attach_other_arrays(&archive, &mut scene);
+    Ok(scene.into())
+}
+
+/// The number that follows `prefix` in the member's name.
+fn number_after(prefix: &str, member: &Member) -> Option<usize> {
+    member.name().strip_prefix(prefix)?.parse().ok()
+}
+
+/// The members `world_mat_0`, `world_mat_1` and so on, in order. There must be at least one, and no gap.
+fn projection_members(archive: &Archive) -> Result<Vec<&Member>> {
+    let mut numbered: Vec<_> =
+        archive.0.iter().filter_map(|member| Some((number_after("world_mat_", member)?, member))).collect();
+    numbered.sort_by_key(|(number, _)| *number);
+    for index in 0..numbered.len().max(1) {
+        if numbered.get(index).is_none_or(|(number, _)| *number != index) {
+            return Err(Error::data(format!("the archive has no `world_mat_{index}`")));
         }
-        let center = CameraToWorld::new(Rotation::IDENTITY, sphere.column(3).into())?;
-        scene
-            .attached
-            .push(Attachment::new(AttachmentKind::Points(vec![center.position()]), Center).part(Part::Sphere));
-        scene.attached.push(Attachment::new(AttachmentKind::Lengths(vec![radius]), Radius));
     }
+    Ok(numbered.into_iter().map(|(_, member)| member).collect())
+}
+
+/// Attaches the bounding sphere that the first `scale_mat` describes, if there is one.
+fn attach_sphere(archive: &Archive, scene: &mut Scene, notes: &mut Notes) -> Result<()> {
+    let members = archive.0.iter().filter(|member| number_after("scale_mat_", member).is_some());
+    let matrices = members.map(read_matrix).collect::<Result<Vec<_>>>()?;
+    let Some(first) = matrices.first() else { return Ok(()) };
+    let radius = first.column(0).norm();
+    let deviation = first.fixed_columns::<3>(0) - Matrix3::identity() * radius;
+    let is_uniform_scale = deviation.iter().all(|entry| entry.abs() <= 1e-6 * radius);
+    if !is_uniform_scale || matrices.iter().any(|other| other != first) {
+        notes.warn("the scale matrices are not all one scale and shift, so the sphere of the first stands for them");
+    }
+    let center = CameraToWorld::new(Rotation::IDENTITY, first.column(3).into())?.position();
+    scene.attached.push(Attachment::new(AttachmentKind::Points(vec![center]), SphereCenter).part(Part::Sphere));
+    scene.attached.push(Attachment::new(AttachmentKind::Lengths(vec![radius]), SphereRadius));
+    Ok(())
+}
+
+/// Attaches the arrays that the writer cannot compute from the scene.
+fn attach_other_arrays(archive: &Archive, scene: &mut Scene) {
     for member in &archive.0 {
         let kind = match member.name().trim_end_matches(|c: char| c.is_ascii_digit()) {
             "world_mat_" | "scale_mat_" => continue,
             "world_mat_inv_" | "scale_mat_inv_" => {
-                scene.attached.push(Attachment::inert(Inverses));
+                scene.attached.push(Attachment::inert(HasInverses));
                 continue;
             }
             "camera_mat_" | "camera_mat_inv_" => AttachmentKind::Fixed(&[Aspect::Frames]),
-            _ => AttachmentKind::Unknown(heuristics::of_shape(
-                &member.header().map(|array| array.shape).unwrap_or_default(),
-            )),
+            _ => {
+                let shape = member.header().map(|array| array.shape).unwrap_or_default();
+                AttachmentKind::Unknown(heuristics::of_shape(&shape))
+            }
         };
         scene.attached.push(Attachment::new(kind, member.clone()).labelled(member.name()).part(Part::Arrays));
     }
-    Ok(scene.into())
 }
 
-/// A sphere around most of the points or else, where the cameras look, one that reaches halfway to the nearest.
+/// The centre and radius of a sphere around most of the points.
+///
+/// With too few points, the sphere is where the cameras look, and reaches halfway to the nearest camera.
 fn guess_sphere(scene: &Scene) -> (Point3<f64>, f64) {
-    let share = |mut numbers: Vec<f64>, share: f64| {
-        numbers.sort_by(f64::total_cmp);
-        numbers.get((numbers.len() as f64 * share) as usize).copied().unwrap_or(0.0)
-    };
     let points = &scene.cloud.positions;
     if points.len() >= 10 {
-        let center = Point3::from([0, 1, 2].map(|axis| share(points.iter().map(|point| point[axis]).collect(), 0.5)));
-        return (center, 1.1 * share(points.iter().map(|point| (point - center).norm()).collect(), 0.95));
+        let center = Point3::from([0, 1, 2].map(|axis| quantile(points.iter().map(|point| point[axis]), 0.5)));
+        return (center, 1.1 * quantile(points.iter().map(|point| (point - center).norm()), 0.95));
     }
-    let (mut sum, mut target) = (Matrix3::zeros(), Vector3::zeros());
+    // Solve the normal equations for the point that is nearest to all the optical axes.
+    let mut normal_matrix = Matrix3::zeros();
+    let mut right_side = Vector3::zeros();
     for pose in scene.frames.iter().map(|frame| frame.camera_to_world()) {
-        let ahead = pose.transform_direction(Vector3::z());
-        // The small rest keeps the answer among the cameras if their axes are parallel.
-        let across = Matrix3::identity() - ahead * ahead.transpose() * (1.0 - 1e-6);
-        (sum, target) = (sum + across, target + across * pose.translation());
+        let forward = pose.transform_direction(Vector3::z());
+        // The factor just below 1 keeps the solution among the cameras if their axes are parallel.
+        let across = Matrix3::identity() - forward * forward.transpose() * (1.0 - 1e-6);
+        normal_matrix += across;
+        right_side += across * pose.translation();
     }
-    let center = Point3::from(sum.try_inverse().map_or(Vector3::zeros(), |inverse| inverse * target));
-    (
-        center,
-        share(scene.frames.iter().map(|frame| (frame.camera_to_world().position() - center).norm()).collect(), 0.0)
-            / 2.0,
-    )
+    let center = Point3::from(normal_matrix.try_inverse().map_or(Vector3::zeros(), |inverse| inverse * right_side));
+    let distances = scene.frames.iter().map(|frame| (frame.camera_to_world().position() - center).norm());
+    (center, quantile(distances, 0.0) / 2.0)
+}
+
+/// The number that `fraction` of the numbers lie below, or zero if there are none.
+fn quantile(numbers: impl Iterator<Item = f64>, fraction: f64) -> f64 {
+    let mut numbers: Vec<f64> = numbers.collect();
+    numbers.sort_by(f64::total_cmp);
+    numbers.get((numbers.len() as f64 * fraction) as usize).copied().unwrap_or(0.0)
+}
+
+fn attached_sphere(scene: &Scene) -> Option<(Point3<f64>, f64)> {
+    let (_, center) = scene.attached.find::<SphereCenter>()?;
+    let (_, radius) = scene.attached.find::<SphereRadius>()?;
+    Some((*center.points().first()?, *radius.lengths().first()?))
+}
+
+/// The `scale_mat` to write. There is none if the input was an IDR file without one.
+fn scale_matrix(scene: &Scene, notes: &mut Notes) -> Option<Matrix4<f64>> {
+    let (center, radius) = match attached_sphere(scene) {
+        Some(sphere) => sphere,
+        None if FORMAT.is_source_of(scene) => return None,
+        None => {
+            notes.note("the input has no bounding sphere, so `scale_mat` is a guess; the object must lie within it");
+            guess_sphere(scene)
+        }
+    };
+    // NeuS reads only one scale and the translation from this matrix, so it never holds a rotation.
+    let scale = if radius > 0.0 { radius } else { 1.0 };
+    Some(homogeneous(&(Matrix3::identity() * scale), &center.coords))
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (matrices, order, notation) =
-        (reconstruction::matrices_k(scene, context)?, reconstruction::in_name_order(scene, context), context.notation);
-    let own = scene.attached.find::<Center>().zip(scene.attached.find::<Radius>());
-    let own = own.and_then(|((_, center), (_, radius))| Some((*center.points().first()?, *radius.lengths().first()?)));
-    let guess = (own.is_none() && !FORMAT.is_source_of(scene)).then(|| {
-        context
-            .notes
-            .note("the input has no bounding sphere, so `scale_mat` is a guess; the object must lie within it");
-        guess_sphere(scene)
-    });
-    // NeuS reads only one scale and the shift from it, so it never holds a turn.
-    let sphere = own.or(guess).map(|(center, radius)| {
-        homogeneous(&(Matrix3::identity() * if radius > 0.0 { radius } else { 1.0 }), &center.coords)
-    });
+    let matrices_k = reconstruction::matrices_k(scene, context)?;
+    let order = reconstruction::in_name_order(scene, context);
+    let notation = context.notation;
+    let scale_matrix = scale_matrix(scene, &mut context.notes);
+    let has_inverses = scene.attached.payload::<HasInverses>().is_some();
     context.write_output(|out| {
         let mut archive = ArchiveWriter::new(out);
         for (number, &index) in order.iter().enumerate() {
-            let pose = Matrix4::from_row_iterator(notation.write_matrix(&scene.frames[index].pose, 16));
-            let world = Matrix3::from_row_slice(&matrices[index]).to_homogeneous() * pose;
-            for (kind, matrix) in [("world_mat", world)].into_iter().chain(sphere.map(|sphere| ("scale_mat", sphere))) {
-                let inverse = scene.attached.payload::<Inverses>().and(matrix.try_inverse());
-                for (ending, matrix) in [("", matrix)].into_iter().chain(inverse.map(|inverse| ("_inv", inverse))) {
-                    let mut bytes = Vec::new();
-                    write_array::<f64, _>(
-                        &mut bytes,
-                        "<f8",
-                        &[4, 4],
-                        matrix.transpose().iter().map(|number| Ok(number + 0.0)),
-                    )?;
-                    archive.add(&format!("{kind}{ending}_{number}.npy"), &bytes)?;
+            let mut add_matrix = |name: &str, matrix: Matrix4<f64>| -> Result<()> {
+                archive.add(&format!("{name}_{number}.npy"), &npy_bytes(&matrix)?)?;
+                if has_inverses && let Some(inverse) = matrix.try_inverse() {
+                    archive.add(&format!("{name}_inv_{number}.npy"), &npy_bytes(&inverse)?)?;
                 }
+                Ok(())
+            };
+            let pose = Matrix4::from_row_iterator(notation.write_matrix(&scene.frames[index].pose, 16));
+            add_matrix("world_mat", Matrix3::from_row_slice(&matrices_k[index]).to_homogeneous() * pose)?;
+            if let Some(scale_matrix) = scale_matrix {
+                add_matrix("scale_mat", scale_matrix)?;
             }
         }
-        scene
-            .attached
-            .all::<Member>()
-            .filter(|_| FORMAT.is_source_of(scene))
-            .try_for_each(|(member, _)| archive.copy(member))?;
+        if FORMAT.is_source_of(scene) {
+            for (member, _) in scene.attached.all::<Member>() {
+                archive.copy(member)?;
+            }
+        }
         archive.finish()
     })
+}
+
+fn npy_bytes(matrix: &Matrix4<f64>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    // Adding zero makes a negative zero positive.
+    write_array::<f64, _>(&mut bytes, "<f8", &[4, 4], matrix.transpose().iter().map(|number| Ok(number + 0.0)))?;
+    Ok(bytes)
 }

@@ -1,4 +1,4 @@
-//! `--apply` and `--undo`: a world transform that a file records.
+//! The `apply` and `undo` options, which move the world by a transform that a file records.
 
 use std::path::Path;
 
@@ -21,53 +21,73 @@ use crate::{
 
 #[derive(Clone, Copy, PartialEq)]
 enum TransformKind {
-    /// From COLMAP's world to a trained model's.
+    /// Nerfstudio's dataparser transform, from COLMAP's world to a trained model's.
     Dataparser,
-    /// From the original world to that of a transforms.json.
+    /// The `applied_transform` of a transforms.json, from the original world to that of the file.
     Applied,
+    /// A bare matrix, in a text or NumPy file.
     Plain,
 }
 
-/// The move that a recorded transform asks for. It also sets the world of the scene's convention to
-/// the one that the move leads to.
+/// The step that applies or undoes the transform in `file`.
+///
+/// This also sets the world of the scene's convention to the world that the step leads to.
 pub(crate) fn recorded_move(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Step> {
     let bytes = InputFiles(&mut scene.files).read_bytes(file);
     let parsed = bytes.and_then(|bytes| parse(&bytes, &mut scene.notes));
     let (kind, matrix) = parsed.map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?;
     let is_unrecorded = kind != TransformKind::Plain && scene.applied_transform.is_identity();
     if is_unrecorded && undo {
-        // To undo a transform is to say that the scene has been through it.
+        // Undoing a transform implies that it was applied to the scene before.
         scene.applied_transform = AppliedTransform::from_rows(matrix.transpose().as_slice(), 1.0);
-    } else if let Some(own) = scene
-        .convention
-        .as_ref()
-        .filter(|own| is_unrecorded && !transforms::is_recorded(scene) && own.world() != crate::Axes::RDF)
+    } else if is_unrecorded
+        && !transforms::is_recorded(scene)
+        && let Some(convention) = &scene.convention
+        && convention.world() != crate::Axes::RDF
     {
         scene.notes.warn(format!(
-            "the input records no transform, so its `{own}` world is taken as the one that the transform starts from; \
-             if it was converted from COLMAP's, convert it back first"
+            "the input records no transform, so its `{convention}` world is taken as the one that the transform \
+             starts from; if it was converted from COLMAP's, convert it back first"
         ));
     }
-    let inverse = |matrix: Matrix4<f64>| matrix.try_inverse().unwrap_or_else(Matrix4::zeros);
-    let matrix = match (kind, undo) {
-        (_, true) => inverse(matrix),
-        (TransformKind::Plain, false) => matrix,
-        // These start from the original world, and so include what the scene has been through.
-        (TransformKind::Applied, false) => matrix * inverse(scene.applied_transform.to_matrix()),
-        // A dataparser's scale includes the `applied_scale`, but its shift was found after that.
-        (TransformKind::Dataparser, false) => {
-            let applied = Matrix4::new_scaling(transforms::applied_scale(scene));
-            inverse(applied) * matrix * inverse(scene.applied_transform.to_matrix()) * applied
-        }
-    };
+    let matrix = matrix_from_current_world(kind, matrix, undo, scene);
     let step = Step::Move(similarity(&matrix).map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?);
-    let (Some(target), TransformKind::Dataparser | TransformKind::Applied) = (target, kind) else {
-        return Ok(step);
-    };
+    if let Some(target) = target
+        && kind != TransformKind::Plain
+    {
+        set_resulting_world(scene, kind, undo, target, file)?;
+    }
+    Ok(step)
+}
 
-    let [colmap, nerfstudio] =
-        ["colmap", "nerfstudio"].map(|name| name.parse().map(|convention: Convention| convention.world()));
-    let (colmap, nerfstudio) = (colmap?, nerfstudio?);
+/// The matrix that moves the scene from where it is, given the matrix that the file records.
+fn matrix_from_current_world(kind: TransformKind, recorded: Matrix4<f64>, undo: bool, scene: &Scene) -> Matrix4<f64> {
+    let inverse = |matrix: Matrix4<f64>| matrix.try_inverse().unwrap_or_else(Matrix4::zeros);
+    if undo {
+        return inverse(recorded);
+    }
+    match kind {
+        TransformKind::Plain => recorded,
+        // The other two kinds start from the original world, so they include what was applied to the scene already.
+        TransformKind::Applied => recorded * inverse(scene.applied_transform.to_matrix()),
+        // A dataparser's scale includes the `applied_scale`, but its translation was computed after that scaling.
+        TransformKind::Dataparser => {
+            let scaling = Matrix4::new_scaling(transforms::applied_scale(scene));
+            inverse(scaling) * recorded * inverse(scene.applied_transform.to_matrix()) * scaling
+        }
+    }
+}
+
+/// Sets the world of the scene's convention to the one that a transform of Nerfstudio's leads to.
+fn set_resulting_world(
+    scene: &mut Scene,
+    kind: TransformKind,
+    undo: bool,
+    target: &Convention,
+    file: &Path,
+) -> Result<()> {
+    let colmap = "colmap".parse::<Convention>()?.world();
+    let nerfstudio = "nerfstudio".parse::<Convention>()?.world();
     if scene.convention.as_ref().is_some_and(|convention| convention.handedness() != colmap.handedness()) {
         return Err(
             Error::usage("the transform is between right-handed worlds, and the input is left-handed").in_file(file)
@@ -80,20 +100,23 @@ pub(crate) fn recorded_move(file: &Path, undo: bool, scene: &mut Scene, target: 
             " leads out of it"
         ));
     }
-    // Toward COLMAP or Nerfstudio the transform takes the place of the change of world. Only
-    // undoing a dataparser goes on, to meet the transforms.json that the model was trained on.
-    let (reached, owner) = if undo { (colmap, "COLMAP's") } else { (nerfstudio, "Nerfstudio's") };
-    let stays = [colmap, nerfstudio].contains(&target.world()) && !(undo && kind == TransformKind::Dataparser);
-    let world = if stays { target.world() } else { reached };
+    // If the target has COLMAP's or Nerfstudio's world, the transform replaces the change of world. The exception is
+    // undoing a dataparser: there the change still follows, to match the transforms.json that the model was trained on.
+    let (reached, whose) = if undo { (colmap, "COLMAP's") } else { (nerfstudio, "Nerfstudio's") };
+    let replaces_world_change =
+        [colmap, nerfstudio].contains(&target.world()) && !(undo && kind == TransformKind::Dataparser);
+    let world = if replaces_world_change { target.world() } else { reached };
     if world != target.world() {
         scene.notes.note(message!(
-            "the transform leads to {owner} world, which is then converted to that of `{target}`; ",
+            "the transform leads to {whose} world, which is then converted to that of `{target}`; ",
             Setting::KeepWorld,
             " leaves it"
         ));
     }
-    scene.convention.iter_mut().for_each(|convention| convention.settings.world = world);
-    Ok(step)
+    if let Some(convention) = &mut scene.convention {
+        convention.settings.world = world;
+    }
+    Ok(())
 }
 
 fn parse(bytes: &[u8], notes: &mut Notes) -> Result<(TransformKind, Matrix4<f64>)> {
@@ -106,15 +129,14 @@ fn parse(bytes: &[u8], notes: &mut Notes) -> Result<(TransformKind, Matrix4<f64>
         }
         text::parse_numbers(&text.lines().filter(|line| !is_comment(line)).collect::<Vec<_>>().join("\n"))?
     };
-    match numbers[..] {
-        [_, _, _, _, _, _, _, _, _, _, _, _] | [.., 0.0, 0.0, 0.0, 1.0] if matches!(numbers.len(), 12 | 16) => {
-            Ok((TransformKind::Plain, AppliedTransform::from_rows(&numbers, 1.0).to_matrix()))
-        }
-        _ => Err(Error::data(format!(
+    let is_affine_4x4 = numbers.len() == 16 && numbers.ends_with(&[0.0, 0.0, 0.0, 1.0]);
+    if numbers.len() != 12 && !is_affine_4x4 {
+        return Err(Error::data(format!(
             "found {} numbers, expected a 3×4 matrix, or a 4×4 that ends in 0 0 0 1",
             numbers.len()
-        ))),
+        )));
     }
+    Ok((TransformKind::Plain, AppliedTransform::from_rows(&numbers, 1.0).to_matrix()))
 }
 
 fn read_json(root: &Node<'_>) -> Result<(TransformKind, Matrix4<f64>)> {
@@ -129,20 +151,19 @@ fn read_json(root: &Node<'_>) -> Result<(TransformKind, Matrix4<f64>)> {
     Ok((TransformKind::Applied, transforms::recorded(root)?.ok_or_else(missing)?.to_matrix()))
 }
 
+/// Splits a matrix into a rotation, a uniform scale and a translation, and fails if it is anything else.
 fn similarity(matrix: &Matrix4<f64>) -> Result<SimilarityMatrix3<f64>> {
     let linear = matrix.fixed_view::<3, 3>(0, 0);
     let scale = (linear.norm_squared() / 3.0).sqrt();
-    let rotation = Rotation::from_matrix(&(linear / scale))
-        .ok()
-        .filter(|_| scale.is_normal() && matrix.iter().all(|number| number.is_finite()));
-    let rotation = rotation.ok_or_else(|| {
-        Error::data("the transform is not a rotation with one scale and a shift").with_hint(message!(
-            "a mirror is a change of convention: say it with ",
-            Setting::From,
-            " and ",
-            Setting::To
-        ))
-    })?;
+    let is_valid = scale.is_normal() && matrix.iter().all(|number| number.is_finite());
+    let rotation = match Rotation::from_matrix(&(linear / scale)) {
+        Ok(rotation) if is_valid => rotation,
+        _ => {
+            let hint =
+                message!("a mirror is a change of convention: say it with ", Setting::From, " and ", Setting::To);
+            return Err(Error::data("the transform is not a rotation with one scale and a shift").with_hint(hint));
+        }
+    };
     Ok(SimilarityMatrix3::from_parts(
         matrix.fixed_view::<3, 1>(0, 3).into_owned().into(),
         Rotation3::from_matrix_unchecked(rotation.to_matrix()),

@@ -1,6 +1,6 @@
 //! `motionctrl`: a JSON list of world-to-camera matrices, each as 12 numbers.
 
-use std::fs::File;
+use std::{fs::File, path::Path};
 
 use serde_json::Value;
 
@@ -36,44 +36,49 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-const FRAMES: usize = 16;
+/// The number of poses that the model takes.
+const FRAME_COUNT: usize = 16;
 
-fn has_owners_name(context: &ReadContext<'_>) -> bool {
+fn has_motionctrl_name(context: &ReadContext<'_>) -> bool {
     name_of(context.name).starts_with("test_camera")
 }
 
-/// Any list of 3×4 matrices looks the same, and most are camera-to-world. So it takes the owner's kind of name, or
-/// else its count of frames where nothing has been said of the file.
+/// All lists of 3×4 matrices look the same, and most are camera-to-world. So a file is taken for MotionCtrl's only if
+/// it is named as MotionCtrl's files are, or if it has the model's number of frames and no convention was given.
 fn probe(start: &[u8], context: &ReadContext<'_>) -> Confidence {
     let is_list = start.iter().filter(|byte| byte.is_ascii_graphic()).take(2).eq(b"[[")
         && context.has_extension(&["json"])
         && context.options.columns.is_none();
-    let has_shape = || {
-        let small =
-            File::open(context.name).ok().filter(|file| file.metadata().is_ok_and(|found| found.len() < 1 << 16));
-        let document = small.and_then(|file| json::parse(file, &mut Notes::default()).ok()).unwrap_or_default();
-        document.as_array().is_some_and(|rows| {
-            rows.len() == FRAMES && rows.iter().all(|row| row.as_array().is_some_and(|row| row.len() == 12))
-        })
-    };
-    Confidence::Certain.when(
-        is_list
-            && (has_owners_name(context) || (context.is_file && context.options.convention.is_none() && has_shape())),
-    )
+    let may_guess = context.is_file && context.options.convention.is_none();
+    Confidence::Certain
+        .when(is_list && (has_motionctrl_name(context) || (may_guess && has_motionctrl_shape(context.name))))
+}
+
+/// Whether the file is small, and is a list of 16 lists of 12 items.
+fn has_motionctrl_shape(path: &Path) -> bool {
+    let Ok(file) = File::open(path) else { return false };
+    if !file.metadata().is_ok_and(|metadata| metadata.len() < 1 << 16) {
+        return false;
+    }
+    let Ok(Value::Array(rows)) = json::parse(file, &mut Notes::default()) else { return false };
+    rows.len() == FRAME_COUNT && rows.iter().all(|row| row.as_array().is_some_and(|row| row.len() == 12))
 }
 
 fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
-    if !context.options.is_format_given && !has_owners_name(context) {
+    if !context.options.is_format_given && !has_motionctrl_name(context) {
         context.notes.warn(message!(
             "16 lists of 12 numbers were taken as MotionCtrl's, which are world-to-camera; ",
             Setting::InFormat,
             " says `motionctrl` or `kitti`"
         ));
     }
-    let (document, notation) = (json::parse(source, &mut context.notes)?, context.notation(&FORMAT.info));
+    let document = json::parse(source, &mut context.notes)?;
+    let notation = context.notation(&FORMAT.info);
     let mut scene = Scene { sequence: Sequence::Clip, ..Scene::default() };
     for node in Node::root(&document).items()? {
-        scene.frames.extend(context.accept(notation.read_matrix(&node.numbers(&[12])?), &node)?.map(Frame::new));
+        if let Some(pose) = context.accept(notation.read_matrix(&node.numbers(&[12])?), &node)? {
+            scene.frames.push(Frame::new(pose));
+        }
     }
     Ok(scene.into())
 }
@@ -81,7 +86,7 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
-    context.warn_of_frame_count(scene, FRAMES, None);
+    context.warn_of_frame_count(scene, FRAME_COUNT, None);
     let document: Value =
         scene.frames.iter().map(|frame| json::list(context.notation.write_matrix(&frame.pose, 12))).collect();
     context.write_output(|out| json::print(out, &document, None))

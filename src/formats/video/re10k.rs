@@ -1,4 +1,4 @@
-//! `re10k`: RealEstate10K and CameraCtrl. A URL, then a time, intrinsics and a 3×4 matrix to a line.
+//! `re10k`: RealEstate10K and CameraCtrl. After a URL, each line has a time, intrinsics and a 3×4 matrix.
 
 use std::io::Write;
 
@@ -39,17 +39,17 @@ fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
     Confidence::Certain.when(matches!(table::widths(text, context)[..], [19, ..] | [_, 19, 19, ..]))
 }
 
-/// The first line.
+/// The file's first line.
 #[derive(Debug)]
 struct Url(String);
 
-/// What stands for the time in every line of a file that has none.
+/// The value in the time column of every line, in a file that has no real times.
 #[derive(Debug)]
-struct NoTime(Timestamp);
+struct PlaceholderTime(Timestamp);
 
 /// The two numbers that follow the intrinsics.
 #[derive(Debug)]
-struct Unused([f64; 2]);
+struct UnusedNumbers([f64; 2]);
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut scene = Scene::default();
@@ -57,36 +57,41 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut margins = text.for_each_row(&mut context.notes, |row| {
         let time = Timestamp::parse(row.word("a time")?, TimeUnit::Microseconds, true)
             .ok_or_else(|| Error::data("expected a time in microseconds"))?;
-        let ([fx, fy, cx, cy], unused, matrix) =
-            (row.numbers("fx fy cx cy")?, row.numbers("two unused numbers")?, row.numbers::<12>("a 3×4 matrix")?);
+        let [fx, fy, cx, cy] = row.numbers("fx fy cx cy")?;
+        let unused = row.numbers("two unused numbers")?;
+        let matrix = row.numbers::<12>("a 3×4 matrix")?;
         row.finish()?;
         let pose = match notation.read_matrix(&matrix) {
             Ok(pose) => pose,
             Err(error) => return context.skipped.skip(error.at_line(row.line)),
         };
         context.skipped.keep(1);
+        // This call only checks that the numbers are valid intrinsics.
         Intrinsics::from_fractions([1, 1], [fx, fy, cx, cy])?;
         let lens = Some(scene.add_lens(Lens::in_fractions([Some(fx), Some(fy)], [cx, cy])));
         scene.frames.push(Frame {
             time: Some(time),
             lens,
-            attached: [Attachment::inert(Unused(unused))].into(),
+            attached: [Attachment::inert(UnusedNumbers(unused))].into(),
             ..Frame::new(pose)
         });
         Ok(())
     })?;
     if scene.frames.len() > 1 && scene.frames.windows(2).all(|pair| pair[0].time == pair[1].time) {
         context.notes.note("the times are all the same, as in Wan-Fun's files, so the frames are taken to have none");
-        scene
-            .attached
-            .0
-            .extend(scene.frames[0].time.clone().map(|time| Attachment::inert(NoTime(time)).tied_to(&[Aspect::Times])));
-        scene.frames.iter_mut().for_each(|frame| frame.time = None);
+        if let Some(time) = scene.frames[0].time.clone() {
+            scene.attached.push(Attachment::inert(PlaceholderTime(time)).tied_to(&[Aspect::Times]));
+        }
+        for frame in &mut scene.frames {
+            frame.time = None;
+        }
         scene.sequence = Sequence::Clip;
     }
-    scene.attached.0.extend(margins.titles.pop().map(|(_, url)| Attachment::inert(Url(url))));
+    if let Some((_, url)) = margins.titles.pop() {
+        scene.attached.push(Attachment::inert(Url(url)));
+    }
     scene.last_comments = margins.into_comments(&mut context.notes);
-    if scene.frames.iter().any(|frame| !matches!(frame.attached.payload(), Some(Unused([0.0, 0.0])))) {
+    if scene.frames.iter().any(|frame| !matches!(frame.attached.payload(), Some(UnusedNumbers([0.0, 0.0])))) {
         context
             .notes
             .warn("the two numbers after the intrinsics are not zero; they may be a distortion, and are not used");
@@ -108,22 +113,21 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         ));
     }
     // Readers skip the first line whatever it holds.
-    let (mut text, mut shift) =
-        (format!("{}\n", scene.attached.payload().map_or("no-url", |Url(url)| url)).into_bytes(), 0.0);
-    let no_time = scene.attached.payload().map(|NoTime(time)| time);
-    let fps = (!scene.is_timed() && no_time.is_none()).then(|| context.default_fps());
+    let url = scene.attached.payload().map_or("no-url", |Url(url)| url);
+    let mut text = format!("{url}\n").into_bytes();
+    let mut max_pixel_error = 0.0;
+    let placeholder_time = scene.attached.payload().map(|PlaceholderTime(time)| time);
+    let fps = (!scene.is_timed() && placeholder_time.is_none()).then(|| context.default_fps());
     for (index, frame) in scene.frames.iter().enumerate() {
-        let ([Some(fx), Some(fy)], [cx, cy]) = context.fractions(scene, frame, Pinhole::Whole, &mut shift)? else {
+        let ([Some(fx), Some(fy)], [cx, cy]) = context.fractions(scene, frame, Pinhole::Whole, &mut max_pixel_error)?
+        else {
             return Err(no_size());
         };
-        let unused = frame.attached.payload().map_or([0.0; 2], |&Unused(unused)| unused);
-        let time = frame
-            .time
-            .as_ref()
-            .or(no_time)
-            .cloned()
-            .filter(|_| fps.is_none())
-            .unwrap_or_else(|| Timestamp::from_seconds(index as f64 / fps.unwrap_or(1.0)));
+        let unused = frame.attached.payload().map_or([0.0; 2], |&UnusedNumbers(unused)| unused);
+        let time = match (fps, frame.time.as_ref().or(placeholder_time)) {
+            (None, Some(time)) => time.clone(),
+            _ => Timestamp::from_seconds(index as f64 / fps.unwrap_or(1.0)),
+        };
         write!(text, "{} ", time.whole(TimeUnit::Microseconds).digits())?;
         number::push_line(
             &mut text,
@@ -131,6 +135,6 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
             [fx, fy, cx, cy].into_iter().chain(unused).chain(context.notation.write_matrix(&frame.pose, 12)),
         );
     }
-    context.warn_of_shift(Pinhole::Whole, shift);
+    context.warn_of_shift(Pinhole::Whole, max_pixel_error);
     context.write_output(|out| Ok(out.write_all(&text)?))
 }

@@ -53,53 +53,63 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
+/// The name of the camera that was read, which the writer uses again.
 #[derive(Debug)]
 struct CameraName(String);
 
-/// The same pose in the mirror image of its world. The model sees only relative poses, and those stay.
+/// Reads a matrix as the same pose in the mirror image of its world.
+///
+/// The model sees only relative poses, which the mirror does not change.
 fn in_mirrored_world(numbers: &[f64], notation: Notation) -> Result<Pose> {
     let mirror = SignedPermutation::between("FLU".parse::<Axes>()?, "FRU".parse()?).to_matrix::<f64>().to_homogeneous();
     notation.read_matrix((Matrix4::from_row_slice(numbers) * mirror).transpose().as_slice())
 }
 
+/// The camera that the `camera` option names, or else the file's first.
+fn choose_camera<'a>(root: &Node<'a>, context: &mut ReadContext<'_>) -> Result<&'a str> {
+    let names: Vec<&str> = root.require("frame0")?.object()?.keys().map(String::as_str).collect();
+    if let Some(wanted) = context.options.camera.as_deref() {
+        return names.iter().copied().find(|name| *name == wanted).ok_or_else(|| unknown("camera", wanted, &names));
+    }
+    let Some((&first, others)) = names.split_first() else { return Err(Error::data("`frame0` has no camera")) };
+    if !others.is_empty() {
+        let others = others.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
+        context.notes.warn(message!(
+            "only ",
+            quoted(first),
+            " was read; ",
+            Setting::Camera,
+            " chooses it, or one of {others}"
+        ));
+    }
+    Ok(first)
+}
+
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let names = Vec::from_iter(root.require("frame0")?.object()?.keys().map(String::as_str));
-    let name = match (context.options.camera.as_deref(), &names[..]) {
-        (Some(wanted), _) => {
-            *names.iter().find(|name| **name == wanted).ok_or_else(|| unknown("camera", wanted, &names))?
-        }
-        (None, []) => return Err(Error::data("`frame0` has no camera")),
-        (None, [first, others @ ..]) => {
-            if !others.is_empty() {
-                let others = others.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", ");
-                context.notes.warn(message!(
-                    "only ",
-                    quoted(first),
-                    " was read; ",
-                    Setting::Camera,
-                    " chooses it, or one of {others}"
-                ));
-            }
-            first
-        }
-    };
-    let (notation, mut is_mirrored) = (context.notation(&FORMAT.info), None);
+    let name = choose_camera(root, context)?;
+    let notation = context.notation(&FORMAT.info);
     let mut scene = Scene {
         sequence: Sequence::Clip,
         attached: [Attachment::inert(CameraName(name.into()))].into(),
         ..Scene::default()
     };
+    // The first matrix that is valid in either reading decides whether the whole file is mirrored.
+    let mut is_mirrored = None;
     for index in 0..root.object()?.len() {
         let node = root.require(&format!("frame{index}"))?.require(name)?;
-        let numbers = text::parse_numbers(node.string()?)
-            .ok()
-            .filter(|numbers| numbers.len() == 16)
-            .ok_or_else(|| node.mismatch("four rows of four numbers"))?;
-        let (plain, mirrored) = (notation.read_matrix(&numbers), in_mirrored_world(&numbers, notation));
-        is_mirrored = is_mirrored.or((plain.is_ok() || mirrored.is_ok()).then_some(plain.is_err()));
-        scene
-            .frames
-            .extend(context.accept(if is_mirrored == Some(true) { mirrored } else { plain }, &node)?.map(Frame::new));
+        let numbers = match text::parse_numbers(node.string()?) {
+            Ok(numbers) if numbers.len() == 16 => numbers,
+            _ => return Err(node.mismatch("four rows of four numbers")),
+        };
+        let plain = notation.read_matrix(&numbers);
+        let mirrored = in_mirrored_world(&numbers, notation);
+        if is_mirrored.is_none() && (plain.is_ok() || mirrored.is_ok()) {
+            is_mirrored = Some(plain.is_err());
+        }
+        let pose = if is_mirrored == Some(true) { mirrored } else { plain };
+        if let Some(pose) = context.accept(pose, &node)? {
+            scene.frames.push(Frame::new(pose));
+        }
     }
     if is_mirrored == Some(true) {
         context.notes.note(message!(
@@ -116,14 +126,12 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     context.warn_of_uneven_times(scene);
     context.warn_of_frame_count(scene, 81, None);
     let name = scene.attached.payload().map_or("cam01", |CameraName(name)| name);
-    // The loader splits at exactly `] [`.
-    let frame = |(index, frame): (usize, &Frame)| {
-        let numbers = Vec::from_iter(context.notation.write_matrix(&frame.pose, 16));
-        (
-            format!("frame{index}"),
-            json!({ name: String::from_iter(numbers.chunks(4).map(|row| format!("[{}] ", joined(" ", row.iter().copied())))) }),
-        )
-    };
-    let document: Value = scene.frames.iter().enumerate().map(frame).collect();
+    let mut document = json!({});
+    for (index, frame) in scene.frames.iter().enumerate() {
+        let numbers: Vec<f64> = context.notation.write_matrix(&frame.pose, 16).collect();
+        // The model's loader splits the rows at exactly `] [`.
+        let matrix: String = numbers.chunks(4).map(|row| format!("[{}] ", joined(" ", row.iter().copied()))).collect();
+        document[format!("frame{index}")] = json!({ name: matrix });
+    }
     context.write_output(|out| json::print(out, &document, None))
 }

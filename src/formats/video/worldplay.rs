@@ -1,6 +1,6 @@
 //! `worldplay`: HY-WorldPlay's poses, one for each latent. Its `extrinsic` is camera-to-world.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::{
     ImageConvention, Intrinsics, Result,
@@ -43,12 +43,12 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-/// The camera of the model's own moves.
-const SIZE: [u32; 2] = [1920, 1080];
-const FOCAL: f64 = 1920.0 / 1.98;
+/// The image size and the focal length, in pixels, of the camera in the model's built-in moves.
+const DEFAULT_SIZE: [u32; 2] = [1920, 1080];
+const DEFAULT_FOCAL: f64 = 1920.0 / 1.98;
 
-/// The model takes the principal point for the middle of the image.
-fn lens(k: [f64; 9], image: ImageConvention) -> Result<Lens> {
+/// The lens of a matrix K. The model assumes a centred principal point, so twice that point is the image size.
+fn read_lens(k: [f64; 9], image: ImageConvention) -> Result<Lens> {
     let [fx, _, cx, _, fy, cy, ..] = k;
     let sides = [2.0 * cx, 2.0 * cy];
     if sides.iter().all(|side| side.fract() == 0.0 && *side > 1.0) {
@@ -59,20 +59,21 @@ fn lens(k: [f64; 9], image: ImageConvention) -> Result<Lens> {
 }
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (mut scene, notation, image) = (
-        Scene { sequence: Sequence::Clip, ..Scene::default() },
-        context.notation(&FORMAT.info),
-        context.image(&FORMAT.info),
-    );
+    let mut scene = Scene { sequence: Sequence::Clip, ..Scene::default() };
+    let notation = context.notation(&FORMAT.info);
+    let image = context.image(&FORMAT.info);
     if !root.object()?.keys().map(|key| key.parse::<u64>().ok()).is_sorted() {
-        context.notes.warn("the keys are not in the order of their numbers, and the entries were taken in the file's order, as the model takes them");
+        context.notes.warn(
+            "the keys are not in the order of their numbers, \
+             and the entries were taken in the file's order, as the model takes them",
+        );
     }
     for key in root.object()?.keys() {
         let node = root.require(key)?;
         let Some(pose) = context.accept(notation.read_matrix(&node.array::<16>("extrinsic")?), &node)? else {
             continue;
         };
-        let lens = Some(scene.add_lens(lens(node.array("K")?, image).map_err(|error| error.within(&node))?));
+        let lens = Some(scene.add_lens(read_lens(node.array("K")?, image).map_err(|error| error.within(&node))?));
         let attached = json::attach(&node, &FORMAT, Part::FrameKeys, |key| {
             if ["extrinsic", "K"].contains(&key) { Key::Read } else { Key::Unknown }
         })?;
@@ -81,18 +82,24 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     Ok(scene)
 }
 
-fn lenses(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>> {
+/// Each frame's fx, fy, cx and cy, in pixels.
+fn pixel_intrinsics(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>> {
     if scene.lenses.is_empty() {
         context.notes.note(message!(
             "the input holds no intrinsics, so the camera is that of the model's own moves; ",
             Setting::Fov,
             " gives another"
         ));
-        let [cx, cy] = SIZE.map(|side| f64::from(side) / 2.0);
-        return Ok(scene.frames.iter().map(|frame| [FOCAL * frame.zoom, FOCAL * frame.zoom, cx, cy]).collect());
+        let [cx, cy] = DEFAULT_SIZE.map(|side| f64::from(side) / 2.0);
+        return Ok(scene
+            .frames
+            .iter()
+            .map(|frame| [DEFAULT_FOCAL * frame.zoom, DEFAULT_FOCAL * frame.zoom, cx, cy])
+            .collect());
     }
     let is_off_center = |lens: &Lens| {
-        lens.intrinsics().is_ok_and(|lens| lens.to_fractions()[2..].iter().any(|middle| (middle - 0.5).abs() > 0.01))
+        lens.intrinsics()
+            .is_ok_and(|lens| lens.to_fractions()[2..].iter().any(|fraction| (fraction - 0.5).abs() > 0.01))
     };
     if scene.lenses.iter().any(is_off_center) {
         context.notes.warn(message!(
@@ -101,8 +108,10 @@ fn lenses(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>
             " gives a centred lens"
         ));
     }
-    let lenses =
-        scene.lenses.iter().map(|lens| if lens.as_fractions().is_some() { lens.sized(SIZE) } else { Ok(lens.clone()) });
+    let lenses = scene
+        .lenses
+        .iter()
+        .map(|lens| if lens.as_fractions().is_some() { lens.sized(DEFAULT_SIZE) } else { Ok(lens.clone()) });
     context.pixels(&Scene { lenses: lenses.collect::<Result<_>>()?, frames: scene.frames.clone(), ..Scene::default() })
 }
 
@@ -115,11 +124,14 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         "each pose is a latent, so the video must have {} frames",
         (4 * scene.frames.len()).saturating_sub(3)
     ));
-    let lenses = lenses(scene, context)?;
-    let entry = |(index, (frame, [fx, fy, cx, cy])): (usize, (&Frame, [f64; 4]))| {
-        let own = json!({ "extrinsic": json::rows(context.notation, &frame.pose, 16), "K": [[fx, 0.0, cx], [0.0, fy, cy], [0.0, 0.0, 1.0]] });
-        (index.to_string(), json::merged(json::members(&frame.attached, &FORMAT), own))
-    };
-    let document: Value = scene.frames.iter().zip(lenses).enumerate().map(entry).collect();
+    let intrinsics = pixel_intrinsics(scene, context)?;
+    let mut document = json!({});
+    for (index, (frame, [fx, fy, cx, cy])) in scene.frames.iter().zip(intrinsics).enumerate() {
+        let camera = json!({
+            "extrinsic": json::rows(context.notation, &frame.pose, 16),
+            "K": [[fx, 0.0, cx], [0.0, fy, cy], [0.0, 0.0, 1.0]],
+        });
+        document[index.to_string()] = json::merged(json::members(&frame.attached, &FORMAT), camera);
+    }
     context.write_output(|out| json::print(out, &document, None))
 }

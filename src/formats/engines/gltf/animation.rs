@@ -20,46 +20,61 @@ use crate::{
 pub(super) struct Channel {
     pub times: Vec<f64>,
     values: Vec<f64>,
+    /// How many numbers one value has.
     width: usize,
-    blend: Blend,
+    interpolator: Interpolator,
 }
 
+/// How a sampler interpolates between its keys.
 #[derive(Clone, Copy, PartialEq)]
-enum Blend {
+enum Interpolator {
     Step,
     Linear,
     /// Each key is an in-tangent, a value and an out-tangent.
     Cubic,
 }
 
+/// The parts of a cubic key, in the order that they are stored. Any other key has only a value.
+enum KeyPart {
+    InTangent,
+    Value,
+    OutTangent,
+}
+
 impl Channel {
+    /// The property's value at `time`. Outside the keys' range, it is the value of the nearest key.
     pub fn at(&self, time: f64) -> Vec<f64> {
         let next = self.times.partition_point(|&key| key <= time);
-        let part = |key: usize, part: usize| {
-            let place = if self.blend == Blend::Cubic { 3 * key + part } else { key };
-            &self.values[place * self.width..][..self.width]
-        };
         let key = next.saturating_sub(1);
-        if next == 0 || next == self.times.len() || self.blend == Blend::Step || self.times[key] == time {
-            return part(key, 1).into();
+        let start = self.part_of_key(key, KeyPart::Value);
+        if next == 0 || next == self.times.len() || self.interpolator == Interpolator::Step || self.times[key] == time {
+            return start.into();
         }
-        let (span, start, end) = (self.times[next] - self.times[key], part(key, 1), part(next, 1));
+        let end = self.part_of_key(next, KeyPart::Value);
+        let span = self.times[next] - self.times[key];
         let t = (time - self.times[key]) / span;
-        if self.blend == Blend::Linear && self.width == 4 {
-            let turned = |q: &[f64]| Rigid {
+        if self.interpolator == Interpolator::Cubic {
+            let out_tangent = self.part_of_key(key, KeyPart::OutTangent);
+            let in_tangent = self.part_of_key(next, KeyPart::InTangent);
+            let hermite = |i: usize| {
+                let slopes = t * (1.0 - t) * span * ((1.0 - t) * out_tangent[i] - t * in_tangent[i]);
+                start[i] + (end[i] - start[i]) * t * t * (3.0 - 2.0 * t) + slopes
+            };
+            (0..self.width).map(hermite).collect()
+        } else if self.width == 4 {
+            let rotation_of = |q: &[f64]| Rigid {
                 rotation: Rotation::from(UnitQuaternion::new_normalize(Quaternion::new(q[3], q[0], q[1], q[2]))),
                 ..Rigid::IDENTITY
             };
-            return Interpolation::Linear.between(&turned(start), &turned(end), t).rotation.to_xyzw().into();
+            Interpolation::Linear.between(&rotation_of(start), &rotation_of(end), t).rotation.to_xyzw().into()
+        } else {
+            (0..self.width).map(|i| start[i] + (end[i] - start[i]) * t).collect()
         }
-        let blended = |i: usize| match self.blend {
-            Blend::Cubic => {
-                let slopes = t * (1.0 - t) * span * ((1.0 - t) * part(key, 2)[i] - t * part(next, 0)[i]);
-                start[i] + (end[i] - start[i]) * t * t * (3.0 - 2.0 * t) + slopes
-            }
-            _ => start[i] + (end[i] - start[i]) * t,
-        };
-        (0..self.width).map(blended).collect()
+    }
+
+    fn part_of_key(&self, key: usize, part: KeyPart) -> &[f64] {
+        let index = if self.interpolator == Interpolator::Cubic { 3 * key + part as usize } else { key };
+        &self.values[index * self.width..][..self.width]
     }
 }
 
@@ -67,23 +82,25 @@ impl Channel {
 pub(super) struct Animations<'a> {
     root: &'a Node<'a>,
     /// For each node or camera, such as `/nodes/3`, the animations that move it, in the file's order.
-    movers: HashMap<String, Vec<usize>>,
+    animations_by_target: HashMap<String, Vec<usize>>,
     /// The sampler of each animation and JSON pointer, such as `/nodes/3/rotation`.
     samplers: HashMap<(usize, String), Node<'a>>,
     channels: HashMap<String, Rc<Channel>>,
-    /// The animations whose channels were read, and whether any other was passed over.
+    /// The animations whose channels were read.
     used: BTreeSet<usize>,
-    is_any_unused: bool,
-    /// Buffers by their URI. A .glb's own has none.
+    /// Whether an animation was skipped because an earlier one moves the same node.
+    is_any_skipped: bool,
+    /// Buffers by their URI. The buffer inside a .glb has no URI.
     buffers: HashMap<Option<&'a str>, Rc<[u8]>>,
-    /// How many more numbers may be read, since many channels can share one large accessor.
-    room: usize,
+    /// How many more numbers may be read. The total is limited, since many channels can share one large accessor.
+    numbers_left: usize,
 }
 
 impl<'a> Animations<'a> {
-    /// `binary` is a .glb's own buffer.
+    /// Lists the channels without reading them. `binary` is the buffer inside a .glb.
     pub fn new(root: &'a Node<'a>, binary: Option<&[u8]>) -> Result<Self> {
-        let (mut movers, mut samplers) = (HashMap::<String, Vec<usize>>::new(), HashMap::new());
+        let mut animations_by_target: HashMap<String, Vec<usize>> = HashMap::new();
+        let mut samplers = HashMap::new();
         for (index, animation) in root.optional("animations", Node::items)?.into_iter().flatten().enumerate() {
             for channel in animation.require("channels")?.items()? {
                 let target = channel.require("target")?;
@@ -94,7 +111,7 @@ impl<'a> Animations<'a> {
                         .unwrap_or_default()
                         .into(),
                 };
-                movers.entry(owner(&pointer)).or_default().push(index);
+                animations_by_target.entry(target_of(&pointer)).or_default().push(index);
                 samplers
                     .entry((index, pointer))
                     .or_insert(animation.require("samplers")?.item_at(&channel.require("sampler")?)?);
@@ -102,57 +119,50 @@ impl<'a> Animations<'a> {
         }
         Ok(Self {
             root,
-            movers,
+            animations_by_target,
             samplers,
             used: BTreeSet::new(),
-            is_any_unused: false,
+            is_any_skipped: false,
             channels: HashMap::new(),
             buffers: binary.map(|bytes| (None, bytes.into())).into_iter().collect(),
-            room: MAX_GLTF_ANIMATION_NUMBERS,
+            numbers_left: MAX_GLTF_ANIMATION_NUMBERS,
         })
     }
 
+    /// The channel that animates the property at a JSON `pointer`, if any. Each of its values has `width` numbers.
     pub fn channel(
         &mut self,
         pointer: &str,
         width: usize,
         context: &mut ReadContext<'_>,
     ) -> Result<Option<Rc<Channel>>> {
-        // Each animation is a take of its own, so a node follows only the first that moves it.
-        let Some(movers) = self.movers.get(&owner(pointer)) else { return Ok(None) };
-        let first = movers[0];
-        self.is_any_unused |= movers.last() != Some(&first);
+        // Each animation is a separate take, so a node follows only the first animation that moves it.
+        let Some(animations) = self.animations_by_target.get(&target_of(pointer)) else { return Ok(None) };
+        let first = animations[0];
+        self.is_any_skipped |= animations.last() != Some(&first);
+        // A sampler is removed when it is read, so a second request finds the channel in the cache.
         let Some(sampler) = &self.samplers.remove(&(first, pointer.into())) else {
             return Ok(self.channels.get(pointer).cloned());
         };
         self.used.insert(first);
-        let blend = match sampler.optional("interpolation", Node::string)? {
-            None | Some("LINEAR") => Blend::Linear,
-            Some("STEP") => Blend::Step,
-            Some("CUBICSPLINE") => Blend::Cubic,
+        let interpolator = match sampler.optional("interpolation", Node::string)? {
+            None | Some("LINEAR") => Interpolator::Linear,
+            Some("STEP") => Interpolator::Step,
+            Some("CUBICSPLINE") => Interpolator::Cubic,
             Some(_) => return Err(sampler.require("interpolation")?.mismatch("LINEAR, STEP or CUBICSPLINE")),
         };
 
-        let (times, mut values) = (
-            self.floats(&sampler.require("input")?, 1, context)?,
-            self.floats(&sampler.require("output")?, width, context)?,
-        );
-        let ascends = times.iter().all(|time| time.is_finite()) && times.is_sorted();
-        if times.is_empty()
-            || !ascends
-            || values.len() != times.len() * width * if blend == Blend::Cubic { 3 } else { 1 }
-        {
+        let times = self.read_accessor(&sampler.require("input")?, 1, context)?;
+        let mut values = self.read_accessor(&sampler.require("output")?, width, context)?;
+        let is_ascending = times.iter().all(|time| time.is_finite()) && times.is_sorted();
+        let parts_per_key = if interpolator == Interpolator::Cubic { 3 } else { 1 };
+        if times.is_empty() || !is_ascending || values.len() != times.len() * width * parts_per_key {
             return Err(Error::data(format!("{sampler}: expected ascending times, and a value for each")));
         }
-        // Small integers leave a quaternion well off its length of 1.
-        for quaternion in values.chunks_exact_mut(4).filter(|_| width == 4 && blend != Blend::Cubic) {
-            let length = quaternion.iter().map(|part| part * part).sum::<f64>().sqrt();
-            quaternion
-                .iter_mut()
-                .filter(|_| (1e-6..0.05).contains(&(length - 1.0).abs()))
-                .for_each(|part| *part /= length);
+        if width == 4 && interpolator != Interpolator::Cubic {
+            renormalize_quaternions(&mut values);
         }
-        let channel = Rc::new(Channel { times, values, width, blend });
+        let channel = Rc::new(Channel { times, values, width, interpolator });
         self.channels.insert(pointer.into(), channel.clone());
         Ok(Some(channel))
     }
@@ -164,44 +174,36 @@ impl<'a> Animations<'a> {
 
     pub fn warn_of_several(&self, notes: &mut Notes) {
         let names = self.used().map(|name| quoted(name.unwrap_or("unnamed"))).collect::<Vec<_>>().join(", ");
-        if self.is_any_unused {
+        if self.is_any_skipped {
             notes.warn(format!("several animations move the same node, and only the first was read: {names}"));
         } else if self.used.len() > 1 {
             notes.warn(format!("separate animations were read as if they played together: {names}"));
         }
     }
 
-    fn floats(&mut self, index: &Node<'a>, width: usize, context: &mut ReadContext<'_>) -> Result<Vec<f64>> {
+    /// All the numbers of the accessor at `index`, whose elements must have `width` numbers each.
+    fn read_accessor(&mut self, index: &Node<'a>, width: usize, context: &mut ReadContext<'_>) -> Result<Vec<f64>> {
         let accessor = self.root.require("accessors")?.item_at(index)?;
         let kind = ["SCALAR", "VEC2", "VEC3", "VEC4"][width - 1];
         let is_normalized = accessor.value["normalized"] == true;
-        // Each reads its bytes as a number. An integer stands for its share of the type's largest.
-        type Decode = fn(&[u8]) -> Option<f64>;
-        let (size, decode): (usize, Decode) = match (accessor.require("componentType")?.whole()?, is_normalized) {
-            (super::FLOAT, _) => (4, |bytes| Some(f32::from_le_bytes(*bytes.first_chunk()?).into())),
-            (5120, true) => (1, |bytes| Some((f64::from(*bytes.first()? as i8) / 127.0).max(-1.0))),
-            (5121, true) => (1, |bytes| Some(f64::from(*bytes.first()?) / 255.0)),
-            (5122, true) => {
-                (2, |bytes| Some((f64::from(i16::from_le_bytes(*bytes.first_chunk()?)) / 32767.0).max(-1.0)))
-            }
-            (5123, true) => (2, |bytes| Some(f64::from(u16::from_le_bytes(*bytes.first_chunk()?)) / 65535.0)),
-            _ => (0, |_| None),
-        };
+        let decoder = decoder(accessor.require("componentType")?.whole()?, is_normalized);
         let view = self.root.require("bufferViews")?.item_at(&accessor.require("bufferView")?)?;
         let is_compressed =
             view.get("extensions").is_some_and(|extensions| extensions.value.to_string().contains("compression"));
-        if size == 0 || is_compressed || accessor.value["type"] != kind || accessor.get("sparse").is_some() {
-            return Err(Error::data(format!(
-                "{accessor}: expected plain floats or normalized integers of the type {kind}"
-            ))
-            .with_hint("export without compression or sparse accessors"));
-        }
+        let is_plain = !is_compressed && accessor.value["type"] == kind && accessor.get("sparse").is_none();
+        let (size, decode) = match decoder {
+            Some(decoder) if is_plain => decoder,
+            _ => {
+                let problem = format!("{accessor}: expected plain floats or normalized integers of the type {kind}");
+                return Err(Error::data(problem).with_hint("export without compression or sparse accessors"));
+            }
+        };
         let whole = |node: &Node<'_>, key| Ok::<_, Error>(node.optional(key, Node::whole)?.unwrap_or(0) as usize);
-        let (start, count) =
-            (whole(&view, "byteOffset")? + whole(&accessor, "byteOffset")?, whole(&accessor, "count")?);
+        let start = whole(&view, "byteOffset")? + whole(&accessor, "byteOffset")?;
+        let count = whole(&accessor, "count")?;
         let stride = whole(&view, "byteStride")?.max(size * width);
-        self.room = self
-            .room
+        self.numbers_left = self
+            .numbers_left
             .checked_sub(count * width)
             .ok_or_else(|| Error::data("the animations are longer than the limit of 32000000 numbers"))?;
         let buffer = self.buffer(&view.require("buffer")?, context)?;
@@ -223,7 +225,7 @@ impl<'a> Animations<'a> {
             Some((_, data)) => {
                 bytes = base64::prelude::BASE64_STANDARD
                     .decode(data)
-                    .map_err(|error| Error::data(format!("{buffer}: {error}")))?
+                    .map_err(|error| Error::data(format!("{buffer}: {error}")).caused_by(error))?
             }
             None => {
                 let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
@@ -238,7 +240,41 @@ impl<'a> Animations<'a> {
     }
 }
 
-/// The node or camera that a pointer leads into.
-fn owner(pointer: &str) -> String {
+/// The start of a pointer that names its node or camera, such as `/nodes/3`.
+fn target_of(pointer: &str) -> String {
     pointer.split('/').take(3).collect::<Vec<_>>().join("/")
+}
+
+/// Reads the number that the bytes start with, or returns `None` if they are too few.
+type Decode = fn(&[u8]) -> Option<f64>;
+
+/// The size in bytes and the decoder of a `componentType`, if it is supported.
+///
+/// A normalized integer stands for its fraction of the type's largest value.
+fn decoder(component_type: u32, is_normalized: bool) -> Option<(usize, Decode)> {
+    const BYTE: u32 = 5120;
+    const UNSIGNED_BYTE: u32 = 5121;
+    const SHORT: u32 = 5122;
+    const UNSIGNED_SHORT: u32 = 5123;
+    let decoder: (usize, Decode) = match (component_type, is_normalized) {
+        (super::FLOAT, _) => (4, |bytes| Some(f32::from_le_bytes(*bytes.first_chunk()?).into())),
+        (BYTE, true) => (1, |bytes| Some((f64::from(*bytes.first()? as i8) / 127.0).max(-1.0))),
+        (UNSIGNED_BYTE, true) => (1, |bytes| Some(f64::from(*bytes.first()?) / 255.0)),
+        (SHORT, true) => (2, |bytes| Some((f64::from(i16::from_le_bytes(*bytes.first_chunk()?)) / 32767.0).max(-1.0))),
+        (UNSIGNED_SHORT, true) => (2, |bytes| Some(f64::from(u16::from_le_bytes(*bytes.first_chunk()?)) / 65535.0)),
+        _ => return None,
+    };
+    Some(decoder)
+}
+
+/// Normalizes the quaternions whose length is slightly off 1, as it is when they are stored as small integers.
+fn renormalize_quaternions(values: &mut [f64]) {
+    for quaternion in values.chunks_exact_mut(4) {
+        let length = quaternion.iter().map(|component| component * component).sum::<f64>().sqrt();
+        if (1e-6..0.05).contains(&(length - 1.0).abs()) {
+            for component in quaternion {
+                *component /= length;
+            }
+        }
+    }
 }

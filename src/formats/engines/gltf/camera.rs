@@ -1,4 +1,4 @@
-//! A file's own camera object, which holds more than a lens.
+//! glTF's camera object, which holds clipping planes and other data besides a lens.
 
 use serde_json::{Value, json};
 
@@ -14,8 +14,8 @@ use crate::{
     scene::{Aspect, Attached, Attachment, AttachmentKind, Frame, Lens, Part, Scene, lens::no_size},
 };
 
-/// Where a camera has lengths.
-const LENGTHS: [&str; 6] = [
+/// The JSON pointers to the members of a camera that are lengths.
+const LENGTH_POINTERS: [&str; 6] = [
     "/perspective/znear",
     "/perspective/zfar",
     "/orthographic/znear",
@@ -25,29 +25,43 @@ const LENGTHS: [&str; 6] = [
 ];
 
 /// Marks a camera whose field of view was made up, so that it is not read back as a measurement.
-const PLACEHOLDER: &str = "placeholder_field_of_view";
+const PLACEHOLDER_KEY: &str = "placeholder_field_of_view";
 
-/// The object without its lengths or its field of view, and where each length goes.
+/// A camera as it was read. Its lengths are in the same attachment, so that they are scaled with the scene.
 #[derive(Debug)]
-struct Camera(Value, Vec<&'static str>);
+struct Camera {
+    /// The JSON object, without its lengths or its field of view.
+    object: Value,
+    /// Where in the object each of the attachment's lengths belongs.
+    length_pointers: Vec<&'static str>,
+}
 
-/// Its own `yfov` and `aspectRatio`.
+/// The camera's `yfov` and `aspectRatio` as they were read.
 #[derive(Debug)]
-struct View(Value);
+struct OriginalView(Value);
 
-/// What the camera's node and its animation are called.
+/// The names of the camera's node and of its animation.
 #[derive(Debug)]
-pub(super) struct Titles {
+pub(super) struct OriginalNames {
     pub node: Option<String>,
     pub animation: Option<String>,
 }
 
-/// What each frame of this camera carries.
+/// The attachments for each frame of this camera. `is_zoomed` says that its field of view is animated.
 pub(super) fn attached(camera: &Node<'_>, is_zoomed: bool) -> Result<Attached> {
     camera.object()?;
     let mut object = camera.value.clone();
-    let take = |place| Some((place, object.pointer_mut(place).filter(|length| length.is_number())?.take().as_f64()?));
-    let (places, lengths) = LENGTHS.into_iter().filter_map(take).unzip();
+    let mut length_pointers = Vec::new();
+    let mut lengths = Vec::new();
+    for pointer in LENGTH_POINTERS {
+        if let Some(member) = object.pointer_mut(pointer)
+            && member.is_number()
+            && let Some(length) = member.take().as_f64()
+        {
+            length_pointers.push(pointer);
+            lengths.push(length);
+        }
+    }
     let view: Value = ["yfov", "aspectRatio"]
         .into_iter()
         .filter_map(|key| Some((key, object.get_mut("perspective")?.get_mut(key)?.take())))
@@ -55,13 +69,17 @@ pub(super) fn attached(camera: &Node<'_>, is_zoomed: bool) -> Result<Attached> {
     let known =
         ["type", "name", "perspective", "orthographic", if is_placeholder(camera.value) { "extras" } else { "" }];
     let mut attached = Attached(json::unknown_within(&object, &known, Part::FrameKeys));
-    attached.push(Attachment::new(AttachmentKind::Lengths(lengths), Camera(object, places)).part(Part::Clipping));
-    attached.0.extend((!is_zoomed).then(|| Attachment::inert(View(view)).tied_to(&[Aspect::Lenses])));
+    attached.push(
+        Attachment::new(AttachmentKind::Lengths(lengths), Camera { object, length_pointers }).part(Part::Clipping),
+    );
+    if !is_zoomed {
+        attached.push(Attachment::inert(OriginalView(view)).tied_to(&[Aspect::Lenses]));
+    }
     Ok(attached)
 }
 
 fn is_placeholder(camera: &Value) -> bool {
-    camera["extras"][PLACEHOLDER] == true
+    camera["extras"][PLACEHOLDER_KEY] == true
 }
 
 pub(super) fn lens(camera: &Node<'_>, animated_yfov: Option<f64>) -> Result<Option<Lens>> {
@@ -71,32 +89,45 @@ pub(super) fn lens(camera: &Node<'_>, animated_yfov: Option<f64>) -> Result<Opti
     if is_placeholder(camera.value) {
         return Ok(None);
     }
-    let yfov = animated_yfov.map_or_else(|| perspective.require("yfov")?.number(), Ok)?;
+    let yfov = match animated_yfov {
+        Some(yfov) => yfov,
+        None => perspective.require("yfov")?.number()?,
+    };
     let fy = focal_fraction(yfov).map_err(|error| error.within(&perspective))?;
-    Ok(Some(Lens::centered([perspective.optional("aspectRatio", Node::positive)?.map(|aspect| fy / aspect), Some(fy)])))
+    let fx = perspective.optional("aspectRatio", Node::positive)?.map(|aspect| fy / aspect);
+    Ok(Some(Lens::centered([fx, Some(fy)])))
 }
 
-/// The object for a frame: the one that it was read with, if any, with the lens that it has now.
-pub(super) fn object(scene: &Scene, frame: &Frame, shift: &mut f64, context: &mut WriteContext<'_>) -> Result<Value> {
-    // Resampled frames have only what the whole scene has.
+/// A frame's camera object: the one that the frame was read with, if any, updated to the frame's current lens.
+pub(super) fn object(
+    scene: &Scene,
+    frame: &Frame,
+    max_pixel_error: &mut f64,
+    context: &mut WriteContext<'_>,
+) -> Result<Value> {
+    // Resampled frames have no attachments of their own, so they use the scene's.
     let attached = if frame.attached.payload::<Camera>().is_some() { &frame.attached } else { &scene.attached };
     let mut camera = json!({ "type": "perspective", "perspective": { "yfov": 0.0, "znear": 0.01 } });
-    if let Some((Camera(object, places), attachment)) = attached.find() {
+    if let Some((Camera { object, length_pointers }, attachment)) = attached.find() {
         camera = object.clone();
-        for (place, &length) in places.iter().zip(attachment.lengths()) {
-            camera.pointer_mut(place).into_iter().for_each(|member| *member = length.into());
+        for (pointer, &length) in length_pointers.iter().zip(attachment.lengths()) {
+            if let Some(member) = camera.pointer_mut(pointer) {
+                *member = length.into();
+            }
         }
         if camera.get("perspective").is_none() && scene.lens_of(frame).is_ok_and(Lens::is_unsupported) {
             return Ok(camera);
         }
-        if let Some(View(view)) = attached.payload().filter(|_| frame.zoom == 1.0) {
+        if frame.zoom == 1.0
+            && let Some(OriginalView(view)) = attached.payload()
+        {
             camera["perspective"] = json::merged(camera["perspective"].take(), view.clone());
             return Ok(camera);
         }
-        forget_view(&mut camera);
+        reset_to_perspective(&mut camera);
     }
     let [fx, fy] = match frame.lens {
-        Some(_) => context.fractions(scene, frame, Pinhole::CenteredFy, shift)?.0,
+        Some(_) => context.fractions(scene, frame, Pinhole::CenteredFy, max_pixel_error)?.0,
         None => {
             context.notes.warn(message!(
                 "the input holds no intrinsics, so the camera is given a vertical view of 53°; ",
@@ -105,7 +136,7 @@ pub(super) fn object(scene: &Scene, frame: &Frame, shift: &mut f64, context: &mu
                 Setting::ImageSize,
                 " gives the real one"
             ));
-            camera["extras"] = json::merged(camera["extras"].take(), json!({ PLACEHOLDER: true }));
+            camera["extras"] = json::merged(camera["extras"].take(), json!({ PLACEHOLDER_KEY: true }));
             [None, Some(frame.zoom)]
         }
     };
@@ -117,8 +148,8 @@ pub(super) fn object(scene: &Scene, frame: &Frame, shift: &mut f64, context: &mu
     Ok(camera)
 }
 
-/// Makes any camera a perspective one that has only its clipping planes.
-fn forget_view(camera: &mut Value) {
+/// Makes any camera a perspective camera, and keeps its clipping planes but not the shape of its view.
+fn reset_to_perspective(camera: &mut Value) {
     let Some(members) = camera.as_object_mut() else { return };
     let old = members.shift_remove("orthographic").or(members.get("perspective").cloned());
     let mut view = old.as_ref().and_then(Value::as_object).cloned().unwrap_or_default();
@@ -127,5 +158,7 @@ fn forget_view(camera: &mut Value) {
         view.insert("znear".into(), 0.01.into());
     }
     members.extend([("type".into(), "perspective".into()), ("perspective".into(), view.into())]);
-    members.get_mut("extras").and_then(Value::as_object_mut).and_then(|extras| extras.shift_remove(PLACEHOLDER));
+    if let Some(Value::Object(extras)) = members.get_mut("extras") {
+        extras.shift_remove(PLACEHOLDER_KEY);
+    }
 }

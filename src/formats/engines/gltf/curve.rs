@@ -1,50 +1,61 @@
 //! Finding where a camera leaves the straight line between its keys.
 //!
-//! glTF blends each node by itself, so a camera under a turning parent runs along an arc.
+//! glTF interpolates each node separately, so a camera under a rotating parent moves along an arc.
 
-use crate::{CameraPath, Interpolation, Pose};
+use crate::{CameraPath, Interpolation, Pose, geometry::pose::Rigid};
 
-/// How far a straight line may be off: in radians, and as a share of the path's size.
+/// How far the path may be from a straight line: in radians, and as a fraction of the path's size.
 const TOLERANCE: f64 = 1e-5;
 
-/// Into how many parts, at most, the span between two keys is halved.
-const FINEST: f64 = 1024.0;
+/// The largest number of parts that the span between two keys is divided into.
+const MAX_SUBDIVISIONS: f64 = 1024.0;
 
-/// Enough poses for straight lines to follow the path, each with the key before it and its share of the way on.
+/// Enough poses between the keys at `times` for linear interpolation to follow the path.
+///
+/// Each pose comes with the index of the key before it, and its fraction of the way to the next key.
 pub(super) fn between(times: &[f64], pose_at: impl Fn(f64) -> Option<Pose>) -> Vec<((usize, f64), Pose)> {
-    let size = times
+    let path_size = times
         .iter()
         .filter_map(|&time| Some(pose_at(time)?.camera_to_world().translation().norm()))
         .fold(0.0, f64::max);
     let mut curve = Vec::new();
     for (key, span) in times.windows(2).enumerate() {
-        let time = |share: f64| span[0] + (span[1] - span[0]) * share;
-        let rigid = |share: f64| Some(pose_at(time(share))?.camera_to_world().0);
-        let is_bent = |from: f64, to: f64| {
-            let (start, end) = (rigid(from)?, rigid(to)?);
-            // An eased spline crosses the straight line in its very middle.
-            let is_off = |part: &f64| {
-                let line = Interpolation::Linear.between(&start, &end, *part);
-                rigid(from + (to - from) * part).is_some_and(|real| {
-                    (real.translation - line.translation).norm() > TOLERANCE * size
-                        || real.rotation.angle_to_radians(&line.rotation) > TOLERANCE
-                })
-            };
-            Some([0.25, 0.5].iter().any(is_off))
-        };
-        let (mut done, mut ends) = (0.0, vec![1.0]);
-        while let Some(&end) = ends.last().filter(|_| times.len() + curve.len() < CameraPath::MAX_FRAMES) {
-            let middle = (done + end) / 2.0;
-            // The times must stay apart as 32-bit numbers, with room for rounding.
-            let is_wide = (end - done) * FINEST > 1.0 && time(end) - time(done) > 1e-6 * span[1].abs().max(1.0);
-            if is_wide && is_bent(done, end) == Some(true) {
-                ends.push(middle);
-            } else {
-                done = end;
-                ends.pop();
-                curve.extend(pose_at(time(end)).filter(|_| end < 1.0).map(|pose| ((key, end), pose)));
+        let time_at = |fraction: f64| span[0] + (span[1] - span[0]) * fraction;
+        let rigid_at = |fraction: f64| Some(pose_at(time_at(fraction))?.camera_to_world().0);
+        // The part from `start` to the last of `ends` is halved until it is straight, and then the next part follows.
+        let mut start = 0.0;
+        let mut ends = vec![1.0];
+        while times.len() + curve.len() < CameraPath::MAX_FRAMES
+            && let Some(&end) = ends.last()
+        {
+            // The times must stay distinct as 32-bit numbers, with room for rounding.
+            let can_halve =
+                (end - start) * MAX_SUBDIVISIONS > 1.0 && time_at(end) - time_at(start) > 1e-6 * span[1].abs().max(1.0);
+            if can_halve && is_curved(rigid_at, start, end, path_size) {
+                ends.push((start + end) / 2.0);
+                continue;
+            }
+            start = end;
+            ends.pop();
+            if end < 1.0
+                && let Some(pose) = pose_at(time_at(end))
+            {
+                curve.push(((key, end), pose));
             }
         }
     }
     curve
+}
+
+/// Whether the path between two fractions of a span is farther from a straight line than the tolerance.
+fn is_curved(rigid_at: impl Fn(f64) -> Option<Rigid>, start: f64, end: f64, path_size: f64) -> bool {
+    let (Some(first), Some(last)) = (rigid_at(start), rigid_at(end)) else { return false };
+    // An eased spline crosses the straight line exactly in the middle, so a second point is tested too.
+    [0.25, 0.5].into_iter().any(|fraction| {
+        let linear = Interpolation::Linear.between(&first, &last, fraction);
+        rigid_at(start + (end - start) * fraction).is_some_and(|actual| {
+            (actual.translation - linear.translation).norm() > TOLERANCE * path_size
+                || actual.rotation.angle_to_radians(&linear.rotation) > TOLERANCE
+        })
+    })
 }

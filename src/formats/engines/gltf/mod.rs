@@ -58,15 +58,17 @@ const FLOAT: u32 = 5126;
 
 fn read_glb(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let bytes = read_bytes(source)?;
-    let (document, buffer) = unpack(&bytes)?;
+    let (document, buffer) = unpack_glb(&bytes)?;
     Ok(read::read(&Node::root(&json::parse(document, &mut context.notes)?), buffer, context)?.into())
 }
 
 /// A .glb's JSON, and its buffer if it has one.
-fn unpack(glb: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+fn unpack_glb(glb: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    /// Splits off the data of the first chunk, which follows four bytes of length and four of type.
     fn chunk(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
         bytes.get(8..)?.split_at_checked(u32::from_le_bytes(*bytes.first_chunk()?) as usize)
     }
+    // The file's header has 12 bytes.
     let (json, rest) = glb
         .get(12..)
         .and_then(chunk)
@@ -74,7 +76,8 @@ fn unpack(glb: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     Ok((json, chunk(rest).map(|(buffer, _)| buffer)))
 }
 
-fn pack(document: &Value, buffer: &[u8]) -> Vec<u8> {
+/// The bytes of a .glb. An empty buffer gets no chunk.
+fn pack_glb(document: &Value, buffer: &[u8]) -> Vec<u8> {
     let mut json = document.to_string().into_bytes();
     json.resize(json.len().next_multiple_of(4), b' ');
     let chunk = |kind: &[u8], data: &[u8]| {

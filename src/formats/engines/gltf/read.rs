@@ -2,27 +2,30 @@
 
 use std::{collections::HashMap, rc::Rc};
 
-use nalgebra::{Matrix4, Quaternion, UnitQuaternion, Vector3};
+use nalgebra::{Matrix3, Matrix4, Quaternion, UnitQuaternion, Vector3};
 
 use super::{
     FORMAT,
     animation::{Animations, Channel},
-    camera::Titles,
+    camera::{self, OriginalNames},
+    curve,
 };
 use crate::{
-    CameraPath, Error, Result,
+    CameraPath, Error, Result, Rotation,
+    error::notes::Notes,
+    geometry::pose::homogeneous,
     io::{format::ReadContext, limits::MAX_DEPTH, syntax::json::Node},
     scene::{Attachment, Frame, Scene},
 };
 
 /// A node's transform to its parent.
-enum Local {
+enum LocalTransform {
     Matrix(Matrix4<f64>),
     /// The translation, rotation and scale, each with any channel that animates it.
     Parts([(Vec<f64>, Option<Rc<Channel>>); 3]),
 }
 
-impl Local {
+impl LocalTransform {
     fn read(
         node: &Node<'_>,
         index: usize,
@@ -33,8 +36,8 @@ impl Local {
             return Ok(Self::Matrix(Matrix4::from_column_slice(&matrix.numbers(&[16])?)));
         }
         let mut part = |key: &str, default: &[f64]| -> Result<_> {
-            let rest = node.optional(key, |node| node.numbers(&[default.len()]))?.unwrap_or(default.into());
-            Ok((rest, animations.channel(&format!("/nodes/{index}/{key}"), default.len(), context)?))
+            let still_value = node.optional(key, |node| node.numbers(&[default.len()]))?.unwrap_or(default.into());
+            Ok((still_value, animations.channel(&format!("/nodes/{index}/{key}"), default.len(), context)?))
         };
         Ok(Self::Parts([
             part("translation", &[0.0; 3])?,
@@ -52,24 +55,23 @@ impl Local {
         match self {
             Self::Matrix(matrix) => *matrix,
             Self::Parts(parts) => {
-                let [t, q, s] = parts
-                    .each_ref()
-                    .map(|(rest, channel)| channel.as_ref().map_or_else(|| rest.clone(), |channel| channel.at(time)));
+                let [translation, q, scale] = parts.each_ref().map(|(still_value, channel)| {
+                    channel.as_ref().map_or_else(|| still_value.clone(), |channel| channel.at(time))
+                });
                 let rotation =
-                    crate::Rotation::from(UnitQuaternion::new_unchecked(Quaternion::new(q[3], q[0], q[1], q[2])))
-                        .to_matrix();
-                crate::geometry::pose::homogeneous(
-                    &(rotation * nalgebra::Matrix3::from_diagonal(&Vector3::from_row_slice(&s))),
-                    &Vector3::from_row_slice(&t),
+                    Rotation::from(UnitQuaternion::new_unchecked(Quaternion::new(q[3], q[0], q[1], q[2]))).to_matrix();
+                homogeneous(
+                    &(rotation * Matrix3::from_diagonal(&Vector3::from_row_slice(&scale))),
+                    &Vector3::from_row_slice(&translation),
                 )
             }
         }
     }
 }
 
-/// `chain` runs from the camera's node up to the root.
-fn to_world(chain: &[Local], time: f64) -> Matrix4<f64> {
-    let mut matrix = chain.iter().fold(Matrix4::identity(), |below, local| local.at(time) * below);
+/// The camera-to-world matrix at `time`. `chain` runs from the camera's node up to the root.
+fn to_world(chain: &[LocalTransform], time: f64) -> Matrix4<f64> {
+    let mut matrix = chain.iter().fold(Matrix4::identity(), |from_camera, local| local.at(time) * from_camera);
     // A camera takes no scale from its node.
     for mut column in
         matrix.fixed_view_mut::<3, 3>(0, 0).column_iter_mut().filter(|column| (column.norm() - 1.0).abs() > 1e-6)
@@ -81,6 +83,75 @@ fn to_world(chain: &[Local], time: f64) -> Matrix4<f64> {
 
 pub(super) fn read(root: &Node<'_>, binary: Option<&[u8]>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let nodes: Vec<Node<'_>> = root.optional("nodes", Node::items)?.into_iter().flatten().collect();
+    let parents = parents_of(&nodes)?;
+    let mut animations = Animations::new(root, binary)?;
+    let notation = context.notation(&FORMAT.info);
+    let camera_count = nodes.iter().filter(|node| node.get("camera").is_some()).count();
+
+    let mut scene = Scene::default();
+    let mut frame_count = 0;
+    let mut is_any_animated = false;
+    for (index, node) in nodes.iter().enumerate() {
+        let Some(camera_index) = node.get("camera") else { continue };
+        let camera = root.require("cameras")?.item_at(&camera_index)?;
+        let chain = transforms_to_root(index, &nodes, &parents, &mut animations, context)?;
+        let zoom = animations.channel(&format!("/cameras/{}/perspective/yfov", camera_index.whole()?), 1, context)?;
+        let times = key_times(chain.iter().flat_map(LocalTransform::channels).chain(&zoom));
+        let is_still = times.is_empty();
+        let attached = camera::attached(&camera, zoom.is_some())?;
+        let name = node.optional("name", Node::string)?;
+        if camera_count == 1 {
+            scene.attached = attached.clone();
+            scene.attached.push(Attachment::inert(OriginalNames {
+                node: name.map(String::from),
+                animation: animations.used().next().flatten().map(String::from),
+            }));
+        }
+        is_any_animated |= !is_still;
+        frame_count += times.len().max(1);
+        if frame_count > CameraPath::MAX_FRAMES {
+            return Err(Error::data(format!(
+                "the cameras have more than the limit of {} frames",
+                CameraPath::MAX_FRAMES
+            )));
+        }
+
+        let pose_at = |time: f64| notation.read_matrix(to_world(&chain, time).transpose().as_slice());
+        if camera_count == 1 && times.iter().all(|&time| pose_at(time).is_ok()) {
+            scene.attach_curve(curve::between(&times, |time| pose_at(time).ok()));
+        }
+        // A still camera gives one frame, which has a name. Its time of NaN leaves it without a timestamp.
+        let (times, frame_name) = if is_still { (vec![f64::NAN], name) } else { (times, None) };
+        for time in times {
+            let Some(pose) = context.accept(pose_at(time), node)? else { continue };
+            let animated_yfov = zoom.as_ref().map(|channel| channel.at(time)[0]);
+            let lens = camera::lens(&camera, animated_yfov)?.map(|lens| scene.add_lens(lens));
+            // The shortest decimal form of an f32 is the number that the file's writer meant.
+            let seconds = (time as f32).to_string().parse().unwrap_or(time);
+            scene.frames.push(Frame {
+                name: frame_name.map(Into::into),
+                lens,
+                attached: attached.clone(),
+                ..Frame::new(pose).with_seconds(seconds)
+            });
+        }
+    }
+    if frame_count == 0 {
+        return Err(Error::data("no node has a camera").with_hint("exporters often leave cameras out unless asked"));
+    }
+    animations.warn_of_several(&mut context.notes);
+    if camera_count > 1 && is_any_animated {
+        context.notes.warn(format!(
+            "the file has {camera_count} cameras and some are animated; \
+             their poses are listed one camera after another, not as one path"
+        ));
+    }
+    note_unread_data(root, &nodes, &mut context.notes);
+    Ok(scene)
+}
+
+/// Maps the index of each node that has a parent to the index of that parent.
+fn parents_of(nodes: &[Node<'_>]) -> Result<HashMap<usize, usize>> {
     let mut parents = HashMap::new();
     for (parent, node) in nodes.iter().enumerate() {
         for child in node.optional("children", Node::items)?.into_iter().flatten() {
@@ -89,89 +160,42 @@ pub(super) fn read(root: &Node<'_>, binary: Option<&[u8]>, context: &mut ReadCon
             }
         }
     }
-    let mut animations = Animations::new(root, binary)?;
-    let mut scene = Scene::default();
-    let (notation, mut evaluated) = (context.notation(&FORMAT.info), 0);
-    let (cameras, mut any_moves) = (nodes.iter().filter(|node| node.get("camera").is_some()).count(), false);
-    for (index, node) in nodes.iter().enumerate() {
-        let Some(camera_index) = node.get("camera") else { continue };
-        let camera = root.require("cameras")?.item_at(&camera_index)?;
-        let lineage: Vec<usize> =
-            std::iter::successors(Some(index), |child| parents.get(child).copied()).take(MAX_DEPTH + 1).collect();
-        if lineage.len() > MAX_DEPTH {
-            return Err(Error::data(format!(
-                "{node} is its own ancestor, or is nested deeper than the limit of {MAX_DEPTH}"
-            )));
-        }
-        let chain = lineage
-            .iter()
-            .map(|&index| Local::read(&nodes[index], index, &mut animations, context))
-            .collect::<Result<Vec<_>>>()?;
-        let zoom = animations.channel(&format!("/cameras/{}/perspective/yfov", camera_index.whole()?), 1, context)?;
-        let mut times: Vec<f64> = chain
-            .iter()
-            .flat_map(Local::channels)
-            .chain(&zoom)
-            .flat_map(|channel| channel.times.iter().copied())
-            .collect();
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        let is_still = times.is_empty();
-        let attached = super::camera::attached(&camera, zoom.is_some())?;
-        let name = node.optional("name", Node::string)?;
-        if cameras == 1 {
-            scene.attached = attached.clone();
-            scene.attached.push(Attachment::inert(Titles {
-                node: name.map(String::from),
-                animation: animations.used().next().flatten().map(String::from),
-            }));
-        }
-        any_moves |= !is_still;
-        evaluated += times.len().max(1);
-        if evaluated > CameraPath::MAX_FRAMES {
-            return Err(Error::data(format!(
-                "the cameras have more than the limit of {} frames",
-                CameraPath::MAX_FRAMES
-            )));
-        }
-        let pose_at = |time: f64| notation.read_matrix(to_world(&chain, time).transpose().as_slice());
-        if cameras == 1 && times.iter().all(|&time| pose_at(time).is_ok()) {
-            scene.attach_curve(super::curve::between(&times, |time| pose_at(time).ok()));
-        }
-        for time in if is_still { vec![f64::NAN] } else { times } {
-            let Some(pose) = context.accept(pose_at(time), node)? else {
-                continue;
-            };
-            let frame = Frame {
-                name: name.filter(|_| is_still).map(Into::into),
-                lens: super::camera::lens(&camera, zoom.as_ref().map(|channel| channel.at(time)[0]))?
-                    .map(|lens| scene.add_lens(lens)),
-                attached: attached.clone(),
-                // The shortest digits of an f32 are what its writer meant.
-                ..Frame::new(pose).with_seconds((time as f32).to_string().parse().unwrap_or(time))
-            };
-            scene.frames.push(frame);
-        }
-    }
-    if evaluated == 0 {
-        return Err(Error::data("no node has a camera").with_hint("exporters often leave cameras out unless asked"));
-    }
-    animations.warn_of_several(&mut context.notes);
-    if cameras > 1 && any_moves {
-        context.notes.warn(format!("the file has {cameras} cameras and some are animated; their poses are listed one camera after another, not as one path"));
-    }
+    Ok(parents)
+}
 
-    if root.get("meshes").is_some() || nodes.len() > cameras {
-        context
-            .notes
-            .note("only the cameras are read, each with its pose in the world, and not the meshes or other nodes");
+/// The transform of the node at `index`, followed by those of its ancestors.
+fn transforms_to_root(
+    index: usize,
+    nodes: &[Node<'_>],
+    parents: &HashMap<usize, usize>,
+    animations: &mut Animations<'_>,
+    context: &mut ReadContext<'_>,
+) -> Result<Vec<LocalTransform>> {
+    let ancestry: Vec<usize> =
+        std::iter::successors(Some(index), |child| parents.get(child).copied()).take(MAX_DEPTH + 1).collect();
+    if ancestry.len() > MAX_DEPTH {
+        let node = &nodes[index];
+        return Err(Error::data(format!(
+            "{node} is its own ancestor, or is nested deeper than the limit of {MAX_DEPTH}"
+        )));
     }
-    if nodes
-        .iter()
-        .filter(|node| node.get("camera").is_some())
-        .any(|node| node.get("extras").or(node.get("extensions")).is_some())
-    {
-        context.notes.note("the `extras` and `extensions` of the cameras' nodes are left out");
+    ancestry.into_iter().map(|index| LocalTransform::read(&nodes[index], index, animations, context)).collect()
+}
+
+/// Every time at which one of the channels has a key, in ascending order.
+fn key_times<'a>(channels: impl Iterator<Item = &'a Rc<Channel>>) -> Vec<f64> {
+    let mut times: Vec<f64> = channels.flat_map(|channel| channel.times.iter().copied()).collect();
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    times
+}
+
+fn note_unread_data(root: &Node<'_>, nodes: &[Node<'_>], notes: &mut Notes) {
+    let has_camera = |node: &Node<'_>| node.get("camera").is_some();
+    if root.get("meshes").is_some() || !nodes.iter().all(has_camera) {
+        notes.note("only the cameras are read, each with its pose in the world, and not the meshes or other nodes");
     }
-    Ok(scene)
+    if nodes.iter().any(|node| has_camera(node) && node.get("extras").or(node.get("extensions")).is_some()) {
+        notes.note("the `extras` and `extensions` of the cameras' nodes are left out");
+    }
 }

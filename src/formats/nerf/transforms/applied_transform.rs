@@ -1,4 +1,4 @@
-//! What a transforms.json records of how its world was moved.
+//! The keys in which a transforms.json records how its world was moved.
 
 use std::path::Path;
 
@@ -18,7 +18,7 @@ use crate::{
 
 const KEYS: [&str; 2] = ["applied_transform", "applied_scale"];
 
-/// The file's own values for those keys.
+/// The input file's values for [`KEYS`].
 #[derive(Debug)]
 struct OriginalKeys(Map<String, Value>);
 
@@ -33,21 +33,21 @@ pub(crate) fn recorded(root: &Node<'_>) -> Result<Option<AppliedTransform>> {
     Ok(Some(AppliedTransform::from_rows(&node.finite_numbers(&[12, 16])?, scale.unwrap_or(1.0))))
 }
 
-/// The part of a scene's history that its file keeps apart, as `applied_scale`.
+/// The factor of the scene's applied transform that its file stores separately, as `applied_scale`.
 pub(crate) fn applied_scale(scene: &Scene) -> f64 {
     let scale =
         scene.attached.payload().and_then(|OriginalKeys(keys)| Node::root(keys.get("applied_scale")?).positive().ok());
     scale.unwrap_or(1.0)
 }
 
-/// Whether the scene's history is known, even if it is that nothing was done.
+/// Whether the transform that was applied to the scene is known, even if it is the identity.
 pub(crate) fn is_recorded(scene: &Scene) -> bool {
     !scene.applied_transform.is_identity()
         || scene.attached.payload().is_some_and(|OriginalKeys(keys)| !keys.is_empty())
 }
 
-/// Nerfstudio takes a file that is beside a COLMAP model, and records nothing, to be from an older version.
-fn is_beside_model(folder: Option<&Path>) -> bool {
+/// Nerfstudio assumes that a file beside a COLMAP model is from an older version if it records no transform.
+fn has_colmap_model(folder: Option<&Path>) -> bool {
     folder.is_some_and(|folder| folder.join("colmap/sparse/0").is_dir())
 }
 
@@ -57,24 +57,29 @@ pub(super) fn read(root: &Node<'_>, scene: &mut Scene, context: &mut ReadContext
     scene.applied_transform = recorded(root)?.unwrap_or_default();
     if root.get("applied_transform").is_some() {
         scene.attached.push(Attachment::inert(()).part(Part::AppliedTransform));
-    } else if is_beside_model(context.folder) {
-        context.notes.note("there is a colmap/sparse/0 and no `applied_transform`, so that of older Nerfstudio is assumed, as Nerfstudio does");
-        // Its world has x and y the other way round, and z backward.
+    } else if has_colmap_model(context.folder) {
+        context.notes.note(
+            "there is a colmap/sparse/0 and no `applied_transform`, \
+             so that of older Nerfstudio is assumed, as Nerfstudio does",
+        );
+        // The world of older Nerfstudio has x and y swapped, and z reversed.
         scene.applied_transform = scene.applied_transform.then(&Step::Convert(Conversion::between("RDF", "DRB")?));
     }
     Ok(())
 }
 
-/// The scale is folded into `applied_transform`: Nerfstudio would apply an `applied_scale` to the
-/// points a second time.
+/// Sets the keys at the top of the file.
+///
+/// A changed scale is folded into `applied_transform`, because Nerfstudio would apply an `applied_scale` to the points
+/// a second time.
 pub(super) fn write(scene: &Scene, top: &mut Map<String, Value>, context: &WriteContext<'_>) {
     let has_keys = KEYS.iter().any(|key| top.contains_key(*key));
-    if let Some(OriginalKeys(keys)) = scene.attached.payload().filter(|_| has_keys) {
+    if has_keys && let Some(OriginalKeys(keys)) = scene.attached.payload() {
         top.extend(keys.clone());
     } else if has_keys
         || !scene.applied_transform.is_identity()
         || !FORMAT.is_source_of(scene)
-        || is_beside_model(context.options.path.as_deref().and_then(Path::parent))
+        || has_colmap_model(context.options.path.as_deref().and_then(Path::parent))
     {
         top.insert("applied_transform".into(), scene.applied_transform.rows().map(json::list).into_iter().collect());
         top.shift_remove("applied_scale");

@@ -43,14 +43,14 @@ fn probe(root: &Node<'_>) -> Confidence {
     Confidence::Certain.when(has_poses || is_exported).max(Confidence::Usual.when(root.get("frames").is_some()))
 }
 
-/// The key of the list that a frame is in, unless that is `frames`.
+/// The key of the list that a frame was in. It is attached only if that key is not `frames`.
 #[derive(Debug)]
-struct List(String);
+struct FrameList(String);
 
-/// The file is a bare list, as `ns-export cameras` writes it, with each pose under `transform`.
+/// Marks a file that is a bare list, as `ns-export cameras` writes it, with each pose under `transform`.
 #[derive(Debug)]
 struct Exported;
 
-/// The frames have a `time`, as D-NeRF's do.
+/// Marks a file whose frames have a `time`, as D-NeRF's do.
 #[derive(Debug)]
 struct Timed;

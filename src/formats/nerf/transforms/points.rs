@@ -26,12 +26,12 @@ pub(super) fn read(root: &Node<'_>, scene: &mut Scene, context: &mut ReadContext
     Ok(())
 }
 
-/// The points go beside the JSON under a name of ours, never one from the input.
+/// Writes the points beside the JSON. The name of their file is chosen here, and never taken from the input.
 pub(super) fn write(scene: &Scene, top: &mut Map<String, Value>, context: &mut WriteContext<'_>) -> Result<()> {
     let has_points = !scene.cloud.positions.is_empty();
     let Some(path) = context.options.path.as_deref().filter(|path| has_points && Destination::has_room_beside(path))
     else {
-        // A key that stayed would point at points in the old world.
+        // If the key were kept, it would refer to points that are still in the old world.
         top.shift_remove("ply_file_path");
         if has_points {
             context.notes.note(message!(
@@ -43,26 +43,28 @@ pub(super) fn write(scene: &Scene, top: &mut Map<String, Value>, context: &mut W
         return Ok(());
     };
     let name = free_name(path, context);
-    let beside = path.with_file_name(&name);
+    let ply_path = path.with_file_name(&name);
     ply::warn_of_rounding(scene, context);
-    context.destination.file(&beside, |out| ply::write_points(out, scene, QuaternionOrder::Wxyz))?;
-    let replacing = if beside.exists() { ", in place of the file that was there" } else { "" };
+    context.destination.file(&ply_path, |out| ply::write_points(out, scene, QuaternionOrder::Wxyz))?;
+    let replacing = if ply_path.exists() { ", in place of the file that was there" } else { "" };
     context.notes.note(format!("the points are written to {name}{replacing}"));
     top.insert("ply_file_path".into(), name.into());
     Ok(())
 }
 
-/// A file that is there may go only by force, or with the JSON that names it.
+/// A name for the PLY that overwrites nothing by accident.
+///
+/// An existing file is replaced only with the `force` option, or together with the JSON that names it.
 fn free_name(json_path: &Path, context: &WriteContext<'_>) -> String {
-    let old =
+    let old_json =
         File::open(json_path).ok().and_then(|file| json::parse(file, &mut Notes::default()).ok()).unwrap_or_default();
-    let old_name = old["ply_file_path"].as_str().map(|name| name.trim_start_matches("./"));
+    let old_name = old_json["ply_file_path"].as_str().map(|name| name.trim_start_matches("./"));
     let stem = json_path.file_stem().unwrap_or_default().to_string_lossy();
     let stem = if stem == "transforms" { "sparse_pc".into() } else { format!("{stem}_sparse_pc") };
     let is_free = |name: &String| {
         let path = json_path.with_file_name(name);
-        let goes_with_json = old_name == Some(name) && !context.destination.is_input(&path);
-        context.options.force || goes_with_json || path.symlink_metadata().is_err()
+        let is_replaced_with_json = old_name == Some(name) && !context.destination.is_input(&path);
+        context.options.force || is_replaced_with_json || path.symlink_metadata().is_err()
     };
     let numbered = (2_u64..).map(|number| format!("{stem}_{number}.ply"));
     std::iter::once(format!("{stem}.ply")).chain(numbered).find(is_free).unwrap_or_default()

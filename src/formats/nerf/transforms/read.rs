@@ -1,6 +1,6 @@
 //! Reading a transforms.json.
 
-use super::{Exported, FORMAT, List, Timed, applied_transform, lens, points};
+use super::{Exported, FORMAT, FrameList, Timed, applied_transform, lens, points};
 use crate::{
     Error, Result,
     error::{Setting, message, wording::quoted},
@@ -25,8 +25,8 @@ fn kind_of(key: &str) -> Key {
     }
 }
 
-/// Whether a member of the top is a list of frames, as ScanNet++'s `test_frames` is.
-fn is_list(root: &Node<'_>, key: &str) -> bool {
+/// Whether a key at the top of the file is a list of frames, as ScanNet++'s `test_frames` is.
+fn is_frame_list(root: &Node<'_>, key: &str) -> bool {
     key == "frames" || root.value[key][0].get("transform_matrix").is_some()
 }
 
@@ -41,21 +41,23 @@ pub(super) fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Sce
         scene.attached.push(Attachment::inert(Exported));
         read_list(root, root, "frames", &mut scene, context)?;
     } else {
-        let top_kind = |key: &str| match key {
+        let kind_at_top = |key: &str| match key {
             "frames" => Key::Read,
-            _ if is_list(root, key) => Key::List,
+            _ if is_frame_list(root, key) => Key::List,
             "transform_matrix" | "file_path" => Key::Unknown,
             _ => kind_of(key),
         };
-        scene.attached = json::attach(root, &FORMAT, Part::Keys, top_kind)?;
+        scene.attached = json::attach(root, &FORMAT, Part::Keys, kind_at_top)?;
         read_list(root, &root.require("frames")?, "frames", &mut scene, context)?;
-        for key in root.object()?.keys().filter(|key| *key != "frames" && is_list(root, key)) {
+        for key in root.object()?.keys().filter(|key| *key != "frames" && is_frame_list(root, key)) {
             context.notes.note(format!("the frames of {} follow those of `frames`", quoted(key)));
             read_list(root, &root.require(key)?, key, &mut scene, context)?;
         }
     }
-    scene.attached.0.extend(scene.frames.iter().any(|frame| frame.time.is_some()).then(|| Attachment::inert(Timed)));
-    // A size that was supplied is not among the file's keys.
+    if scene.frames.iter().any(|frame| frame.time.is_some()) {
+        scene.attached.push(Attachment::inert(Timed));
+    }
+    // If the size came from the `image_size` option, the file's own keys do not describe the whole lens.
     if context.options.image_size.is_none() || root.get("w").is_some() {
         scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT.info))).tied_to(LENSES));
     }
@@ -65,25 +67,24 @@ pub(super) fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Sce
     Ok(scene)
 }
 
+/// Adds the frames of the list that is under `list_key` at the top of the file.
 fn read_list<'a>(
     root: &Node<'a>,
     list: &Node<'a>,
-    key: &str,
+    list_key: &str,
     scene: &mut Scene,
     context: &mut ReadContext<'_>,
 ) -> Result<()> {
-    let (notation, pose_key) =
-        (context.notation(&FORMAT.info), if root.value.is_array() { "transform" } else { "transform_matrix" });
+    let notation = context.notation(&FORMAT.info);
+    let pose_key = if root.value.is_array() { "transform" } else { "transform_matrix" };
     for node in list.items()? {
         if node.get("transform_matrix_start").is_some() {
             return Err(Error::data(format!(
                 "{node} has a start and an end pose, for a rolling shutter, and only `transform_matrix` is read"
             )));
         }
-        let Some(pose) = context.accept(notation.read_matrix(&node.require(pose_key)?.numbers(&[16, 12])?), &node)?
-        else {
-            continue;
-        };
+        let matrix = node.require(pose_key)?.numbers(&[16, 12])?;
+        let Some(pose) = context.accept(notation.read_matrix(&matrix), &node)? else { continue };
         // D-NeRF's time runs from 0 to 1 over the clip.
         let time = node.value["time"]
             .as_number()
@@ -91,7 +92,9 @@ fn read_list<'a>(
         let kind =
             |key: &str| if key == pose_key || (key == "time" && time.is_some()) { Key::Read } else { kind_of(key) };
         let mut attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind)?;
-        attached.0.extend((key != "frames").then(|| Attachment::inert(List(key.into()))));
+        if list_key != "frames" {
+            attached.push(Attachment::inert(FrameList(list_key.into())));
+        }
         let frame = Frame {
             name: node.optional("file_path", Node::string)?.map(Into::into),
             lens: lens::read(root, &node, context)?.map(|lens| scene.add_lens(lens)),

@@ -9,7 +9,7 @@ use crate::{
     io::syntax::{json::Node, number},
 };
 
-/// What NeoVerse's code gives an amount that a file leaves out, and what its manual says it gives.
+/// Each parameter of a move, with its default in NeoVerse's code and the default that NeoVerse's manual states.
 const DEFAULTS: [(&str, f64, f64); 3] = [("angle", 30.0, 15.0), ("distance", 0.1, 0.1), ("orbit_radius", 0.5, 1.0)];
 
 pub(super) fn read(list: &Node<'_>, frames: usize, notes: &mut Notes) -> Result<CameraPath> {
@@ -21,17 +21,18 @@ pub(super) fn read(list: &Node<'_>, frames: usize, notes: &mut Notes) -> Result<
         return Err(list.mismatch("at least two keyframes"));
     };
     let last_frame = (frames - 1) as f64;
-    let is_fraction = last_key.contains('.') && number::parse(last_key) == Some(1.0);
+    let keys_are_fractions = last_key.contains('.') && number::parse(last_key) == Some(1.0);
     let mut path = CameraPath::new();
     for (index, (key, moves)) in keyframes.iter().enumerate() {
-        let place = format!("keyframe {}", quoted(key));
-        let number = number::parse(key).filter(|number| number.is_finite() && (is_fraction || number.fract() == 0.0));
+        let location = format!("keyframe {}", quoted(key));
+        let number =
+            number::parse(key).filter(|number| number.is_finite() && (keys_are_fractions || number.fract() == 0.0));
         let number = number.ok_or_else(|| {
-            Error::data(format!("{place} is not a whole frame number"))
+            Error::data(format!("{location} is not a whole frame number"))
                 .with_hint("for fractions of the clip, make the last key \"1.0\"")
         })?;
-        let frame = if is_fraction { number * last_frame } else { number };
-        // A fraction that is meant to fall on a frame does, in spite of rounding.
+        let frame = if keys_are_fractions { number * last_frame } else { number };
+        // Rounding errors must not move a fraction off the frame that it is meant to fall on.
         let frame = if (frame - frame.round()).abs() < 1e-9 { frame.round() } else { frame };
         if index == 0 && frame != 0.0 {
             return Err(Error::data(format!("the first keyframe is {}, expected \"0\"", quoted(first_key)))
@@ -39,50 +40,55 @@ pub(super) fn read(list: &Node<'_>, frames: usize, notes: &mut Notes) -> Result<
         }
         if frame > last_frame || (index + 1 == keyframes.len() && frame != last_frame) {
             return Err(Error::data(format!(
-                "found {place}, expected the keyframes to end at \"{last_frame}\", the last of {frames} frames"
+                "found {location}, expected the keyframes to end at \"{last_frame}\", the last of {frames} frames"
             ))
             .with_hint("change the key, or `num_frames`"));
         }
         let moves: Vec<Move> = moves
             .items()?
-            .map(|item| read_move(&item, &place, notes))
+            .map(|item| read_move(&item, &location, notes))
             .collect::<Result<_>>()
-            .map_err(|error| error.within(&place))?;
+            .map_err(|error| error.within(&location))?;
         if moves.is_empty() {
-            return Err(Error::data(format!("{place} has no move")).with_hint("to stay, write [{\"static\": {}}]"));
+            return Err(Error::data(format!("{location} has no move")).with_hint("to stay, write [{\"static\": {}}]"));
         }
         path = path.moves_at(frame, moves);
     }
     Ok(path)
 }
 
+/// The key and the value of an object that must have exactly one member.
 fn only_member<'a>(node: &Node<'a>, expected: &str) -> Result<(&'a str, Node<'a>)> {
     let key = node.value.as_object().filter(|members| members.len() == 1).and_then(|members| members.keys().next());
     let key = key.ok_or_else(|| node.mismatch(&format!("an object with {expected}")))?;
     Ok((key, node.require(key)?))
 }
 
-fn read_move(item: &Node<'_>, place: &str, notes: &mut Notes) -> Result<Move> {
+fn read_move(item: &Node<'_>, location: &str, notes: &mut Notes) -> Result<Move> {
     let (name, amounts) = only_member(item, "one move, as in {\"pan_left\": {\"angle\": 10}}")?;
     let parameters =
         Move::named(name, 0.0, 0.0, 0.0).map_err(|error| error.with_kind(crate::ErrorKind::Data))?.parameters();
     for key in amounts.object()?.keys().filter(|key| !parameters.contains(&key.as_str())) {
-        let near = nearest(key, parameters.iter().copied())
+        let similar = nearest(key, parameters.iter().copied())
             .or(parameters.iter().copied().find(|known| known.ends_with(key.as_str())));
-        let hint = match (near, parameters) {
-            (Some(near), _) => format!("did you mean `{near}`?"),
+        let hint = match (similar, parameters) {
+            (Some(similar), _) => format!("did you mean `{similar}`?"),
             (None, []) => "it takes none".into(),
             (None, _) => format!("it takes {}", parameters.join(" and ")),
         };
-        notes.warn(format!("{place}: `{name}` has no parameter {}, so it is ignored; {hint}", quoted(key)));
+        notes.warn(format!("{location}: `{name}` has no parameter {}, so it is ignored; {hint}", quoted(key)));
     }
     let mut values = [0.0; 3];
-    for (value, (key, default, documented)) in
-        values.iter_mut().zip(DEFAULTS).filter(|(_, (key, ..))| parameters.contains(key))
-    {
+    for (value, (key, default, documented)) in values.iter_mut().zip(DEFAULTS) {
+        if !parameters.contains(&key) {
+            continue;
+        }
         let given = amounts.optional(key, Node::number)?;
         if given.is_none() && default != documented {
-            notes.warn(format!("{place}: `{name}` has no `{key}`, so it is {default}, as in NeoVerse's code; its manual says {documented}"));
+            notes.warn(format!(
+                "{location}: `{name}` has no `{key}`, so it is {default}, as in NeoVerse's code; \
+                 its manual says {documented}"
+            ));
         }
         *value = given.unwrap_or(default);
     }

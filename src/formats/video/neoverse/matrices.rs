@@ -4,7 +4,7 @@ use std::{io::Read, path::PathBuf};
 
 use super::FORMAT;
 use crate::{
-    CameraPath, CameraToWorld, Error, Pose, Result,
+    CameraPath, Error, Result,
     error::wording::quoted,
     io::{
         format::ReadContext,
@@ -15,8 +15,8 @@ use crate::{
 pub(super) fn read(trajectory: &Node<'_>, frames: usize, context: &mut ReadContext<'_>) -> Result<CameraPath> {
     let (indices, numbers) = match trajectory.optional("file", Node::string)? {
         Some(file) => {
-            let path = find(file, context)?;
-            from_archive(context.open(&path)?).map_err(|error| error.with_kind(crate::ErrorKind::Data).in_file(path))?
+            let path = find_archive(file, context)?;
+            read_archive(context.open(&path)?).map_err(|error| error.with_kind(crate::ErrorKind::Data).in_file(path))?
         }
         None => {
             let indices =
@@ -32,41 +32,48 @@ pub(super) fn read(trajectory: &Node<'_>, frames: usize, context: &mut ReadConte
             indices.len()
         )));
     }
-    let times =
-        if count == frames { (0..frames).map(|frame| frame as f64).collect() } else { stretched(&indices, frames)? };
+    let times = if count == frames {
+        (0..frames).map(|frame| frame as f64).collect()
+    } else {
+        scaled_to_clip(&indices, frames)?
+    };
     let notation = context.notation(&FORMAT.info);
     let mut path = CameraPath::new();
     for (index, (time, matrix)) in times.into_iter().zip(numbers.chunks_exact(16)).enumerate() {
-        let (place, pose) = (format!("frame_matrices[{index}]"), notation.read_matrix(matrix));
-        // A frame in between can be bridged; the ends cannot.
+        let location = format!("frame_matrices[{index}]");
+        let pose = notation.read_matrix(matrix);
+        // A skipped pose is interpolated from its neighbours, so the first and the last cannot be skipped.
         let pose = if index == 0 || index + 1 == count {
-            Some(pose.map_err(|error| error.within(place))?)
+            Some(pose.map_err(|error| error.within(location))?)
         } else {
-            context.accept(pose, place)?
+            context.accept(pose, location)?
         };
-        path = pose.iter().map(Pose::camera_to_world).fold(path, |path, pose: CameraToWorld| path.pose_at(time, pose));
+        if let Some(pose) = pose {
+            path = path.pose_at(time, pose.camera_to_world());
+        }
     }
     Ok(path)
 }
 
 /// The indices, scaled so that the last falls on the last frame.
-fn stretched(indices: &[f64], frames: usize) -> Result<Vec<f64>> {
+fn scaled_to_clip(indices: &[f64], frames: usize) -> Result<Vec<f64>> {
     if indices[0] != 0.0 {
         return Err(Error::data(format!("`frame_indices` starts at {}, expected 0", indices[0])));
     }
-    if let Some(at) = indices.windows(2).position(|pair| !(pair[0] < pair[1] && pair[1].is_finite())) {
+    if let Some(position) = indices.windows(2).position(|pair| !(pair[0] < pair[1] && pair[1].is_finite())) {
         return Err(Error::data(format!(
             "`frame_indices` has {} after {}, expected them to ascend",
-            indices[at + 1],
-            indices[at]
+            indices[position + 1],
+            indices[position]
         )));
     }
-    let (last, last_frame) = (indices[indices.len() - 1], (frames - 1) as f64);
+    let last = indices[indices.len() - 1];
+    let last_frame = (frames - 1) as f64;
     Ok(indices.iter().map(|&index| if index == last { last_frame } else { index * last_frame / last }).collect())
 }
 
-/// NeoVerse looks in the working directory. A file that has moved with its JSON is found too.
-fn find(file: &str, context: &mut ReadContext<'_>) -> Result<PathBuf> {
+/// Finds the npz. NeoVerse looks only in the working directory, but a file that moved with its JSON is found too.
+fn find_archive(file: &str, context: &mut ReadContext<'_>) -> Result<PathBuf> {
     let not_found = || {
         Error::data(format!(
             "`trajectory.file` names {}, which is neither in the working directory nor beside the JSON",
@@ -75,15 +82,16 @@ fn find(file: &str, context: &mut ReadContext<'_>) -> Result<PathBuf> {
     };
     let folder = context.folder.ok_or_else(not_found)?;
     let given = PathBuf::from(file);
-    let places = [given.clone(), folder.join(&given), folder.join(given.file_name().unwrap_or_default())];
-    let found = places.into_iter().find(|place| place.is_file()).ok_or_else(not_found)?;
+    let candidates = [given.clone(), folder.join(&given), folder.join(given.file_name().unwrap_or_default())];
+    let found = candidates.into_iter().find(|path| path.is_file()).ok_or_else(not_found)?;
     if found != given {
         context.notes.note(format!("read {}; NeoVerse itself looks only in its working directory", found.display()));
     }
     Ok(found)
 }
 
-fn from_archive(source: impl Read) -> Result<(Vec<f64>, Vec<f64>)> {
+/// The archive's frame indices, and the numbers of all its matrices in one list.
+fn read_archive(source: impl Read) -> Result<(Vec<f64>, Vec<f64>)> {
     let archive = Archive::open(Box::new(std::io::Cursor::new(read_bytes(source)?)))?;
     let bytes = archive.require("frame_matrices")?.unpack()?;
     let matrices = Array::parse(&bytes)?;

@@ -1,4 +1,4 @@
-//! `neoverse`: NeoVerse's trajectory files, and trajectories as scenes.
+//! `neoverse`: NeoVerse's trajectory files, and the evaluation of a trajectory into a scene.
 
 mod keyframes;
 mod matrices;
@@ -58,6 +58,7 @@ fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     hint.stays(&["json"]).max(Confidence::Usual.when(is_generated && hint.extension == "json"))
 }
 
+/// The keys that NeoVerse knows at the top of a file.
 const KEYS: &[&str] =
     &["name", "description", "mode", "num_frames", "zoom_ratio", "use_first_frame", "keyframes", "trajectory"];
 
@@ -68,7 +69,7 @@ pub enum TrajectoryMode {
     /// Each pose is the clip's own, followed by the trajectory's.
     #[default]
     Relative,
-    /// The trajectory's poses stand as they are.
+    /// The trajectory's poses are used as they are.
     Global,
 }
 parse_by_name!(TrajectoryMode, "trajectory mode");
@@ -88,11 +89,11 @@ pub struct Trajectory {
     path: CameraPath,
     header: Header,
     base: Option<Scene>,
-    /// What its file had besides the path: notes, unknown keys, and the file's own name.
+    /// What the trajectory's file had besides the path: notes, unknown keys, and the file's name.
     source: Scene,
 }
 
-/// What a NeoVerse file says about its path. In a scene, it rides with the pose that the path is relative to.
+/// The settings in a NeoVerse file. In a scene, they are attached with the pose that the path is relative to.
 #[derive(Clone, Debug)]
 struct Header {
     name: Option<String>,
@@ -116,7 +117,7 @@ impl Trajectory {
         Self { path, header: Header::default(), base: None, source: Scene::default() }
     }
 
-    /// One move, spread over a whole clip: NeoVerse's `--trajectory`.
+    /// One move, spread over a whole clip, as with NeoVerse's `--trajectory`.
     ///
     /// # Errors
     ///
@@ -135,7 +136,8 @@ impl Trajectory {
     ///
     /// If the file cannot be read, or breaks NeoVerse's rules.
     pub fn read(path: impl AsRef<Path>, frames: Option<usize>) -> Result<Self> {
-        let (path, options) = (path.as_ref(), ReadOptions::default());
+        let path = path.as_ref();
+        let options = ReadOptions::default();
         let frames = frames.map(|frames| require_frame_count(frames as f64)).transpose()?;
         let mut context = ReadContext::new(&options, path);
         let bytes =
@@ -151,7 +153,8 @@ impl Trajectory {
                 " writes one that it takes"
             ));
         }
-        (trajectory.source.notes, trajectory.source.files) = (context.notes, context.files);
+        trajectory.source.notes = context.notes;
+        trajectory.source.files = context.files;
         Ok(trajectory)
     }
 
@@ -189,7 +192,12 @@ impl Trajectory {
             return Err(Error::usage(format!("the zoom ratio is {zoom_ratio}, expected a positive number")));
         }
         let opencv = "opencv".parse()?;
-        let poses = self.path.poses(&opencv).map_err(|error| self.source.files.iter().fold(error, Error::in_file))?;
+        let poses = self.path.poses(&opencv).map_err(|mut error| {
+            for file in &self.source.files {
+                error = error.in_file(file);
+            }
+            error
+        })?;
         let last = (poses.len() - 1) as f64;
         let frame = |(index, pose): (usize, CameraToWorld)| Frame {
             zoom: 1.0 + (zoom_ratio - 1.0) * index as f64 / last,
@@ -198,16 +206,20 @@ impl Trajectory {
         let frames = poses.into_iter().enumerate().map(frame).collect();
         let mut scene = Scene { convention: Some(opencv), frames, sequence: Sequence::Clip, ..self.source.clone() };
         for (frame, degrees) in self.path.shortcuts().filter(|&(_, degrees)| degrees > 180.0) {
-            scene.notes.warn(message!("keyframe {frame} turns by {degrees}°, and will go the short way, as in NeoVerse; add keyframes, or say ", Setting::Interpolation.to("arc")));
+            scene.notes.warn(message!(
+                "keyframe {frame} turns by {degrees}°, and will go the short way, as in NeoVerse; ",
+                "add keyframes, or say ",
+                Setting::Interpolation.to("arc")
+            ));
         }
         match (&self.base, mode) {
-            (Some(base), TrajectoryMode::Relative) => layer(&mut scene, base)?,
+            (Some(base), TrajectoryMode::Relative) => compose_with_base(&mut scene, base)?,
             (Some(_), TrajectoryMode::Global) => {
                 scene.notes.warn("the trajectory is in global mode, so the base is not used")
             }
             (None, _) => {}
         }
-        // A path that was layered on its clip is absolute.
+        // A path that was composed with its clip's motion is absolute.
         let mode = if self.base.is_some() { TrajectoryMode::Global } else { mode };
         let clip_camera = AttachmentKind::Poses(vec![CameraToWorld::IDENTITY.into()]);
         scene.attached.push(Attachment::new(clip_camera, Header { mode, ..self.header.clone() }));
@@ -215,34 +227,38 @@ impl Trajectory {
     }
 }
 
-/// Makes each pose the base's, followed by the trajectory's.
-fn layer(scene: &mut Scene, base: &Scene) -> Result<()> {
+/// Replaces each pose with the base's pose, followed by the trajectory's motion in that camera's frame.
+fn compose_with_base(scene: &mut Scene, base: &Scene) -> Result<()> {
     let no_convention = || {
         Error::usage("the base does not say what its axes are")
             .with_hint(message!("name its convention with ", Setting::From))
     };
     let convention = base.convention.as_ref().ok_or_else(no_convention)?;
-    let (count, wanted) = (if base.rows == Rows::Poses { base.frames.len() } else { 0 }, scene.frames.len());
+    let count = if base.rows == Rows::Poses { base.frames.len() } else { 0 };
+    let wanted = scene.frames.len();
     if count != 1 && count != wanted {
         return Err(Error::data(format!(
             "the base has {count} poses, expected 1, or one for each of the {wanted} frames"
         ))
         .with_hint(message!("convert the base first, with ", Setting::Resample.to(wanted))));
     }
-    let in_camera = Conversion::of(&"opencv".parse()?, convention).local();
-    for (frame, own) in scene.frames.iter_mut().zip(base.frames.iter().cycle()) {
-        frame.pose = CameraToWorld(own.camera_to_world().0.after(&in_camera.rigid(&frame.pose.rigid))).into();
-        frame.lens = own.lens;
+    let to_base_axes = Conversion::of(&"opencv".parse()?, convention).local();
+    for (frame, base_frame) in scene.frames.iter_mut().zip(base.frames.iter().cycle()) {
+        frame.pose = CameraToWorld(base_frame.camera_to_world().0.after(&to_base_axes.rigid(&frame.pose.rigid))).into();
+        frame.lens = base_frame.lens;
         if count > 1 {
-            (frame.time, frame.name) = (own.time.clone(), own.name.clone());
+            frame.time.clone_from(&base_frame.time);
+            frame.name.clone_from(&base_frame.name);
         }
     }
     scene.convention = Some(convention.clone());
     scene.lenses.clone_from(&base.lenses);
     scene.files.extend_from_slice(&base.files);
 
-    base.notes.0.iter().for_each(|note| scene.notes.add(note.clone()));
-    if base.provenance.as_ref().is_some_and(|origin| origin.fixed_notation.direction.is_none())
+    for note in &base.notes.0 {
+        scene.notes.add(note.clone());
+    }
+    if base.provenance.as_ref().is_some_and(|provenance| provenance.fixed_notation.direction.is_none())
         && !convention.is_direction_explicit()
     {
         scene.notes.note(format!("the base was read as {}", convention.pose_direction().in_words()));
@@ -252,19 +268,21 @@ fn layer(scene: &mut Scene, base: &Scene) -> Result<()> {
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let mut scene = parse(root.value, None, context)?.to_scene()?;
-    std::mem::take(&mut scene.notes.0).into_iter().for_each(|note| context.notes.add(note));
+    for note in std::mem::take(&mut scene.notes.0) {
+        context.notes.add(note);
+    }
     Ok(scene)
 }
 
 fn parse(document: &Value, frames: Option<usize>, context: &mut ReadContext<'_>) -> Result<Trajectory> {
     let root = Node::root(document);
     let as_data = |error: Error| error.with_kind(ErrorKind::Data);
-    warn_of_slips(&root, &mut context.notes)?;
-    let own_frames = root.optional("num_frames", |node| match node.number()? {
+    warn_of_misspelt_keys(&root, &mut context.notes)?;
+    let frames_in_file = root.optional("num_frames", |node| match node.number()? {
         count if count.fract() == 0.0 => require_frame_count(count).map_err(|error| as_data(error).within(node)),
         _ => Err(node.mismatch("a whole number")),
     })?;
-    let frames = frames.or(own_frames).unwrap_or(Trajectory::DEFAULT_FRAMES);
+    let frames = frames.or(frames_in_file).unwrap_or(Trajectory::DEFAULT_FRAMES);
     let header = Header {
         name: root
             .optional("name", Node::string)?
@@ -275,10 +293,10 @@ fn parse(document: &Value, frames: Option<usize>, context: &mut ReadContext<'_>)
         use_first_frame: root.optional("use_first_frame", Node::boolean)?.unwrap_or(false),
     };
     let path = match (root.get("keyframes"), root.get("trajectory")) {
-        (Some(list), other) => {
-            other.inspect(|_| {
-                context.notes.warn("the file has `keyframes`, so its `trajectory` is ignored, as in NeoVerse")
-            });
+        (Some(list), trajectory) => {
+            if trajectory.is_some() {
+                context.notes.warn("the file has `keyframes`, so its `trajectory` is ignored, as in NeoVerse");
+            }
             keyframes::read(&list, frames, &mut context.notes)?
         }
         (None, Some(trajectory)) => matrices::read(&trajectory, frames, context)?,
@@ -292,11 +310,11 @@ fn parse(document: &Value, frames: Option<usize>, context: &mut ReadContext<'_>)
     Ok(Trajectory { path, header, base: None, source: Scene { attached, ..Scene::default() } })
 }
 
-/// A misspelt key leaves its default in force.
-fn warn_of_slips(root: &Node<'_>, notes: &mut Notes) -> Result<()> {
+/// Warns of keys that resemble known ones, since a misspelt key silently leaves the default in force.
+fn warn_of_misspelt_keys(root: &Node<'_>, notes: &mut Notes) -> Result<()> {
     for key in root.object()?.keys().filter(|key| !KEYS.contains(&key.as_str())) {
-        if let Some(near) = nearest(key, KEYS.iter().copied()) {
-            notes.warn(format!("the key {} is ignored; did you mean `{near}`?", quoted(key)));
+        if let Some(similar) = nearest(key, KEYS.iter().copied()) {
+            notes.warn(format!("the key {} is ignored; did you mean `{similar}`?", quoted(key)));
         }
     }
     Ok(())

@@ -19,12 +19,14 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Sto
         return Err(Error::data("NeoVerse needs at least two poses, and the input has one")
             .with_hint(message!(Setting::Resample.to(81), " repeats it")));
     }
-    // Poses from anywhere else are absolute.
-    let own = scene.attached.find::<Header>();
-    let header = own.map_or(Header { mode: TrajectoryMode::Global, ..Header::default() }, |(header, _)| header.clone());
+    // Poses that did not come from a NeoVerse trajectory are absolute.
+    let attached_header = scene.attached.find::<Header>();
+    let header = attached_header
+        .map_or(Header { mode: TrajectoryMode::Global, ..Header::default() }, |(header, _)| header.clone());
     let is_identity = |pose: CameraToWorld| (pose.to_matrix() - Matrix4::identity()).amax() < 1e-5;
     let starts_at_origin = is_identity(scene.frames[0].camera_to_world());
-    let clip_has_moved = own.iter().flat_map(|(_, clip)| clip.poses()).any(|pose| !is_identity(pose.camera_to_world()));
+    let clip_has_moved =
+        attached_header.is_some_and(|(_, clip)| clip.poses().iter().any(|pose| !is_identity(pose.camera_to_world())));
     if header.mode == TrajectoryMode::Global && !starts_at_origin {
         context.notes.warn(message!(
             "NeoVerse's world is its clip's first camera, but the first pose is not the identity; `convert ",
@@ -37,7 +39,7 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Sto
             .notes
             .warn("the path is in relative mode, so NeoVerse will take the move of its world as a move of the camera");
     }
-    if count != Trajectory::DEFAULT_FRAMES && own.is_none() {
+    if count != Trajectory::DEFAULT_FRAMES && attached_header.is_none() {
         context.notes.note(message!(
             "the path has {count} frames; NeoVerse's clips have 81 by default, which ",
             Setting::Resample.to(81),
