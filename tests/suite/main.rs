@@ -17,6 +17,7 @@ mod gltf;
 mod hints;
 mod layers;
 mod layouts;
+mod lenses;
 mod manual;
 mod messy;
 mod one_route;
