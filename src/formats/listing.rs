@@ -1,15 +1,15 @@
-//! What `--json` prints: any scene as one plain object.
+//! The JSON listing, which gives any scene as one plain object.
 
 use serde_json::{Map, Value, json};
 
 use super::common::json;
 use crate::{
-    Convention, Distortion, ImageConvention, Result,
+    Convention, Distortion, ImageConvention, Intrinsics, Result,
     io::format::{FormatDescriptor, FormatInfo, Stored, WriteContext, WriteSupport, Writer},
-    scene::{FullLens, Lens, Measure, Part, Rows, Scene},
+    scene::{DistortionModel, Lens, LensUnits, Part, Rows, Scene, Terms},
 };
 
-/// This format is never read, and has no name to be asked for by, so it is not in the list.
+/// This format is never read, and has no name to be asked for by, so it is not in the list of formats.
 pub(crate) static LISTING: FormatDescriptor = FormatDescriptor {
     info: FormatInfo {
         name: "json",
@@ -24,84 +24,113 @@ pub(crate) static LISTING: FormatDescriptor = FormatDescriptor {
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let notation = context.notation;
     let image = context.convention.as_ref().map_or(ImageConvention::COLMAP, Convention::image);
-    let mut document = json!({ "format": scene.provenance.as_ref().map(|origin| origin.format), "convention": context.convention.as_ref().map(ToString::to_string) });
-    scene.layout().inspect(|layout| document["layout"] = layout.name().into());
+    let mut document = json!({
+        "format": scene.provenance.as_ref().map(|provenance| provenance.format),
+        "convention": context.convention.as_ref().map(ToString::to_string),
+    });
+    if let Some(layout) = scene.layout() {
+        document["layout"] = layout.name().into();
+    }
     if scene.frames().is_empty() {
         document["points"] = Value::Null;
         let mut points = scene.points().map(|point| json::list(<[f64; 3]>::from(point)));
         return context.write_output(|out| json::print(out, &document, Some((&["points"], &mut points))));
     }
-    let document = json::merged(
-        document,
-        json!({ "pose": notation.direction.to_string(), "vectors": notation.vectors.to_string(), "frames": null }),
-    );
-    let mut frames = scene.frames().iter().zip(scene.indices_in_file().0).map(|(frame, place)| {
+    document["pose"] = notation.direction.to_string().into();
+    document["vectors"] = notation.vectors.to_string().into();
+    document["frames"] = Value::Null;
+    let (indices, _) = scene.indices_in_file();
+    let mut frames = scene.frames().iter().zip(indices).map(|(frame, index)| {
         let mut members = Map::new();
-        members.extend(scene.is_sampled.then(|| ("frame".into(), place.into())));
-        members.extend(frame.timestamp().map(|time| ("timestamp".into(), time.into())));
-        members.extend(frame.seconds().map(|seconds| ("seconds".into(), seconds.into())));
-        members.extend(frame.name().map(|name| ("name".into(), name.into())));
+        if scene.is_sampled {
+            members.insert("frame".into(), index.into());
+        }
+        if let Some(time) = &frame.time {
+            members.insert("timestamp".into(), time.digits().into());
+            members.insert("seconds".into(), time.seconds().into());
+        }
+        if let Some(name) = frame.name() {
+            members.insert("name".into(), name.into());
+        }
         members.insert("matrix".into(), json::rows(notation, &frame.pose, 16));
-        members.extend(scene.lens_of(frame).ok().map(|lens| ("intrinsics".into(), intrinsics(lens, image))));
-        members.extend((frame.zoom != 1.0).then(|| ("zoom".into(), frame.zoom.into())));
+        if let Ok(lens) = scene.lens_of(frame) {
+            members.insert("intrinsics".into(), lens_object(lens, image));
+        }
+        if frame.zoom != 1.0 {
+            members.insert("zoom".into(), frame.zoom.into());
+        }
         members.into()
     });
     context.write_output(|out| json::print(out, &document, Some((&["frames"], &mut frames))))
 }
 
-const NO_SIZE: &str = "the image size is not known";
-
-fn in_full(lens: &FullLens) -> Value {
-    let measure = match lens.measure {
-        Measure::Pixels(image) => format!("pixels, with {image}"),
-        Measure::LongerSides => "lengths of the longer side, from the middle".into(),
+/// A lens in pixels as `image` counts them, or else as much of the lens as is known.
+fn lens_object(lens: &Lens, image: ImageConvention) -> Value {
+    let object = match lens.intrinsics() {
+        Ok(intrinsics) => intrinsics_object(&intrinsics, image),
+        Err(_) => partial_object(lens, image),
     };
+    if lens.is_general() { json::merged(object, json!({ "exact": exact_object(lens) })) } else { object }
+}
+
+fn intrinsics_object(intrinsics: &Intrinsics, image: ImageConvention) -> Value {
+    let [width, height] = intrinsics.size();
+    let [fx, fy, cx, cy] = intrinsics.in_image(image).fx_fy_cx_cy();
+    let model = match intrinsics.distortion() {
+        Distortion::None => "pinhole",
+        Distortion::RadialTangential(_) => "opencv",
+        Distortion::Fisheye(_) => "fisheye",
+    };
+    let object = json!({
+        "model": model, "width": width, "height": height, "fx": fx, "fy": fy, "cx": cx + 0.0, "cy": cy + 0.0,
+        "distortion": json::list(intrinsics.distortion().coefficients().iter().copied()),
+    });
+    json::merged(object, image_object(image))
+}
+
+/// What is known of a lens that has no size, or is none of OpenCV's models.
+fn partial_object(lens: &Lens, image: ImageConvention) -> Value {
+    // Without a size, pixels can only be counted from the top left.
+    let image = if image == ImageConvention::OPENCV { image } else { ImageConvention::COLMAP };
+    if let (Some(model), Some([width, height])) = (lens.colmap_model, lens.size) {
+        let parameters: Value = model.parameters().zip(lens.colmap_parameters_in(ImageConvention::COLMAP)).collect();
+        json!({ "model": model.name(), "width": width, "height": height, "parameters": parameters })
+    } else if let Some(([fx, fy], [cx, cy])) = lens.as_fractions() {
+        json!({ "model": "pinhole", "fractions": { "fx": fx, "fy": fy, "cx": cx, "cy": cy } })
+    } else if let Some([fx, fy, cx, cy]) = lens.unsized_pixels(image) {
+        let object = json!({ "model": "pinhole", "fx": fx, "fy": fy, "cx": cx + 0.0, "cy": cy + 0.0 });
+        json::merged(object, image_object(image))
+    } else if let DistortionModel::Unsupported(model) = &lens.distortion {
+        json!({ "model": "unknown", "reason": format!("the input has {model}") })
+    } else {
+        json!({ "model": "unknown", "reason": "the image size is not known" })
+    }
+}
+
+fn image_object(image: ImageConvention) -> Value {
     json!({
-        "measure": measure, "focal": lens.focal, "principal": lens.principal, "skew": lens.skew,
-        "bend": format!("{:?}", lens.bend).to_lowercase(), "radial": lens.radial, "rational": lens.rational,
-        "tangential": lens.tangential, "growth": lens.growth,
+        "image_origin": image.origin().to_string(), "image_y": image.y().to_string(),
+        "pixel_center": image.pixel_center(),
     })
 }
 
-/// A lens in pixels as `image` counts them, or else as much of it as is known.
-fn intrinsics(lens: &Lens, image: ImageConvention) -> Value {
-    match (lens.intrinsics(), lens) {
-        (Ok(nearest), Lens::Full(full)) => {
-            json::merged(intrinsics(&nearest.into(), image), json!({ "exact": in_full(full) }))
-        }
-        (Err(_), Lens::Full(full)) => json!({ "model": "unknown", "reason": NO_SIZE, "exact": in_full(full) }),
-        (Ok(intrinsics), _) => {
-            let ([width, height], [fx, fy, cx, cy]) = (intrinsics.size(), intrinsics.in_image(image).fx_fy_cx_cy());
-            let model = match intrinsics.distortion() {
-                Distortion::None => "pinhole",
-                Distortion::RadialTangential(_) => "opencv",
-                Distortion::Fisheye(_) => "fisheye",
-            };
-            json!({
-                "model": model, "width": width, "height": height, "fx": fx, "fy": fy, "cx": cx + 0.0, "cy": cy + 0.0,
-                "distortion": json::list(intrinsics.distortion().coefficients().iter().copied()),
-                "image_origin": image.origin().to_string(), "image_y": image.y().to_string(), "pixel_center": image.pixel_center(),
-            })
-        }
-        (_, Lens::Calibrated(camera)) => {
-            let parameters = camera.parameters_in(ImageConvention::COLMAP);
-            let parameters: Value = camera.model.parameters().zip(parameters).collect();
-            json!({ "model": camera.model.name(), "width": camera.size[0], "height": camera.size[1], "parameters": parameters })
-        }
-        (_, Lens::Fractions { focal: [fx, fy], principal: [cx, cy] }) => {
-            json!({ "model": "pinhole", "fractions": { "fx": fx, "fy": fy, "cx": cx, "cy": cy } })
-        }
-        (_, Lens::Pixels { .. }) => {
-            let image = if image == ImageConvention::OPENCV { image } else { ImageConvention::COLMAP };
-            let [fx, fy, cx, cy] = lens.unsized_pixels(image).unwrap_or_default();
-            json!({
-                "model": "pinhole", "fx": fx, "fy": fy, "cx": cx + 0.0, "cy": cy + 0.0,
-                "image_origin": image.origin().to_string(), "image_y": image.y().to_string(), "pixel_center": image.pixel_center(),
-            })
-        }
-        (_, Lens::Unsized) => {
-            json!({ "model": "unknown", "reason": NO_SIZE })
-        }
-        (_, Lens::Foreign(model)) => json!({ "model": "unknown", "reason": format!("the input has {model}") }),
-    }
+/// Every number of a general lens, in the lens's own units.
+fn exact_object(lens: &Lens) -> Value {
+    let units = match lens.units {
+        LensUnits::Pixels(image) => format!("pixels, with {image}"),
+        LensUnits::LongerSides => "lengths of the longer side, from the middle".into(),
+        LensUnits::Fractions { .. } => "fractions of the image".into(),
+    };
+    let model = match lens.distortion {
+        DistortionModel::Perspective(_) => "perspective",
+        DistortionModel::Fisheye(_) => "fisheye",
+        DistortionModel::InverseRadial(_) => "undoing",
+        DistortionModel::Division(_) => "division",
+        DistortionModel::ColmapOnly(_) | DistortionModel::Unsupported(_) | DistortionModel::NeedsSize => "unknown",
+    };
+    let Terms { radial, rational, tangential, growth } = lens.distortion.terms();
+    json!({
+        "measure": units, "focal": lens.focal, "principal": lens.principal, "skew": lens.skew,
+        "bend": model, "radial": radial, "rational": rational, "tangential": tangential, "growth": growth,
+    })
 }

@@ -22,8 +22,12 @@ pub(crate) enum Aspect {
     World,
     #[strum(serialize = "lengths have been scaled")]
     Scale,
+    /// The numbers of any lens.
     #[strum(serialize = "the cameras were replaced")]
     Lenses,
+    /// Which lenses there are, and which frames share each. A camera's id and its rig depend only on this.
+    #[strum(serialize = "the cameras were replaced")]
+    Cameras,
     #[strum(serialize = "the frames have new times")]
     Times,
     #[strum(serialize = "the images have new names")]

@@ -2,6 +2,8 @@
 
 use std::{collections::HashSet, path::Path};
 
+use nalgebra::{Point3, Vector2};
+
 use super::{
     AppliedTransform, Aspect, Cloud, Columns, Frame, Lens, Naming, Part, Rows, Scene, Sequence, TimeUnit, Timestamp,
 };
@@ -53,9 +55,67 @@ impl Scene {
         self.change(Aspect::Names);
     }
 
+    /// Puts in lenses that do not correspond to the old ones, so the cameras lose their ids and rigs.
     pub(crate) fn replace_lenses(&mut self, lenses: Vec<Lens>) {
         self.lenses = lenses;
+        self.noting_losses("their cameras were replaced", |scene| {
+            scene.change(Aspect::Lenses);
+            scene.change(Aspect::Cameras);
+        });
+    }
+
+    /// Gives all frames the same lens.
+    pub(crate) fn use_one_lens(&mut self, lens: Lens) {
+        self.replace_lenses(vec![lens]);
+        for frame in &mut self.frames {
+            frame.lens = Some(0);
+        }
+    }
+
+    /// Gives each frame, in order, a lens or none.
+    pub(crate) fn replace_lens_of_each_frame(&mut self, lenses: Vec<Option<Lens>>) {
+        self.replace_lenses(Vec::new());
+        for (index, lens) in lenses.into_iter().take(self.frames.len()).enumerate() {
+            self.frames[index].lens = lens.map(|lens| self.add_lens(lens));
+        }
+    }
+
+    /// Changes the numbers of each lens. The cameras keep their ids and rigs, but any data that spells out the old
+    /// numbers is dropped.
+    fn update_lenses(&mut self, update: impl Fn(&Lens) -> Result<Lens>) -> Result<()> {
+        let lenses = self.lenses.iter().map(update).collect::<Result<Vec<_>>>()?;
+        if lenses != self.lenses {
+            self.lenses = lenses;
+            self.drop_old_lens_numbers();
+        }
+        Ok(())
+    }
+
+    fn drop_old_lens_numbers(&mut self) {
         self.noting_losses("their cameras were replaced", |scene| scene.change(Aspect::Lenses));
+    }
+
+    /// Gives this size to each lens that has none. It is an error if a lens has another size.
+    pub(crate) fn set_image_size(&mut self, size: [u32; 2]) -> Result<()> {
+        self.update_lenses(|lens| lens.sized(size))
+    }
+
+    /// Rescales the lenses and the keypoints for images that were stretched to `size`.
+    pub(crate) fn resize_images(&mut self, size: [u32; 2]) -> Result<()> {
+        let resized = self.lenses.iter().map(|lens| lens.resized(size)).collect::<Result<Vec<_>>>()?;
+        let image = self.cloud.keypoint_image.unwrap_or(ImageConvention::COLMAP);
+        for frame in &mut self.frames {
+            let Some(old_size) = frame.lens.and_then(|index| self.lenses.get(index)?.size) else { continue };
+            let factors = Vector2::from([0, 1].map(|axis| f64::from(size[axis]) / f64::from(old_size[axis])));
+            for keypoint in frame.image.iter_mut().flat_map(|image| &mut image.keypoints) {
+                let from_corner = image.pixel_in(ImageConvention::COLMAP, old_size, keypoint.pixel.into());
+                let scaled = from_corner.coords.component_mul(&factors);
+                keypoint.pixel = ImageConvention::COLMAP.pixel_in(image, size, scaled.into()).into();
+            }
+        }
+        self.lenses = resized;
+        self.drop_old_lens_numbers();
+        Ok(())
     }
 
     /// Puts in frames that lie between the old ones, and so have no names, cells or keypoints. `gaps` are the
@@ -123,28 +183,19 @@ impl Scene {
         }
     }
 
-    /// Puts the nearest of OpenCV's lenses in place of each full one that has a size.
+    /// Replaces each general lens that has a size by the nearest of OpenCV's models.
     pub(crate) fn simplify_lenses(&mut self) -> Result<()> {
-        let simple = |lens: &Lens| {
-            if matches!(lens, Lens::Full(full) if full.size.is_some()) {
-                lens.intrinsics().map(Lens::from)
-            } else {
-                Ok(lens.clone())
-            }
-        };
-        let lenses = self.lenses.iter().map(simple).collect::<Result<Vec<_>>>()?;
-        if lenses != self.lenses {
-            self.replace_lenses(lenses);
-        }
-        Ok(())
+        self.update_lenses(|lens| {
+            if lens.is_general() && lens.size.is_some() { lens.intrinsics().map(Lens::from) } else { Ok(lens.clone()) }
+        })
     }
 
-    /// Counts keypoints from the corner, if they were counted from the middle and the sizes are now known.
-    pub(crate) fn place_keypoints(&mut self) {
+    /// Counts keypoints from the corner, if they were counted from the middle and every image's size is known.
+    pub(crate) fn count_keypoints_from_corner(&mut self) {
         let Some(image) = self.cloud.keypoint_image.filter(|image| image.origin() == ImageOrigin::Center) else {
             return;
         };
-        let sizes = self.frames.iter().map(|frame| self.lens_of(frame).ok()?.size());
+        let sizes = self.frames.iter().map(|frame| self.image_size_of(frame));
         let Some(sizes) = sizes.collect::<Option<Vec<_>>>() else { return };
         for (frame, size) in self.frames.iter_mut().zip(sizes) {
             for keypoint in frame.image.iter_mut().flat_map(|image| &mut image.keypoints) {
@@ -171,7 +222,7 @@ impl Scene {
     /// Makes the rows of a table out of the points of a scene that has nothing else.
     pub(crate) fn points_as_rows(&mut self) {
         let Cloud { positions, colors, .. } = std::mem::take(&mut self.cloud);
-        let row = |(index, position): (usize, nalgebra::Point3<f64>)| Frame {
+        let row = |(index, position): (usize, Point3<f64>)| Frame {
             cells: colors.get(index).into_iter().flatten().map(|channel| channel.to_string().into()).collect(),
             ..Frame::new(crate::CameraToWorld(crate::geometry::pose::Rigid {
                 translation: position.coords,

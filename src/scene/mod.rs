@@ -9,7 +9,7 @@ pub(crate) mod columns;
 mod contents;
 mod curve;
 mod frame;
-mod full_lens;
+
 mod interpolation;
 mod label;
 pub(crate) mod lens;
@@ -28,9 +28,9 @@ pub(crate) use attached::{Aspect, Attached, Attachment, AttachmentKind, Geometry
 pub(crate) use cloud::{Cloud, Image, Keypoint, PointSource, Track};
 pub(crate) use columns::{Columns, Role};
 pub use frame::Frame;
-pub(crate) use full_lens::{Bend, Dropped, FullLens, Measure, padded};
+
 pub(crate) use label::Label;
-pub(crate) use lens::Lens;
+pub(crate) use lens::{DistortionModel, Dropped, Lens, LensUnits, Terms, padded};
 pub(crate) use pairing::{stem, without_extension};
 pub(crate) use parts::Part;
 pub(crate) use provenance::{ConventionHint, Naming, Provenance, Sequence};
@@ -221,14 +221,19 @@ impl Scene {
     pub(crate) fn beyond_opencv(&self) -> Dropped {
         let mut dropped = Dropped::default();
         for lens in &self.lenses {
-            if let Lens::Full(full @ FullLens { size: Some(_), .. }) = *lens {
-                dropped.add(full, full.in_opencv());
+            if lens.is_general() && lens.size.is_some() {
+                dropped.add(lens, &lens.in_opencv());
             }
         }
         dropped
     }
 
     pub(crate) fn lens_of(&self, frame: &Frame) -> Result<&Lens> {
-        frame.lens.and_then(|place| self.lenses.get(place)).ok_or_else(lens::no_lens)
+        frame.lens.and_then(|index| self.lenses.get(index)).ok_or_else(lens::no_lens)
+    }
+
+    /// The size of a frame's image, if the frame has a lens that knows it.
+    pub(crate) fn image_size_of(&self, frame: &Frame) -> Option<[u32; 2]> {
+        self.lenses.get(frame.lens?)?.size
     }
 }

@@ -24,13 +24,13 @@ fn listed(name: &str, text: &str) -> Value {
     serde_json::from_str::<Value>(&out).unwrap()["frames"][0]["intrinsics"].take()
 }
 
-/// The expected objects are those that the released command prints.
+/// The expected objects are those of the release, except that a `reason` does not go on to name a flag.
 #[test]
 fn listed_lenses_keep_their_released_keys_and_values() {
     assert_eq!(
         listed("a.nvm", "NVM_V3\n1\na.png 500 1 0 0 0 0 0 0 0.25 0\n0\n"),
         json!({
-            "model": "unknown", "reason": "the image size is not known; --image-size gives it",
+            "model": "unknown", "reason": "the image size is not known",
             "exact": {"measure": "pixels, with origin center, y down", "focal": [500.0, 500.0],
             "principal": [0.0, 0.0], "skew": 0.0, "bend": "undoing", "radial": [0.25, 0.0, 0.0, 0.0],
             "rational": [0.0, 0.0, 0.0], "tangential": [0.0, 0.0], "growth": [0.0, 0.0]}
@@ -39,7 +39,7 @@ fn listed_lenses_keep_their_released_keys_and_values() {
     assert_eq!(
         listed("a.xmp", XMP),
         json!({
-            "model": "unknown", "reason": "the image size is not known; --image-size gives it",
+            "model": "unknown", "reason": "the image size is not known",
             "exact": {"measure": "lengths of the longer side, from the middle", "focal": [0.5, 0.5],
             "principal": [0.0, 0.0], "skew": 0.0, "bend": "division", "radial": [0.25, 0.0, 0.0, 0.0],
             "rational": [0.0, 0.0, 0.0], "tangential": [0.0, 0.0], "growth": [0.0, 0.0]}
@@ -97,7 +97,7 @@ fn listed_lenses_keep_their_released_keys_and_values() {
     "transform_matrix": [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]}]}"#
         ),
         json!({
-            "model": "unknown", "reason": "the image size is not known; --image-size gives it"
+            "model": "unknown", "reason": "the image size is not known"
         })
     );
 }
@@ -220,4 +220,99 @@ fn stored_lenses_keep_their_released_forms() {
     assert!(bytes.windows(lens_bytes.len()).any(|window| window == lens_bytes));
     let scene: reaxis::Scene = postcard::from_bytes(&bytes).unwrap();
     assert_eq!(serde_json::to_value(&scene).unwrap(), stored);
+}
+
+/// A COLMAP model with one image, taken by camera 7, which has one keypoint.
+fn colmap_with(camera: &str) -> Folder {
+    Folder::with(&[
+        ("model/cameras.txt", &format!("7 {camera}\n")),
+        ("model/images.txt", "1 1 0 0 0 0 0 0 7 a.png\n100 80 -1\n"),
+        ("model/points3D.txt", ""),
+    ])
+}
+
+/// A line of cameras.txt without its id. The distortion terms are 0.1, 0.11, 0.111 and so on.
+fn camera_line((model, focal_count, term_count): (&str, usize, usize), size: &str, pinhole: [&str; 3]) -> String {
+    let [fx, fy, principal] = pinhole;
+    let terms: String = (1..=term_count).map(|digits| format!(" 0.{}", "1".repeat(digits))).collect();
+    match focal_count {
+        0 => format!("{model} {size} {size}"),
+        1 => format!("{model} {size} {fx} {principal}{terms}"),
+        _ => format!("{model} {size} {fx} {fy} {principal}{terms}"),
+    }
+}
+
+#[test]
+fn every_colmap_model_comes_back_from_binary_with_its_id_and_numbers() {
+    for (id, model) in (0..).zip(MODELS) {
+        let camera = camera_line(model, "640 480", ["500.1", "510.2", "320.3 240.4"]);
+        let folder = colmap_with(&camera);
+        folder.ok("convert model --out-format colmap-bin -o binary/ --strict");
+        // The model's id follows a count of 8 bytes and a camera id of 4.
+        assert_eq!(std::fs::read(folder.path("binary/cameras.bin")).unwrap()[12..16], [id, 0, 0, 0]);
+        folder.ok("convert binary --out-format colmap -o out/ --strict");
+        assert_has(folder.read("out/cameras.txt"), &[&format!("7 {camera}\n")]);
+    }
+}
+
+#[test]
+fn halving_keeps_every_colmap_model() {
+    for model in MODELS {
+        let folder = colmap_with(&camera_line(model, "640 480", ["500", "510", "300 200"]));
+        let run = folder.ok("convert model --resize 320x240 -o out/ --strict");
+        assert!(!run.err.contains("becomes"), "{}", run.err);
+        let expected = camera_line(model, "320 240", ["250", "255", "150 100"]);
+        assert_has(folder.read("out/cameras.txt"), &[&format!("7 {expected}\n")]);
+        assert_has(folder.read("out/images.txt"), &[" 7 a.png\n50 40 -1\n"]);
+    }
+}
+
+/// The width is halved and the height is quartered.
+#[test]
+fn an_uneven_stretch_takes_the_smallest_model_with_two_focal_lengths() {
+    for (model, terms, new_model, new_terms) in [
+        ("SIMPLE_PINHOLE", "", "PINHOLE", ""),
+        ("SIMPLE_RADIAL", " 0", "PINHOLE", ""),
+        ("SIMPLE_RADIAL", " 0.1", "OPENCV", " 0.1 0 0 0"),
+        ("RADIAL", " 0 0.2", "OPENCV", " 0 0.2 0 0"),
+        ("SIMPLE_FISHEYE", "", "FISHEYE", ""),
+        ("SIMPLE_RADIAL_FISHEYE", " 0", "FISHEYE", ""),
+        ("SIMPLE_RADIAL_FISHEYE", " 0.1", "OPENCV_FISHEYE", " 0.1 0 0 0"),
+        ("RADIAL_FISHEYE", " 0.1 0.2", "OPENCV_FISHEYE", " 0.1 0.2 0 0"),
+        ("SIMPLE_DIVISION", " 0", "PINHOLE", ""),
+        ("SIMPLE_DIVISION", " 0.1", "DIVISION", " 0.1"),
+    ] {
+        let folder = colmap_with(&format!("{model} 640 480 500 300 200{terms}"));
+        let run = folder.ok("convert model --resize 320x120 -o out/");
+        assert_has(run.err, &[&format!("COLMAP's {model} model"), &format!("becomes {new_model}")]);
+        assert_has(folder.read("out/cameras.txt"), &[&format!("7 {new_model} 320 120 250 125 150 50{new_terms}\n")]);
+    }
+}
+
+#[test]
+fn resizing_keeps_opensfms_camera_names() {
+    let reconstruction = json!([{
+        "cameras": { "left": { "width": 640, "height": 480, "focal": 0.5 } },
+        "shots": { "a.png": { "camera": "left", "rotation": [0, 0, 0], "translation": [0, 0, 0] } },
+    }]);
+    let folder = Folder::with(&[("reconstruction.json", &reconstruction.to_string())]);
+    folder.ok("convert reconstruction.json --resize 320x240 -o out.json --strict");
+    let out: Value = serde_json::from_str(&folder.read("out.json")).unwrap();
+    assert_eq!(out[0]["shots"]["a.png"]["camera"], "left");
+    let camera = &out[0]["cameras"]["left"];
+    assert_eq!([&camera["width"], &camera["height"], &camera["focal"]], [&json!(320), &json!(240), &json!(0.5)]);
+}
+
+#[test]
+fn resizing_drops_a_files_own_spelling_of_the_old_lens() {
+    let matrix = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]];
+    let transforms = json!({
+        "w": 640, "h": 480, "fl_x": 500, "fl_y": 510, "cx": 300, "cy": 200,
+        "frames": [{ "file_path": "a.png", "transform_matrix": matrix }],
+    });
+    let folder = Folder::with(&[("transforms.json", &transforms.to_string())]);
+    folder.ok("convert transforms.json --resize 320x240 -o out.json");
+    let out: Value = serde_json::from_str(&folder.read("out.json")).unwrap();
+    let numbers = ["w", "h", "fl_x", "fl_y", "cx", "cy"].map(|key| out[key].as_f64().unwrap());
+    assert_eq!(numbers, [320.0, 240.0, 250.0, 255.0, 150.0, 100.0]);
 }

@@ -19,7 +19,7 @@ use crate::{
             number::{self, joined},
         },
     },
-    scene::{Bend, FullLens, Measure, Part, Scene},
+    scene::{DistortionModel, Lens, LensUnits, Part, Scene, Terms},
     text,
 };
 
@@ -118,10 +118,9 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
         model
             .camera(names.get(camera).map_or("", String::as_str), pose, format_args!("camera {camera}"), context)
             .map_err(|error| error.at_line(line))?;
-        let pinhole = FullLens::pinhole(None, Measure::Pixels(ImageConvention::CENTERED), [focal; 2], [0.0; 2]);
-        model.set_lens(|| {
-            FullLens { radial: [k1, k2, 0.0, 0.0], ..pinhole }.into_lens().map_err(|error| error.at_line(line))
-        })?;
+        let pinhole = Lens::new(None, LensUnits::Pixels(ImageConvention::CENTERED), [focal; 2], [0.0; 2]);
+        let lens = Lens { distortion: DistortionModel::Perspective(Terms::radial(&[k1, k2])), ..pinhole };
+        model.set_lens(|| lens.checked().map_err(|error| error.at_line(line)))?;
     }
     (0..points).try_for_each(|_| model.read_point(&mut tokens))?;
     tokens.finish(&mut context.notes)?;
@@ -129,7 +128,8 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (lenses, notation) = (reconstruction::centered_lenses(scene, 2, Bend::Perspective, context)?, context.notation);
+    let lenses = reconstruction::centered_lenses(scene, |lens| lens.radial_only(2), context)?;
+    let notation = context.notation;
     let points = reconstruction::landmarks(scene, image())?;
     let beside_list =
         context.options.path.as_deref().filter(|path| scene.is_named() && Destination::has_room_beside(path));
@@ -139,9 +139,11 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let stored = context.write_output(|out| {
         writeln!(out, "# Bundle file v0.3\n{} {}", scene.frames.len(), points.len())?;
         for frame in &scene.frames {
-            let (lens, m) = (&lenses[frame.lens.unwrap_or(0)], Vec::from_iter(notation.write_matrix(&frame.pose, 12)));
+            let lens = &lenses[frame.lens.unwrap_or(0)];
+            let [k1, k2, ..] = lens.distortion.terms().radial;
+            let m: Vec<f64> = notation.write_matrix(&frame.pose, 12).collect();
             let rows = [
-                [lens.focal[0], lens.radial[0], lens.radial[1]],
+                [lens.focal[0], k1, k2],
                 [m[0], m[1], m[2]],
                 [m[4], m[5], m[6]],
                 [m[8], m[9], m[10]],

@@ -16,7 +16,7 @@ use crate::{
             number::joined,
         },
     },
-    scene::{Bend, FullLens, Lens, Measure, Part, Scene},
+    scene::{DistortionModel, Dropped, Lens, LensUnits, Part, Scene, Terms},
     text,
 };
 
@@ -146,50 +146,70 @@ fn read_model(
     for (place, (focal, radial, line)) in lenses.into_iter().enumerate() {
         let pinhole = match fixed {
             Some(&[fx, cx, fy, cy, ..]) => {
-                FullLens::pinhole(None, Measure::Pixels(ImageConvention::COLMAP), [focal, focal * fy / fx], [cx, cy])
+                Lens::new(None, LensUnits::Pixels(ImageConvention::COLMAP), [focal, focal * fy / fx], [cx, cy])
             }
-            _ => FullLens::pinhole(None, Measure::Pixels(ImageConvention::CENTERED), [focal; 2], [0.0; 2]),
+            _ => Lens::new(None, LensUnits::Pixels(ImageConvention::CENTERED), [focal; 2], [0.0; 2]),
         };
-        let lens = FullLens { bend: Bend::Undoing, radial: [radial, 0.0, 0.0, 0.0], ..pinhole };
-        let lens: Lens = if is_colmaps || radial == 0.0 { lens.forward() } else { lens }
-            .into_lens()
-            .map_err(|error| error.at_line(line))?;
+        let mut distortion = DistortionModel::InverseRadial(Terms::radial(&[radial]));
+        if is_colmaps || radial == 0.0 {
+            distortion = distortion.forward();
+        }
+        let lens = Lens { distortion, ..pinhole }.checked().map_err(|error| error.at_line(line))?;
         scene.frames[place].lens = Some(scene.add_lens(lens));
     }
     Ok(model)
 }
 
-fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (names, lenses) =
-        (reconstruction::labels(scene, context)?, reconstruction::centered_lenses(scene, 1, Bend::Undoing, context)?);
-    reconstruction::require_one_word(&names, context)?;
-    // COLMAP's export can go back only as it came, unless the size is known.
-    let is_as_read = FORMAT.is_source_of(scene) && lenses.iter().any(|lens| lens.size.is_none());
-    let image = scene.cloud.keypoint_image.filter(|_| is_as_read).unwrap_or(ImageConvention::CENTERED);
-    let undoing = |lens: &FullLens| FullLens {
-        bend: Bend::Undoing,
-        radial: if lens.bend == Bend::Undoing { lens.radial } else { lens.radial.map(|term| -term) },
-        ..*lens
+/// The lens with VisualSFM's model. Negating a forward term inverts it to first order only.
+fn with_inverse_radial(lens: &Lens) -> Lens {
+    let terms = match lens.distortion {
+        DistortionModel::InverseRadial(terms) => terms,
+        ref forward => Terms::radial(&[-forward.terms().radial[0]]),
     };
-    let mut dropped = crate::scene::Dropped::default();
-    lenses.iter().filter(|_| !is_as_read).for_each(|lens| dropped.add(*lens, undoing(lens)));
-    context.warn_of_dropped(&dropped);
-    let (points, notation) = (reconstruction::landmarks(scene, image)?, context.notation);
+    Lens { distortion: DistortionModel::InverseRadial(terms), ..lens.clone() }
+}
+
+fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
+    let names = reconstruction::labels(scene, context)?;
+    let storable = |lens: &Lens| match lens.distortion {
+        DistortionModel::InverseRadial(_) => lens.clone(),
+        _ => lens.radial_only(1),
+    };
+    let lenses = reconstruction::centered_lenses(scene, storable, context)?;
+    reconstruction::require_one_word(&names, context)?;
+
+    // Without the image size, a file that COLMAP exported can only be written back as it was read.
+    let is_as_read = FORMAT.is_source_of(scene) && lenses.iter().any(|lens| lens.size.is_none());
+    let image = match scene.cloud.keypoint_image {
+        Some(own) if is_as_read => own,
+        _ => ImageConvention::CENTERED,
+    };
+    if !is_as_read {
+        let mut dropped = Dropped::default();
+        for lens in &lenses {
+            dropped.add(lens, &with_inverse_radial(lens));
+        }
+        context.warn_of_dropped(&dropped);
+    }
+
+    let points = reconstruction::landmarks(scene, image)?;
+    let notation = context.notation;
     context.write_output(|out| {
         writeln!(out, "NVM_V3\n\n{}", scene.frames.len())?;
         for (frame, name) in scene.frames.iter().zip(names) {
-            let lens = undoing(&lenses[frame.lens.unwrap_or(0)]);
-            let turn =
-                frame.pose.directed_for_quaternion(notation.direction).rotation.to_quaternion(notation.quaternion);
+            let lens = with_inverse_radial(&lenses[frame.lens.unwrap_or(0)]);
+            let rotation = frame.pose.directed_for_quaternion(notation.direction).rotation;
             let numbers = [lens.focal[0]]
                 .into_iter()
-                .chain(turn)
+                .chain(rotation.to_quaternion(notation.quaternion))
                 .chain(reconstruction::center_of(frame))
-                .chain([lens.radial[0], 0.0]);
+                .chain([lens.distortion.terms().radial[0], 0.0]);
             writeln!(out, "{name} {}", joined(" ", numbers))?;
         }
         writeln!(out, "\n{}", points.len())?;
-        points.into_iter().try_for_each(|point| writeln!(out, "{}", point.in_words(" ")))?;
+        for point in points {
+            writeln!(out, "{}", point.in_words(" "))?;
+        }
         Ok(writeln!(out, "\n0")?)
     })
 }

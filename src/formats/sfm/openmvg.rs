@@ -10,7 +10,7 @@ use crate::{
         reconstruction::{self, Reconstruction},
     },
     io::format::{Confidence, FormatDescriptor, FormatInfo, ReadContext, ReadSupport, Reader},
-    scene::{Bend, FullLens, Lens, Measure, Part, Scene, padded},
+    scene::{DistortionModel, Lens, LensUnits, Part, Scene, Terms, padded},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
@@ -54,14 +54,14 @@ fn with<'a>(node: &Node<'a>, key: &str) -> Node<'a> {
 fn lens(node: &Node<'_>, image: ImageConvention) -> Result<Lens> {
     let (size, base) = (with(node, "width").size(["width", "height"])?, with(node, "focal_length"));
     let Some(focal) = base.optional("focal_length", Node::number)? else { return Ok(Lens::equirectangular(size)) };
-    let mut lens = FullLens::pinhole(Some(size), Measure::Pixels(image), [focal; 2], base.array("principal_point")?);
+    let mut lens = Lens::new(Some(size), LensUnits::Pixels(image), [focal; 2], base.array("principal_point")?);
     if let Some(terms) = ["disto_k1", "disto_k3", "disto_t2"].iter().find_map(|key| node.get(key)) {
         let [k1, k2, k3, p1, p2] = padded(&terms.numbers(&[1, 3, 5])?);
-        (lens.radial, lens.tangential) = ([k1, k2, k3, 0.0], [p1, p2]);
+        lens.distortion = DistortionModel::Perspective(Terms::from_opencv(&[k1, k2, p1, p2, k3]));
     } else if node.get("fisheye").is_some() {
-        (lens.bend, lens.radial) = (Bend::Fisheye, node.array("fisheye")?);
+        lens.distortion = DistortionModel::Fisheye(Terms::radial(&node.array::<4>("fisheye")?));
     }
-    lens.into_lens().map_err(|error| error.within(node))
+    lens.checked().map_err(|error| error.within(node))
 }
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {

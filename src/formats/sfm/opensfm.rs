@@ -23,7 +23,7 @@ use crate::{
         },
         syntax::number,
     },
-    scene::{Aspect, Attachment, Bend, FullLens, Lens, Measure, Part, Scene, Timestamp, lens::no_size},
+    scene::{Aspect, Attachment, DistortionModel, Lens, LensUnits, Part, Scene, Terms, Timestamp, lens::no_size},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
@@ -66,7 +66,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let (mut model, direction) =
         (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT.info).direction);
     let cameras = node.members("cameras")?;
-    model.scene.lenses = cameras.iter().map(|(_, camera)| lens(camera)).collect::<Result<_>>()?;
+    model.scene.lenses = cameras.iter().map(|(_, camera)| read_lens(camera)).collect::<Result<_>>()?;
     let places: HashMap<&str, usize> = cameras.iter().map(|(name, _)| *name).zip(0..).collect();
     let (shots, mut sizes) = (node.members("shots")?, HashMap::new());
     let is_timed = shots.iter().any(|(_, shot)| shot.value["capture_time"].as_f64().is_some_and(|time| time != 0.0));
@@ -110,30 +110,29 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         _ => Key::Unknown,
     })?;
     let names = CameraNames(cameras.iter().map(|(name, _)| (*name).into()).collect());
-    model.scene.attached.push(Attachment::inert(names).tied_to(&[Aspect::Lenses]));
+    model.scene.attached.push(Attachment::inert(names).tied_to(&[Aspect::Cameras]));
     model.finish(context)
 }
 
-fn lens(node: &Node<'_>) -> Result<Lens> {
-    let (size, term) =
-        (node.size(["width", "height"])?, |key| node.optional(key, Node::number).map(Option::unwrap_or_default));
-    let bend = match node.optional("projection_type", Node::string)?.unwrap_or("perspective") {
-        "perspective" | "brown" | "radial" | "simple_radial" => Bend::Perspective,
-        "fisheye" | "fisheye_opencv" => Bend::Fisheye,
+fn read_lens(node: &Node<'_>) -> Result<Lens> {
+    let size = node.size(["width", "height"])?;
+    let model = match node.optional("projection_type", Node::string)?.unwrap_or("perspective") {
+        "perspective" | "brown" | "radial" | "simple_radial" => DistortionModel::Perspective,
+        "fisheye" | "fisheye_opencv" => DistortionModel::Fisheye,
         "spherical" | "equirectangular" => return Ok(Lens::equirectangular(size)),
         other => return Ok(Lens::unsupported(format!("OpenSfM's {} camera", quoted(other)))),
     };
+    let term = |key| node.optional(key, Node::number).map(Option::unwrap_or_default);
     let focal = |key| node.get(key).map_or_else(|| node.require("focal"), Ok)?.number();
-    let pinhole = FullLens::pinhole(
+    let pinhole = Lens::new(
         Some(size),
-        Measure::LongerSides,
+        LensUnits::LongerSides,
         [focal("focal_x")?, focal("focal_y")?],
         [term("c_x")?, term("c_y")?],
     );
     let radial = [term("k1")?, term("k2")?, term("k3")?, term("k4")?];
-    FullLens { bend, radial, tangential: [term("p1")?, term("p2")?], ..pinhole }
-        .into_lens()
-        .map_err(|error| error.within(node))
+    let distortion = model(Terms { radial, tangential: [term("p1")?, term("p2")?], ..Terms::ZERO });
+    Lens { distortion, ..pinhole }.checked().map_err(|error| error.within(node))
 }
 
 /// A camera, a feature and a pixel.
@@ -169,22 +168,25 @@ fn tracks(
     Ok(tracks)
 }
 
-fn camera(lens: &FullLens) -> Result<Value> {
-    let FullLens { focal: [fx, fy], principal: [cx, cy], radial: [k1, k2, k3, k4], tangential: [p1, p2], .. } = *lens;
+fn camera_object(lens: &Lens) -> Result<Value> {
+    let [fx, fy, cx, cy] = lens.fx_fy_cx_cy();
+    let Terms { radial: [k1, k2, k3, k4], tangential: [p1, p2], .. } = lens.distortion.terms();
     let [width, height] = lens.size.ok_or_else(no_size)?;
     let pinhole = json!({ "focal_x": fx, "focal_y": fy, "c_x": cx + 0.0, "c_y": cy + 0.0 });
-    let (kind, terms) = match lens.bend {
-        Bend::Fisheye => ("fisheye_opencv", json::merged(pinhole, json!({ "k1": k1, "k2": k2, "k3": k3, "k4": k4 }))),
-        _ if [fx - fy, cx, cy, k3, p1, p2] == [0.0; 6] => ("perspective", json!({ "focal": fx, "k1": k1, "k2": k2 })),
-        _ => ("brown", json::merged(pinhole, json!({ "k1": k1, "k2": k2, "p1": p1, "p2": p2, "k3": k3 }))),
+    let (kind, terms) = if lens.distortion.is_fisheye() {
+        ("fisheye_opencv", json::merged(pinhole, json!({ "k1": k1, "k2": k2, "k3": k3, "k4": k4 })))
+    } else if [fx - fy, cx, cy, k3, p1, p2] == [0.0; 6] {
+        ("perspective", json!({ "focal": fx, "k1": k1, "k2": k2 }))
+    } else {
+        ("brown", json::merged(pinhole, json!({ "k1": k1, "k2": k2, "p1": p1, "p2": p2, "k3": k3 })))
     };
     Ok(json::merged(json!({ "projection_type": kind, "width": width, "height": height }), terms))
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let held = |lens: FullLens| FullLens { rational: [0.0; 3], ..lens.in_opencv() };
-    let (labels, lenses) =
-        (reconstruction::labels(scene, context)?, context.full_lenses(scene, Measure::LongerSides, held)?);
+    let labels = reconstruction::labels(scene, context)?;
+    let lenses =
+        context.full_lenses(scene, LensUnits::LongerSides, |lens| lens.in_opencv().without_rational_terms())?;
     let name = |lens: usize| {
         scene
             .attached
@@ -194,8 +196,11 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     };
     let own =
         |attached| Map::from_iter(json::members(attached, &FORMAT).into_iter().filter(|(_, value)| !value.is_null()));
-    let cameras =
-        lenses.iter().enumerate().map(|(place, lens)| Ok((name(place), camera(lens)?))).collect::<Result<Value>>()?;
+    let cameras = lenses
+        .iter()
+        .enumerate()
+        .map(|(place, lens)| Ok((name(place), camera_object(lens)?)))
+        .collect::<Result<Value>>()?;
     let mut shots = Map::new();
     for (frame, label) in scene.frames.iter().zip(labels) {
         let Rigid { rotation, translation } = frame.pose.directed_for_quaternion(context.notation.direction);

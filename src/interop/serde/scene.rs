@@ -8,9 +8,8 @@ use crate::{
     error::notes::Notes,
     geometry::rotation::require_finite,
     scene::{
-        AppliedTransform, Cloud, FullLens, Image, Lens, Naming, Part, Provenance, Rows, Sequence, TimeUnit, Timestamp,
-        Track,
-        lens::{Calibration, Model},
+        AppliedTransform, Cloud, DistortionModel, Image, Lens, LensUnits, Naming, Part, Provenance, Rows, Sequence,
+        Terms, TimeUnit, Timestamp, Track, lens::ColmapModel,
     },
 };
 
@@ -47,6 +46,7 @@ struct FrameForm {
     image: Option<Box<Image>>,
 }
 
+/// The names and the order of the variants and fields, here and in the three types below, are those of stored scenes.
 #[derive(Serialize, Deserialize)]
 enum LensForm {
     Calibrated { model: String, size: [u32; 2], parameters: Vec<f64>, image: ImageConvention },
@@ -57,40 +57,103 @@ enum LensForm {
     Full(FullLens),
 }
 
+/// The stored form of a [general](Lens::is_general) lens.
+#[derive(Serialize, Deserialize)]
+struct FullLens {
+    size: Option<[u32; 2]>,
+    measure: Measure,
+    focal: [f64; 2],
+    principal: [f64; 2],
+    skew: f64,
+    bend: Bend,
+    radial: [f64; 4],
+    rational: [f64; 3],
+    tangential: [f64; 2],
+    growth: [f64; 2],
+}
+
+/// The stored form of [`LensUnits`].
+#[derive(Serialize, Deserialize)]
+enum Measure {
+    Pixels(ImageConvention),
+    LongerSides,
+}
+
+/// The stored form of a [`DistortionModel`], without its terms.
+#[derive(Serialize, Deserialize)]
+enum Bend {
+    Perspective,
+    Fisheye,
+    Undoing,
+    Division,
+}
+
 impl LensForm {
     fn of(lens: &Lens) -> Self {
-        match lens.clone() {
-            Lens::Calibrated(Calibration { model, size, parameters, image }) => {
-                Self::Calibrated { model: model.name().into(), size, parameters, image }
-            }
-            Lens::Fractions { focal, principal } => Self::Fractions { focal, principal },
-            Lens::Pixels { fx_fy_cx_cy, image } => Self::Pixels { fx_fy_cx_cy, image },
-            Lens::Unsized => Self::Unsized,
-            Lens::Full(full) => Self::Full(full),
-            Lens::Foreign(model) => Self::Foreign(model),
+        if let Some((focal, principal)) = lens.as_fractions() {
+            return Self::Fractions { focal, principal };
         }
+        let Lens { size, focal, principal, skew, .. } = *lens;
+        let measure = if let LensUnits::Pixels(image) = lens.units {
+            if let (Some(model), Some(size)) = (lens.colmap_model, size) {
+                let parameters = lens.colmap_parameters();
+                return Self::Calibrated { model: model.name().into(), size, parameters, image };
+            }
+            if lens.is_unsized_pinhole() {
+                return Self::Pixels { fx_fy_cx_cy: lens.fx_fy_cx_cy(), image };
+            }
+            Measure::Pixels(image)
+        } else {
+            Measure::LongerSides
+        };
+        let bend = match &lens.distortion {
+            DistortionModel::Perspective(_) => Bend::Perspective,
+            DistortionModel::Fisheye(_) => Bend::Fisheye,
+            DistortionModel::InverseRadial(_) => Bend::Undoing,
+            DistortionModel::Division(_) => Bend::Division,
+            DistortionModel::NeedsSize => return Self::Unsized,
+            DistortionModel::Unsupported(model) => return Self::Foreign(model.clone()),
+            // Such a lens has a `colmap_model`, and so does not get this far.
+            DistortionModel::ColmapOnly(_) => return Self::Foreign("one of COLMAP's models".into()),
+        };
+        let Terms { radial, rational, tangential, growth } = lens.distortion.terms();
+        Self::Full(FullLens { size, measure, focal, principal, skew, bend, radial, rational, tangential, growth })
     }
 
     fn checked(self) -> Result<Lens> {
         Ok(match self {
             Self::Calibrated { model, size, parameters, image } => {
-                let model = Model::from_name(&model)?;
-                if model.parameters().count() != parameters.len() {
-                    return Err(Error::data(format!(
-                        "{} has {} parameters, expected {}",
-                        model.name(),
-                        parameters.len(),
-                        model.parameters().count()
-                    )));
+                let model = ColmapModel::from_name(&model)?;
+                let (found, expected) = (parameters.len(), model.parameters().count());
+                if found != expected {
+                    return Err(Error::data(format!("{} has {found} parameters, expected {expected}", model.name())));
                 }
-                Lens::Calibrated(Calibration { model, size, parameters, image })
+                Lens::from_colmap(model, size, &parameters, image)
             }
-            Self::Fractions { focal, principal } => Lens::Fractions { focal, principal },
+            Self::Fractions { focal, principal } => Lens::in_fractions(focal, principal),
             Self::Pixels { fx_fy_cx_cy, image } => Lens::pinhole(fx_fy_cx_cy, None, image),
-            Self::Unsized => Lens::Unsized,
-            Self::Full(full) => full.into_lens()?,
-            Self::Foreign(model) => Lens::Foreign(model),
+            Self::Unsized => Lens::needing_size(),
+            Self::Foreign(model) => Lens::unsupported(model),
+            Self::Full(full) => full.checked()?,
         })
+    }
+}
+
+impl FullLens {
+    fn checked(self) -> Result<Lens> {
+        let Self { size, measure, focal, principal, skew, bend, radial, rational, tangential, growth } = self;
+        let units = match measure {
+            Measure::Pixels(image) => LensUnits::Pixels(image),
+            Measure::LongerSides => LensUnits::LongerSides,
+        };
+        let terms = Terms { radial, rational, tangential, growth };
+        let distortion = match bend {
+            Bend::Perspective => DistortionModel::Perspective(terms),
+            Bend::Fisheye => DistortionModel::Fisheye(terms),
+            Bend::Undoing => DistortionModel::InverseRadial(terms),
+            Bend::Division => DistortionModel::Division(terms),
+        };
+        Lens { skew, distortion, ..Lens::new(size, units, focal, principal) }.checked()
     }
 }
 

@@ -5,7 +5,7 @@ use crate::{
     Distortion, Error, Intrinsics, Result,
     error::{Setting, message},
     scene::{
-        Bend, Dropped, Frame, FullLens, Lens, Measure, Naming, Scene,
+        Dropped, Frame, Lens, LensUnits, Naming, Scene,
         lens::{largest_shift, other_model},
         stem, without_extension,
     },
@@ -177,44 +177,41 @@ impl WriteContext<'_> {
         holds: Pinhole,
         shift: &mut f64,
     ) -> Result<([Option<f64>; 2], [f64; 2])> {
-        match scene.lens_of(frame)? {
-            &Lens::Fractions { focal, principal } => {
-                if holds != Pinhole::Whole && principal != [0.5; 2] {
-                    self.notes
-                        .warn(format!("`{}` holds no principal point, and the input's is off centre", self.format));
-                }
-                Ok((focal, principal))
+        let lens = scene.lens_of(frame)?;
+        if let Some((focal, principal)) = lens.as_fractions() {
+            if holds != Pinhole::Whole && principal != [0.5; 2] {
+                self.notes.warn(format!("`{}` holds no principal point, and the input's is off centre", self.format));
             }
-            lens => {
-                let (kept, moved) = pinhole(lens, holds)?;
-                *shift = shift.max(moved);
-                let [fx, fy, cx, cy] = kept.to_fractions();
-                Ok(([Some(fx), Some(fy)], [cx, cy]))
-            }
+            return Ok((focal, principal));
         }
+        let (kept, moved) = pinhole(lens, holds)?;
+        *shift = shift.max(moved);
+        let [fx, fy, cx, cy] = kept.to_fractions();
+        Ok(([Some(fx), Some(fy)], [cx, cy]))
     }
 
-    /// Each of the scene's lenses in this `measure`, as far as the format holds it, with a warning if pixels move.
-    /// Every frame must have one.
+    /// Each of the scene's lenses in these `units`, reduced by `storable` to what the format can store, with a warning
+    /// if pixels move. Every frame must have a lens.
     pub fn full_lenses(
         &mut self,
         scene: &Scene,
-        measure: Measure,
-        held: impl Fn(FullLens) -> FullLens,
-    ) -> Result<Vec<FullLens>> {
-        scene.frames.iter().try_for_each(|frame| scene.lens_of(frame).map(drop))?;
+        units: LensUnits,
+        storable: impl Fn(&Lens) -> Lens,
+    ) -> Result<Vec<Lens>> {
+        for frame in &scene.frames {
+            scene.lens_of(frame)?;
+        }
         let mut dropped = Dropped::default();
-        let lenses = scene.lenses.iter().map(|lens| {
-            let real = FullLens::of(lens)?.measured(measure)?;
-            let kept = held(real);
-            dropped.add(real, kept);
-            if real.bend == Bend::Fisheye && kept.bend != Bend::Fisheye {
-                Err(other_model("a fisheye lens"))
-            } else {
-                Ok(kept)
+        let mut lenses = Vec::new();
+        for lens in &scene.lenses {
+            let real = lens.in_units(units)?;
+            let kept = storable(&real);
+            if real.distortion.is_fisheye() && !kept.distortion.is_fisheye() {
+                return Err(other_model("a fisheye lens"));
             }
-        });
-        let lenses = lenses.collect::<Result<_>>()?;
+            dropped.add(&real, &kept);
+            lenses.push(kept);
+        }
         self.warn_of_dropped(&dropped);
         Ok(lenses)
     }

@@ -18,9 +18,7 @@ use crate::{
         format::ReadContext,
         syntax::{lines::Tokens, number::joined},
     },
-    scene::{
-        Aspect, Attachment, Frame, FullLens, Image, Keypoint, Lens, Measure, Naming, Scene, Sequence, without_extension,
-    },
+    scene::{Aspect, Attachment, Frame, Image, Keypoint, Lens, LensUnits, Naming, Scene, Sequence, without_extension},
 };
 
 /// A reconstruction that is being read.
@@ -202,5 +200,5 @@ pub(crate) fn lens_of_k(k: &[f64], size: Option<[u32; 2]>, image: ImageConventio
             joined(" ", k.iter().copied())
         )));
     };
-    FullLens { skew, ..FullLens::pinhole(size, Measure::Pixels(image), [fx, fy], [cx, cy]) }.into_lens()
+    Lens { skew, ..Lens::new(size, LensUnits::Pixels(image), [fx, fy], [cx, cy]) }.checked()
 }

@@ -12,7 +12,7 @@ use crate::{
         format::{Names, WriteContext},
         syntax::{lines::is_comment, number::joined},
     },
-    scene::{Bend, Frame, FullLens, Measure, Naming, Scene, lens::no_size},
+    scene::{Frame, Lens, LensUnits, Naming, Scene, lens::no_size},
 };
 
 pub(crate) fn center_of(frame: &Frame) -> [f64; 3] {
@@ -103,19 +103,15 @@ impl Landmark {
     }
 }
 
-/// The lenses of a format that has one focal length, no principal point, and `radial` terms.
+/// The lenses for a format that has one focal length and no principal point. `storable` reduces a lens's distortion to
+/// what the format can store.
 pub(crate) fn centered_lenses(
     scene: &Scene,
-    radial: usize,
-    keeps: Bend,
+    storable: impl Fn(&Lens) -> Lens,
     context: &mut WriteContext<'_>,
-) -> Result<Vec<FullLens>> {
-    let held = |lens: FullLens| FullLens {
-        focal: [lens.focal[0]; 2],
-        principal: [0.0; 2],
-        ..if lens.bend == keeps && keeps != Bend::Perspective { lens } else { lens.radial_only(radial) }
-    };
-    context.full_lenses(scene, Measure::Pixels(ImageConvention::CENTERED), held)
+) -> Result<Vec<Lens>> {
+    let centered = |lens: &Lens| Lens { focal: [lens.focal[0]; 2], principal: [0.0; 2], ..storable(lens) };
+    context.full_lenses(scene, LensUnits::Pixels(ImageConvention::CENTERED), centered)
 }
 
 /// Refuses a name that a reader of words would split.
@@ -129,12 +125,11 @@ pub(crate) fn require_one_word(names: &[String], context: &WriteContext<'_>) -> 
 
 /// Each frame's matrix K by rows, for a format that holds no more of a lens.
 pub(crate) fn matrices_k(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 9]>> {
-    let lenses = context.full_lenses(scene, Measure::Pixels(context.image), |lens| FullLens {
-        skew: lens.skew,
-        ..lens.radial_only(0)
-    })?;
-    let k = |&FullLens { focal: [fx, fy], principal: [cx, cy], skew, .. }: &FullLens| {
-        [fx, skew, cx, 0.0, fy, cy, 0.0, 0.0, 1.0]
+    let undistorted = |lens: &Lens| Lens { skew: lens.skew, ..lens.radial_only(0) };
+    let lenses = context.full_lenses(scene, LensUnits::Pixels(context.image), undistorted)?;
+    let k = |lens: &Lens| {
+        let [fx, fy, cx, cy] = lens.fx_fy_cx_cy();
+        [fx, lens.skew, cx, 0.0, fy, cy, 0.0, 0.0, 1.0]
     };
     Ok(scene.frames.iter().map(|frame| k(&lenses[frame.lens.unwrap_or(0)])).collect())
 }

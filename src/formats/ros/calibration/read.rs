@@ -10,11 +10,7 @@ use crate::{
     formats::common::reconstruction::lens_of_k,
     geometry::pose::Rigid,
     io::syntax::json::Node,
-    scene::{
-        FullLens, Lens,
-        lens::{Calibration, Model},
-        padded,
-    },
+    scene::{Lens, lens::ColmapModel, padded},
 };
 
 const IMAGE: ImageConvention = ImageConvention::OPENCV;
@@ -70,7 +66,7 @@ fn lens(k: &[f64], size: Option<[u32; 2]>, terms: Option<Node<'_>>, model: &str)
         }
         other => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(other)))),
     };
-    FullLens::of(&lens_of_k(k, size, IMAGE)?)?.with_distortion(distortion).into_lens()
+    Lens { distortion: distortion.into(), ..lens_of_k(k, size, IMAGE)? }.checked()
 }
 
 /// OpenCV's single cameras and stereo pairs, and ROS's camera_info.
@@ -161,15 +157,13 @@ fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Cali
         node.optional("camera_model", Node::string)?.unwrap_or("pinhole"),
         node.optional("distortion_model", Node::string)?.unwrap_or(""),
     );
-    let other = |name, size, parameters| {
-        Ok::<_, Error>(Lens::Calibrated(Calibration { model: Model::from_name(name)?, size, parameters, image: IMAGE }))
-    };
+
     let lens = match (kind, model, &numbers(&node.require("intrinsics")?, &[4, 5, 6])?[..], size, &terms) {
         ("pinhole", "fov", pinhole @ [_, _, _, _], Some(size), Some(omega)) => {
-            other("FOV", size, [pinhole, &numbers(omega, &[1])?].concat())?
+            Lens::from_colmap(ColmapModel::Fov, size, &[pinhole, &numbers(omega, &[1])?].concat(), IMAGE)
         }
         ("eucm", "none" | "", &[alpha, beta, fx, fy, cx, cy], Some(size), _) => {
-            other("EUCM", size, vec![fx, fy, cx, cy, alpha, beta])?
+            Lens::from_colmap(ColmapModel::Eucm, size, &[fx, fy, cx, cy, alpha, beta], IMAGE)
         }
         ("pinhole", _, &[fx, fy, cx, cy], ..) => lens(&[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0], size, terms, model)?,
         _ => Lens::unsupported(format!("Kalibr's {} camera", quoted(kind))),

@@ -15,7 +15,7 @@ use crate::{
         limits::MAX_COLMAP_NAME_BYTES,
         syntax::{lines::Row, number},
     },
-    scene::lens::Model,
+    scene::lens::ColmapModel,
     text,
 };
 
@@ -26,7 +26,7 @@ pub(super) trait FieldReader {
     /// An integer of this many bytes. All bits set stands for −1.
     fn whole(&mut self, bytes: usize, what: &str) -> Result<u64>;
     fn number(&mut self, what: &str) -> Result<f64>;
-    fn model(&mut self) -> Result<Model>;
+    fn model(&mut self) -> Result<ColmapModel>;
     fn sensor_kind(&mut self) -> Result<usize>;
     /// A name, and whether it was not UTF-8.
     fn name(&mut self) -> Result<(String, bool)>;
@@ -65,8 +65,8 @@ impl FieldReader for Row<'_> {
         Row::number(self, what)
     }
 
-    fn model(&mut self) -> Result<Model> {
-        Model::from_name(self.word("a camera model")?.trim_matches('"'))
+    fn model(&mut self) -> Result<ColmapModel> {
+        ColmapModel::from_name(self.word("a camera model")?.trim_matches('"'))
     }
 
     fn sensor_kind(&mut self) -> Result<usize> {
@@ -120,8 +120,8 @@ impl<R: BufRead> FieldReader for Binary<R> {
         self.bytes(what).map(f64::from_le_bytes)
     }
 
-    fn model(&mut self) -> Result<Model> {
-        Model::from_id(i32::from_le_bytes(self.bytes("a camera model")?).into())
+    fn model(&mut self) -> Result<ColmapModel> {
+        ColmapModel::from_id(i32::from_le_bytes(self.bytes("a camera model")?))
     }
 
     fn sensor_kind(&mut self) -> Result<usize> {
@@ -179,8 +179,8 @@ impl<const BINARY: bool> FieldWriter<'_, BINARY> {
         }
     }
 
-    pub fn model(&mut self, model: Model) {
-        if BINARY { self.whole(4, model.id as u64) } else { self.word(model.name()) }
+    pub fn model(&mut self, model: ColmapModel) {
+        if BINARY { self.whole(4, model.id()) } else { self.word(model.name()) }
     }
 
     pub fn sensor_kind(&mut self, kind: usize) {

@@ -20,16 +20,14 @@ use crate::{
         limits::MAX_COLMAP_LINE_BYTES,
         syntax::lines::{Row, Text},
     },
-    scene::{
-        self, Aspect, Attached, Attachment, Cloud, Frame, Keypoint, Lens, Naming, Scene, Sequence, lens::Calibration,
-    },
+    scene::{self, Aspect, Attached, Attachment, Cloud, Frame, Keypoint, Lens, Naming, Scene, Sequence},
 };
 
 /// The records of one model, as they are read.
 struct Records {
     notation: Notation,
     image: ImageConvention,
-    cameras: Vec<(u32, Calibration)>,
+    cameras: Vec<(u32, Lens)>,
     images: Vec<Image>,
     cloud: Cloud,
     rigs: Rigs,
@@ -133,7 +131,7 @@ impl Records {
                 if !parameters.iter().all(|number| number.is_finite()) {
                     return Err(Error::data(format!("camera {id} has a parameter that is not finite")));
                 }
-                self.cameras.push((id, Calibration { model, size, parameters, image: self.image }));
+                self.cameras.push((id, Lens::from_colmap(model, size, &parameters, self.image)));
             }
             File::Images => {
                 let (id, rigid) = (fields.id("an image's id")?, read_rigid(fields, self.notation)?);
@@ -226,8 +224,8 @@ impl Records {
         if on_rigs.is_some() {
             self.rigs.attach(&mut attached);
         }
-        let (camera_ids, lenses) = self.cameras.into_iter().map(|(id, camera)| (id, Lens::Calibrated(camera))).unzip();
-        attached.push(Attachment::inert(CameraIds(camera_ids)).tied_to(&[Aspect::Lenses]));
+        let (camera_ids, lenses) = self.cameras.into_iter().unzip();
+        attached.push(Attachment::inert(CameraIds(camera_ids)).tied_to(&[Aspect::Cameras]));
         Ok(Scene {
             frames,
             lenses,

@@ -151,7 +151,7 @@ impl Rigs {
     }
 
     pub fn attach(self, attached: &mut Attached) {
-        const TIES: &[Aspect] = &[Aspect::Lenses, Aspect::Frames];
+        const TIES: &[Aspect] = &[Aspect::Cameras, Aspect::Frames];
         // With one sensor to a rig, the images say all that the rigs do.
         let part = self.rigs.iter().any(|rig| rig.sensors.len() > 1).then_some(Part::Rigs);
         attached.push(Attachment::new(AttachmentKind::Mounts(self.mounts), self.rigs).part(part).tied_to(TIES));

@@ -15,7 +15,7 @@ use crate::{
         format::{Names, Stored, WriteContext},
         syntax::parallel,
     },
-    scene::{Lens, Scene},
+    scene::{Scene, lens::no_lens},
 };
 
 pub(super) fn write<const BINARY: bool>(
@@ -40,11 +40,17 @@ pub(super) fn write<const BINARY: bool>(
     let mut model = Model::<BINARY> { scene, folder, context };
 
     model.file(File::Cameras, scene.lenses.len(), 1024, |fields, index| {
-        let Lens::Calibrated(camera) = &scene.lenses[index] else { return scene.lenses[index].intrinsics().map(drop) };
+        let lens = &scene.lenses[index];
+        let (Some(camera_model), Some(size)) = (lens.colmap_model, lens.size) else {
+            // The lens has no size or is unsupported, and this error says which.
+            return lens.intrinsics().map(drop);
+        };
         fields.whole(4, camera_id(index));
-        fields.model(camera.model);
-        camera.size.iter().for_each(|&side| fields.whole(8, side));
-        fields.numbers(&camera.parameters_in(image));
+        fields.model(camera_model);
+        for side in size {
+            fields.whole(8, side);
+        }
+        fields.numbers(&lens.colmap_parameters_in(image));
         fields.end_line();
         Ok(())
     })?;
@@ -56,7 +62,7 @@ pub(super) fn write<const BINARY: bool>(
             frame.image.as_ref().map_or((index as u32 + 1, &[][..]), |image| (image.id, &image.keypoints));
         fields.whole(4, id);
         write_rigid(fields, &frame.pose.directed_for_quaternion(notation.direction), notation);
-        fields.whole(4, camera_id(frame.lens.ok_or_else(crate::scene::lens::no_lens)?));
+        fields.whole(4, camera_id(frame.lens.ok_or_else(no_lens)?));
         fields.name(&names[index], frame.is_legacy && keeps_bytes)?;
         fields.end_line();
         fields.count(keypoints.len());

@@ -7,7 +7,7 @@ use crate::{
     ImageConvention, Result,
     error::{notes::Notes, wording::quoted},
     io::syntax::json::Node,
-    scene::{Bend, FullLens, Lens, Measure, lens::no_size, padded},
+    scene::{DistortionModel, Lens, LensUnits, Terms, lens::no_size, padded},
 };
 
 /// The oldest version that gives focal lengths in millimetres.  Later releases read it by its own rules.
@@ -36,7 +36,7 @@ pub(super) fn read(node: &Node<'_>, version: [u32; 3], image: ImageConvention, n
     };
     let [cx, cy] = node.array("principalPoint")?;
     let principal = if version < [1, 2, 1] { [cx, cy] } else { [cx + width / 2.0, cy + height / 2.0] };
-    let pinhole = FullLens::pinhole(Some(size), Measure::Pixels(image), focal, principal);
+    let pinhole = Lens::new(Some(size), LensUnits::Pixels(image), focal, principal);
     let terms = node.list("distortionParams")?.iter().map(Node::number).collect::<Result<Vec<_>>>()?;
     let [k1, k2, k3, p1, p2] = padded(&terms);
     let word = |key| node.optional(key, Node::string);
@@ -45,27 +45,30 @@ pub(super) fn read(node: &Node<'_>, version: [u32; 3], image: ImageConvention, n
         ("pinhole", Some(distortion), _) => distortion,
         (kind, ..) => kind,
     };
-    let radial = FullLens { radial: [k1, k2, k3, 0.0], ..pinhole };
+    let perspective = |terms| Lens { distortion: DistortionModel::Perspective(terms), ..pinhole.clone() };
+    let radial = Terms::radial(&[k1, k2, k3]);
     let lens = match model {
         "pinhole" | "none" => pinhole,
-        "radial1" | "radialk1" | "radial3" | "radialk3" => radial,
-        "radialk3pt" => radial.stretched([1.0 / (1.0 + k1 + k2 + k3); 2]),
-        "brown" => FullLens { tangential: [p1, p2], ..radial },
-        "fisheye4" | "fisheye" => FullLens { bend: Bend::Fisheye, radial: padded(&terms), ..pinhole },
+        "radial1" | "radialk1" | "radial3" | "radialk3" => perspective(radial),
+        "radialk3pt" => perspective(radial).zoomed(1.0 / (1.0 + k1 + k2 + k3)),
+        "brown" => perspective(Terms { tangential: [p1, p2], ..radial }),
+        "fisheye4" | "fisheye" => Lens { distortion: DistortionModel::Fisheye(Terms::radial(&terms)), ..pinhole },
         other => return Ok(Lens::unsupported(format!("AliceVision's {} lens", quoted(other)))),
     };
-    lens.into_lens().map_err(|error| error.within(node))
+    lens.checked().map_err(|error| error.within(node))
 }
 
-pub(super) fn held(lens: FullLens) -> FullLens {
-    FullLens { rational: [0.0; 3], ..lens.in_opencv() }
+/// As much of a lens as the format can store.
+pub(super) fn storable(lens: &Lens) -> Lens {
+    lens.in_opencv().without_rational_terms()
 }
 
-pub(super) fn object(id: usize, lens: &FullLens) -> Result<Value> {
-    let FullLens { focal: [fx, fy], principal: [cx, cy], radial: [k1, k2, k3, _], tangential: [p1, p2], .. } = *lens;
+pub(super) fn object(id: usize, lens: &Lens) -> Result<Value> {
+    let [fx, fy, cx, cy] = lens.fx_fy_cx_cy();
+    let Terms { radial: [k1, k2, k3, k4], tangential: [p1, p2], .. } = lens.distortion.terms();
     let [width, height] = lens.size.ok_or_else(no_size)?.map(f64::from);
     let (kind, terms) = match [k1, k2, k3, p1, p2] {
-        _ if lens.bend == Bend::Fisheye => ("fisheye4", lens.radial.to_vec()),
+        _ if lens.distortion.is_fisheye() => ("fisheye4", vec![k1, k2, k3, k4]),
         [0.0, 0.0, 0.0, 0.0, 0.0] => ("pinhole", Vec::new()),
         [.., 0.0, 0.0] => ("radial3", vec![k1, k2, k3]),
         all => ("brown", all.to_vec()),

@@ -20,7 +20,7 @@ use crate::{
         },
         syntax::number,
     },
-    scene::{Aspect, Measure, Part, Scene},
+    scene::{Aspect, LensUnits, Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
@@ -146,7 +146,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         |key: &str| own.iter().map(|view| view.get(key)?.as_str().map(String::from)).collect::<Option<Vec<_>>>();
     let paths = own_texts("path").map_or_else(|| context.image_names(scene, Names::Paths), Ok)?;
     let ids = own_texts("viewId").unwrap_or_else(|| (1..=own.len()).map(|id| id.to_string()).collect());
-    let lenses = context.full_lenses(scene, Measure::Pixels(context.image), lens::held)?;
+    let lenses = context.full_lenses(scene, LensUnits::Pixels(context.image), lens::storable)?;
     let intrinsics = lenses.iter().enumerate().map(|(id, lens)| lens::object(id, lens)).collect::<Result<Vec<_>>>()?;
     let (mut views, mut poses) = (Vec::new(), Vec::new());
     for (((frame, mut own), path), id) in scene.frames.iter().zip(own).zip(paths).zip(&ids) {

@@ -6,10 +6,10 @@ use crate::{
     Error, ImageConvention, Result,
     error::wording::quoted,
     io::syntax::{number::joined, xml::Element},
-    scene::{Bend, FullLens, Lens, Measure, lens::no_size},
+    scene::{DistortionModel, Lens, LensUnits, Terms, lens::no_size},
 };
 
-pub(super) const MEASURE: Measure = Measure::Pixels(ImageConvention::CENTERED);
+pub(super) const UNITS: LensUnits = LensUnits::Pixels(ImageConvention::CENTERED);
 
 /// `None` if the sensor has not been calibrated.
 pub(super) fn read(sensor: Element<'_>) -> Result<Option<Lens>> {
@@ -23,66 +23,44 @@ pub(super) fn read(sensor: Element<'_>) -> Result<Option<Lens>> {
             .ok_or_else(|| resolution.blame(Error::data(format!("expected a `{name}` in whole pixels"))))
     };
     let size = [side("width")?, side("height")?];
-    let bend = match calibration.and_then(|own| own.attribute("type")).or(sensor.attribute("type")).unwrap_or("frame") {
-        "frame" => Bend::Perspective,
-        "fisheye" | "equidistant_fisheye" => Bend::Fisheye,
+    let model = match calibration.and_then(|own| own.attribute("type")).or(sensor.attribute("type")).unwrap_or("frame")
+    {
+        "frame" => DistortionModel::Perspective,
+        "fisheye" | "equidistant_fisheye" => DistortionModel::Fisheye,
         "spherical" => return Ok(Some(Lens::equirectangular(size))),
         other => return Ok(Some(Lens::unsupported(format!("a sensor of the type {}", quoted(other))))),
     };
     let Some(calibration) = calibration else { return Ok(None) };
     let term = |name| calibration.number(name).map(Option::unwrap_or_default);
     // PhotoScan gave two focal lengths, and counted from the corner.
-    let (measure, focal, skew) = match (calibration.number("f")?, calibration.number("fx")?) {
-        (Some(f), _) => (MEASURE, [f + term("b1")?, f], term("b2")?),
+    let (units, focal, skew) = match (calibration.number("f")?, calibration.number("fx")?) {
+        (Some(f), _) => (UNITS, [f + term("b1")?, f], term("b2")?),
         (None, Some(fx)) => {
-            (Measure::Pixels(ImageConvention::COLMAP), [fx, calibration.number("fy")?.unwrap_or(fx)], term("skew")?)
+            (LensUnits::Pixels(ImageConvention::COLMAP), [fx, calibration.number("fy")?.unwrap_or(fx)], term("skew")?)
         }
         (None, None) => return Err(calibration.lacks("f")),
     };
-    let lens = FullLens {
-        skew,
-        bend,
+    let distortion = model(Terms {
         radial: [term("k1")?, term("k2")?, term("k3")?, term("k4")?],
         tangential: [term("p2")?, term("p1")?],
         growth: [term("p3")?, term("p4")?],
-        ..FullLens::pinhole(Some(size), measure, focal, [term("cx")?, term("cy")?])
-    };
-    lens.into_lens().map(Some).map_err(|error| calibration.blame(error))
+        ..Terms::ZERO
+    });
+    let lens = Lens { skew, distortion, ..Lens::new(Some(size), units, focal, [term("cx")?, term("cy")?]) };
+    lens.checked().map(Some).map_err(|error| calibration.blame(error))
 }
 
-pub(super) fn held(lens: FullLens) -> FullLens {
-    FullLens { rational: [0.0; 3], ..lens.forward() }
-}
-
-pub(super) fn sensor(id: usize, lens: &FullLens) -> Result<String> {
-    let FullLens {
-        focal: [fx, f],
-        principal: [cx, cy],
-        skew,
-        radial: [k1, k2, k3, k4],
-        tangential: [p2, p1],
-        growth: [p3, p4],
-        ..
-    } = *lens;
-    let ([width, height], kind) =
-        (lens.size.ok_or_else(no_size)?, if lens.bend == Bend::Fisheye { "fisheye" } else { "frame" });
+/// The `sensor` element for a lens that is in [`UNITS`].
+pub(super) fn sensor(id: usize, lens: &Lens) -> Result<String> {
+    let [width, height] = lens.size.ok_or_else(no_size)?;
+    let [fx, f, cx, cy] = lens.fx_fy_cx_cy();
+    let Terms { radial: [k1, k2, k3, k4], tangential: [p2, p1], growth: [p3, p4], .. } = lens.distortion.terms();
+    let kind = if lens.distortion.is_fisheye() { "fisheye" } else { "frame" };
     let resolution = format!(r#"<resolution width="{width}" height="{height}"/>"#);
+    let names = ["f", "cx", "cy", "b1", "b2", "k1", "k2", "k3", "k4", "p1", "p2", "p3", "p4"];
+    let values = [f, cx, cy, fx - f, lens.skew, k1, k2, k3, k4, p1, p2, p3, p4];
     let mut terms = String::new();
-    for (name, term) in "f cx cy b1 b2 k1 k2 k3 k4 p1 p2 p3 p4".split(' ').zip([
-        f,
-        cx,
-        cy,
-        fx - f,
-        skew,
-        k1,
-        k2,
-        k3,
-        k4,
-        p1,
-        p2,
-        p3,
-        p4,
-    ]) {
+    for (name, term) in names.into_iter().zip(values) {
         if term != 0.0 || name.starts_with('c') {
             let _ = write!(terms, "\n          <{name}>{}</{name}>", joined("", [term]));
         }

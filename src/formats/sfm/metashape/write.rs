@@ -10,7 +10,7 @@ use crate::{
         format::{Stored, WriteContext},
         syntax::{number::joined, xml::escaped},
     },
-    scene::Scene,
+    scene::{Lens, Scene},
 };
 
 const LOCAL: &str =
@@ -18,8 +18,8 @@ const LOCAL: &str =
 const WGS_84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]"#;
 
 pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (labels, lenses) =
-        (reconstruction::labels(scene, context)?, context.full_lenses(scene, lens::MEASURE, lens::held)?);
+    let labels = reconstruction::labels(scene, context)?;
+    let lenses = context.full_lenses(scene, lens::UNITS, Lens::without_rational_terms)?;
     let sensors = lenses.iter().enumerate().map(|(id, lens)| lens::sensor(id, lens)).collect::<Result<String>>()?;
     // Metashape works in a chunk's own coordinates, which must be small.
     let is_on_earth = context.convention.as_ref().is_some_and(Convention::is_earth_fixed);

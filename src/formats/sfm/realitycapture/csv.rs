@@ -1,6 +1,6 @@
 //! The table of "internal/external camera parameters".
 
-use super::{FILM_MM, lens, terms};
+use super::{FILM_MM, brown, coefficients, lens, terms};
 use crate::{
     AngleUnit, Error, EulerConvention, ImageConvention, Pose, Result, Rotation,
     convention::PartialNotation,
@@ -19,7 +19,7 @@ use crate::{
             number,
         },
     },
-    scene::{Bend, FullLens, Label, Measure, Part, Scene},
+    scene::{DistortionModel, Label, Lens, LensUnits, Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
@@ -111,7 +111,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let (mut model, direction) =
         (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT.info).direction);
     labels.iter().filter(|label| place_of(label).is_none()).for_each(|label| model.leave(&label.text));
-    for (line, name, [_, x, y, z, heading, pitch, roll, focal, u, v, terms @ ..]) in rows {
+    for (line, name, [_, x, y, z, heading, pitch, roll, focal, u, v, coefficients @ ..]) in rows {
         let rigid = Rotation::from_euler(euler, AngleUnit::Degrees, [pitch, roll, heading])
             .and_then(|turn| Rigid::new(turn, [x, y, z].into()));
         model.camera(
@@ -121,7 +121,8 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
             context,
         )?;
         if labels.iter().any(|label| place_of(label) == Some(7)) {
-            model.set_lens(|| lens(focal, [u, v], terms).into_lens().map_err(|error| error.at_line(line)))?;
+            let distortion = DistortionModel::Perspective(terms(coefficients));
+            model.set_lens(|| lens(focal, [u, v], distortion).checked().map_err(|error| error.at_line(line)))?;
         }
     }
     if is_in_degrees(&model.scene) {
@@ -139,14 +140,15 @@ fn is_in_degrees(scene: &Scene) -> bool {
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let held = |lens: FullLens| FullLens {
+    let storable = |lens: &Lens| Lens {
         focal: [lens.focal[0]; 2],
-        bend: Bend::Perspective,
-        tangential: lens.tangential,
-        ..lens.radial_only(4)
+        skew: 0.0,
+        distortion: brown(&lens.distortion),
+        ..lens.clone()
     };
-    let (labels, lenses, euler) =
-        (reconstruction::labels(scene, context)?, context.full_lenses(scene, Measure::LongerSides, held)?, euler()?);
+    let labels = reconstruction::labels(scene, context)?;
+    let lenses = context.full_lenses(scene, LensUnits::LongerSides, storable)?;
+    let euler = euler()?;
     let mut text = format!("#{}\n", COLUMNS.map(|[name, _]| name).join(",")).into_bytes();
     for (frame, label) in scene.frames.iter().zip(labels) {
         let (rigid, lens) =
@@ -155,7 +157,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         push_text(&mut text, Separator::Byte(b','), &label);
         text.push(b',');
         let numbers = rigid.translation.iter().copied().chain([heading, pitch, roll, lens.focal[0] * FILM_MM]);
-        number::push_line(&mut text, b',', numbers.chain(lens.principal).chain(terms(lens)));
+        number::push_line(&mut text, b',', numbers.chain(lens.principal).chain(coefficients(&lens.distortion)));
     }
     context.write_output(|out| Ok(out.write_all(&text)?))
 }

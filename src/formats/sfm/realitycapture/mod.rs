@@ -6,18 +6,27 @@ mod xmp;
 pub(crate) use csv::FORMAT as CSV;
 pub(crate) use xmp::FORMAT as XMP;
 
-use crate::scene::{FullLens, Measure};
+use crate::scene::{DistortionModel, Lens, LensUnits, Terms};
 
 /// Focal lengths are given for a longer side of this many millimetres.
 const FILM_MM: f64 = 36.0;
 
-/// `terms` are k1 to k4, t1 and t2.
-fn lens(focal_mm: f64, principal: [f64; 2], [k1, k2, k3, k4, t1, t2]: [f64; 6]) -> FullLens {
-    let pinhole = FullLens::pinhole(None, Measure::LongerSides, [focal_mm / FILM_MM; 2], principal);
-    FullLens { radial: [k1, k2, k3, k4], tangential: [t2, t1], ..pinhole }
+fn lens(focal_mm: f64, principal: [f64; 2], distortion: DistortionModel) -> Lens {
+    Lens { distortion, ..Lens::new(None, LensUnits::LongerSides, [focal_mm / FILM_MM; 2], principal) }
 }
 
-fn terms(lens: &FullLens) -> [f64; 6] {
-    let FullLens { radial: [k1, k2, k3, k4], tangential: [t2, t1], .. } = *lens;
+/// The terms of RealityCapture's six coefficients, whose last two are in the opposite order to OpenCV's.
+fn terms([k1, k2, k3, k4, t1, t2]: [f64; 6]) -> Terms {
+    Terms { radial: [k1, k2, k3, k4], tangential: [t2, t1], ..Terms::ZERO }
+}
+
+/// The inverse of [`terms`].
+fn coefficients(distortion: &DistortionModel) -> [f64; 6] {
+    let Terms { radial: [k1, k2, k3, k4], tangential: [t2, t1], .. } = distortion.terms();
     [k1, k2, k3, k4, t1, t2]
+}
+
+/// The nearest perspective model that has only the six coefficients.
+fn brown(distortion: &DistortionModel) -> DistortionModel {
+    DistortionModel::Perspective(terms(coefficients(&distortion.forward())))
 }

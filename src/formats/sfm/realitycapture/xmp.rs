@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{FILM_MM, lens, terms};
+use super::{FILM_MM, brown, coefficients, lens, terms};
 use crate::{
     Error, ImageConvention, Pose, Result,
     convention::PartialNotation,
@@ -25,7 +25,7 @@ use crate::{
             xml::{self, Element},
         },
     },
-    scene::{Bend, FullLens, Lens, Measure, Part, Scene},
+    scene::{DistortionModel, Lens, LensUnits, Part, Scene, Terms},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
@@ -111,20 +111,20 @@ impl Shot {
 
 fn lens_of(own: Element<'_>, focal_mm: f64, context: &mut ReadContext<'_>) -> Result<Lens> {
     let term = |name| own.number(name).map(Option::unwrap_or_default);
-    let mut terms = own.numbers("DistortionCoeficients")?.unwrap_or([0.0; 6]);
-    let (bend, used) = match own.value("DistortionModel").unwrap_or("brown4t2") {
-        "perspective" => (Bend::Perspective, 0),
-        "division" => (Bend::Division, 1),
-        "brown3" | "brown4" | "brown3t2" | "brown4t2" => (Bend::Perspective, 6),
+    let [k1, k2, k3, k4, t1, t2] = own.numbers("DistortionCoeficients")?.unwrap_or([0.0; 6]);
+    let distortion = match own.value("DistortionModel").unwrap_or("brown4t2") {
+        "perspective" => DistortionModel::NONE,
+        "division" => DistortionModel::Division(Terms::radial(&[k1])),
+        "brown3" | "brown4" | "brown3t2" | "brown4t2" => DistortionModel::Perspective(terms([k1, k2, k3, k4, t1, t2])),
         other => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(other)))),
     };
-    terms[used..].fill(0.0);
     let (aspect, skew) = (own.number("AspectRatio")?.unwrap_or(1.0), term("Skew")?);
     if aspect != 1.0 || skew != 0.0 {
         context.notes.note(UNVERIFIED);
     }
-    let lens = lens(focal_mm, [term("PrincipalPointU")?, term("PrincipalPointV")?], terms).stretched([1.0, aspect]);
-    FullLens { skew, bend, ..lens }.into_lens().map_err(|error| own.blame(error))
+    let lens =
+        lens(focal_mm, [term("PrincipalPointU")?, term("PrincipalPointV")?], distortion).stretched([1.0, aspect]);
+    Lens { skew, ..lens }.checked().map_err(|error| own.blame(error))
 }
 
 const UNVERIFIED: &str = "RealityCapture's AspectRatio is taken as fy / fx, and its Skew as in lengths of the longer side; both are unverified";
@@ -172,14 +172,19 @@ fn gather(shots: Vec<Shot>, folder: Option<&Path>, context: &mut ReadContext<'_>
     model.finish(context)
 }
 
-fn held(lens: FullLens) -> FullLens {
-    let bent = if lens.bend == Bend::Division { lens } else { FullLens { bend: Bend::Perspective, ..lens.forward() } };
-    FullLens { rational: [0.0; 3], growth: [0.0; 2], ..bent }
+/// As much of a lens as the format can store.
+fn storable(lens: &Lens) -> Lens {
+    let distortion = if lens.distortion.is_division() {
+        DistortionModel::Division(terms(coefficients(&lens.distortion)))
+    } else {
+        brown(&lens.distortion)
+    };
+    Lens { distortion, ..lens.clone() }
 }
 
 fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let (labels, lenses) =
-        (reconstruction::labels(scene, context)?, context.full_lenses(scene, Measure::LongerSides, held)?);
+    let labels = reconstruction::labels(scene, context)?;
+    let lenses = context.full_lenses(scene, LensUnits::LongerSides, storable)?;
     context.destination.replace_in_folder(folder, if folder.is_dir() { own_files(folder)? } else { Vec::new() })?;
     let mut taken = HashSet::new();
     for (frame, label) in scene.frames.iter().zip(&labels) {
@@ -196,8 +201,8 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
                 .in_file(folder.join(file)));
         }
         let lens = &lenses[frame.lens.unwrap_or(0)];
-        let model = match terms(lens) {
-            _ if lens.bend == Bend::Division => "division",
+        let model = match coefficients(&lens.distortion) {
+            _ if lens.distortion.is_division() => "division",
             [.., 0.0, 0.0, 0.0] => "brown3",
             [.., 0.0, 0.0] => "brown4",
             [.., 0.0, _, _] => "brown3t2",
@@ -210,7 +215,8 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
             [lens.focal[0] * FILM_MM, lens.skew, lens.focal[1] / lens.focal[0], lens.principal[0], lens.principal[1]];
         let [focal, skew, aspect, u, v] = numbers.map(|number| joined("", [number]));
         let rotation = joined(" ", context.notation.write_matrix(&frame.pose, 9));
-        let (position, terms) = (joined(" ", reconstruction::center_of(frame)), joined(" ", terms(lens)));
+        let position = joined(" ", reconstruction::center_of(frame));
+        let terms = joined(" ", coefficients(&lens.distortion));
         let document = format!(
             r#"<x:xmpmeta xmlns:x="adobe:ns:meta/">
   <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">

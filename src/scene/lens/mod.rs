@@ -1,0 +1,134 @@
+//! What a file knows of a camera's optics.
+
+mod approximation;
+mod colmap;
+mod colmap_model;
+mod distortion;
+mod errors;
+mod intrinsics;
+mod resize;
+mod units;
+
+use nalgebra::Point2;
+
+pub(crate) use approximation::{Dropped, largest_shift};
+pub(crate) use colmap_model::ColmapModel;
+pub(crate) use distortion::{DistortionModel, Terms, padded};
+pub(crate) use errors::{no_lens, no_size, other_model};
+pub(crate) use units::LensUnits;
+
+use crate::{ImageConvention, Intrinsics};
+
+/// A camera's projection, in the units that its file uses, so that no digit changes unless it must.
+///
+/// A reader fills in the fields and then calls [`checked`](Self::checked). A writer calls
+/// [`intrinsics`](Self::intrinsics) or [`in_units`](Self::in_units), which fail if the lens cannot be expressed.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lens {
+    /// The width and height of the image in pixels, if the file gives them.
+    pub size: Option<[u32; 2]>,
+    /// The units of `focal`, `principal` and `skew`.
+    pub units: LensUnits,
+    pub focal: [f64; 2],
+    pub principal: [f64; 2],
+    /// How far right a point moves for each unit that it lies below the axis, on the plane at depth 1.
+    pub skew: f64,
+    pub distortion: DistortionModel,
+    /// The COLMAP model that holds this lens exactly, and that it is written as. A lens that has one also has a size,
+    /// and is in pixels.
+    pub colmap_model: Option<ColmapModel>,
+}
+
+impl Lens {
+    /// A lens without skew or distortion. The numbers are not checked.
+    pub fn new(size: Option<[u32; 2]>, units: LensUnits, focal: [f64; 2], principal: [f64; 2]) -> Self {
+        Self { size, units, focal, principal, skew: 0.0, distortion: DistortionModel::NONE, colmap_model: None }
+    }
+
+    /// A pinhole in pixels, as a file gives it. Invalid numbers make a lens that no other format can take.
+    pub fn pinhole(fx_fy_cx_cy: [f64; 4], size: Option<[u32; 2]>, image: ImageConvention) -> Self {
+        let [fx, fy, cx, cy] = fx_fy_cx_cy;
+        match (Intrinsics::new(size.unwrap_or([1, 1]), fx_fy_cx_cy, image), size) {
+            (Ok(intrinsics), Some(_)) => intrinsics.into(),
+            (Ok(_), None) => Self::new(None, LensUnits::Pixels(image), [fx, fy], [cx, cy]),
+            (Err(_), _) => Self::unsupported(format!("the intrinsics {fx_fy_cx_cy:?}")),
+        }
+    }
+
+    /// A pinhole in fractions of an image of unknown size. A missing focal length equals the other one in pixels.
+    pub fn in_fractions(focal: [Option<f64>; 2], principal: [f64; 2]) -> Self {
+        let units = LensUnits::Fractions { has_focal: focal.map(|focal| focal.is_some()) };
+        Self::new(None, units, focal.map(Option::unwrap_or_default), principal)
+    }
+
+    /// Like [`in_fractions`](Self::in_fractions), with the principal point in the middle of the image.
+    pub fn centered(focal: [Option<f64>; 2]) -> Self {
+        Self::in_fractions(focal, [0.5; 2])
+    }
+
+    /// A lens that sees the whole sphere.
+    pub fn equirectangular(size: [u32; 2]) -> Self {
+        Self::from_colmap(ColmapModel::Equirectangular, size, &size.map(f64::from), ImageConvention::COLMAP)
+    }
+
+    /// A lens that only its own format can store. `model` says what it is, for the error.
+    pub fn unsupported(model: String) -> Self {
+        Self::without_numbers(DistortionModel::Unsupported(model))
+    }
+
+    /// A lens that cannot be worked out until the file is read again with the image size.
+    pub fn needing_size() -> Self {
+        Self::without_numbers(DistortionModel::NeedsSize)
+    }
+
+    fn without_numbers(distortion: DistortionModel) -> Self {
+        Self { distortion, ..Self::new(None, LensUnits::Pixels(ImageConvention::COLMAP), [0.0; 2], [0.0; 2]) }
+    }
+
+    pub fn size(&self) -> Option<[u32; 2]> {
+        self.size
+    }
+
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self.distortion, DistortionModel::Unsupported(_))
+    }
+
+    /// Whether this is a plain pinhole, in pixels from a corner of an image of unknown size.
+    pub fn is_unsized_pinhole(&self) -> bool {
+        self.size.is_none()
+            && self.units.is_pixels_from_corner()
+            && self.skew == 0.0
+            && self.distortion == DistortionModel::NONE
+    }
+
+    /// Whether it takes all the fields to describe this lens, as is common in photogrammetry. Such a lens has terms
+    /// that OpenCV's models lack, or it has no size and is more than a plain pinhole.
+    pub fn is_general(&self) -> bool {
+        self.distortion.has_terms()
+            && self.colmap_model.is_none()
+            && self.as_fractions().is_none()
+            && !self.is_unsized_pinhole()
+    }
+
+    /// The focal lengths and the principal point, if the lens is known only in fractions of the image.
+    pub fn as_fractions(&self) -> Option<([Option<f64>; 2], [f64; 2])> {
+        let LensUnits::Fractions { has_focal } = self.units else { return None };
+        Some(([0, 1].map(|axis| has_focal[axis].then_some(self.focal[axis])), self.principal))
+    }
+
+    /// The fx, fy, cx and cy of a pinhole of unknown size, with the first pixel's centre where `wanted` has it.
+    pub fn unsized_pixels(&self, wanted: ImageConvention) -> Option<[f64; 4]> {
+        if let LensUnits::Pixels(image) = self.units
+            && self.is_unsized_pinhole()
+        {
+            let principal = image.pixel_in(wanted, [1, 1], Point2::from(self.principal));
+            return Some([self.focal[0], self.focal[1], principal.x, principal.y]);
+        }
+        None
+    }
+
+    /// The focal lengths and the principal point, in the lens's own units.
+    pub fn fx_fy_cx_cy(&self) -> [f64; 4] {
+        [self.focal[0], self.focal[1], self.principal[0], self.principal[1]]
+    }
+}
