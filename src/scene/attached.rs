@@ -1,16 +1,16 @@
-//! Data that rides along with a scene or a frame, each with its kind.
+//! Extra data that is attached to a scene or a frame, each item with its kind.
 //!
-//! A reader says what each datum is. The scene then converts it, drops it or marks it as left behind
-//! by that kind alone, so whatever a writer finds here is as true as the poses beside it.
+//! A reader says what each datum is. The scene then converts it, drops it or marks it as out of date
+//! by that kind alone, so whatever a writer finds here agrees with the poses or is marked.
 
 use std::{any::Any, fmt::Debug, panic::RefUnwindSafe, sync::Arc};
 
 use compact_str::CompactString;
+use nalgebra::Point3;
 use strum::Display;
 
 use super::Part;
 use crate::{Pose, Result, convert::conversion::Step, geometry::pose::Rigid};
-use nalgebra::Point3;
 
 /// Something about a scene that can change. It prints as the words for that change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
@@ -40,7 +40,7 @@ pub(crate) enum Aspect {
 /// What a datum is, and so what a change does to it.
 #[derive(Clone, Debug)]
 pub(crate) enum AttachmentKind {
-    /// No step affects it.
+    /// No step affects the datum.
     Inert,
     Lengths(Vec<f64>),
     /// Points in the world.
@@ -51,13 +51,13 @@ pub(crate) enum AttachmentKind {
     Mounts(Vec<Rigid>),
     /// Too many numbers to unpack: see [`Records`].
     Records(ConvertRecords),
-    /// It depends on these, and cannot follow them.
+    /// The datum depends on these aspects, and cannot be updated when they change.
     Fixed(&'static [Aspect]),
-    /// It was `Fixed`, and this has changed.
+    /// The datum was `Fixed`, and this aspect has changed.
     LeftBehind(Aspect),
-    /// Nothing says what it is.
+    /// Nothing says what the datum is.
     Unknown(GeometryGuess),
-    /// It was `Unknown`, and the geometry has changed.
+    /// The datum was `Unknown`, and the geometry has changed.
     Unconverted(GeometryGuess),
 }
 
@@ -80,7 +80,7 @@ impl GeometryGuess {
         if is_geometry { Self::Geometry } else { Self::Plain }
     }
 
-    /// A text may have a list of numbers packed into it.
+    /// Guesses for a text, which may have a list of numbers packed into it.
     pub fn of_text(text: &str) -> Self {
         let words =
             text.split(|c: char| c.is_whitespace() || ",;|:=[](){}".contains(c)).filter(|word| !word.is_empty());
@@ -104,12 +104,12 @@ pub(crate) trait Records: Payload + Sized {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Attachment {
-    /// What its file calls it.
+    /// The datum's name in its file.
     pub label: CompactString,
-    /// What a note calls it if the output cannot hold it. `None` if nothing is lost with it.
+    /// What a note calls the datum if the output cannot hold it. This is `None` if no information is lost with it.
     pub part: Option<Part>,
     pub kind: AttachmentKind,
-    /// It is dropped when one of these changes.
+    /// The datum is dropped when one of these aspects changes.
     tied_to: &'static [Aspect],
     payload: Arc<dyn Payload>,
 }
@@ -123,7 +123,7 @@ impl Attachment {
         Self::new(AttachmentKind::Inert, payload)
     }
 
-    /// For a datum that is copied in some other way, so that it is named all the same.
+    /// Stands for a datum that is copied in some other way, so that notes can still name it.
     pub fn unknown(label: &str, guess: GeometryGuess, part: Part) -> Self {
         Self::new(AttachmentKind::Unknown(guess), ()).labelled(label).part(part)
     }
@@ -144,7 +144,8 @@ impl Attachment {
         Self { part: part.into(), ..self }
     }
 
-    /// For a file's own spelling of something that the scene holds, or for what refers to it.
+    /// Has the datum dropped when one of these aspects changes. This suits a file's own copy of something that the
+    /// scene holds, and data that refers to such a thing.
     pub fn tied_to(self, tied_to: &'static [Aspect]) -> Self {
         Self { tied_to, ..self }
     }
@@ -177,14 +178,26 @@ impl Attachment {
         }
         for step in steps {
             match &mut self.kind {
-                AttachmentKind::Lengths(lengths) => lengths.iter_mut().for_each(|length| *length *= step.scale()),
+                AttachmentKind::Lengths(lengths) => {
+                    for length in lengths {
+                        *length *= step.scale();
+                    }
+                }
                 AttachmentKind::Points(points) => {
                     for point in points {
                         *point = step.point(*point);
                     }
                 }
-                AttachmentKind::Poses(poses) => poses.iter_mut().for_each(|pose| *pose = step.pose(*pose)),
-                AttachmentKind::Mounts(mounts) => mounts.iter_mut().for_each(|mount| *mount = step.local_rigid(mount)),
+                AttachmentKind::Poses(poses) => {
+                    for pose in poses {
+                        *pose = step.pose(*pose);
+                    }
+                }
+                AttachmentKind::Mounts(mounts) => {
+                    for mount in mounts {
+                        *mount = step.local_rigid(mount);
+                    }
+                }
                 AttachmentKind::Inert
                 | AttachmentKind::Records(_)
                 | AttachmentKind::Fixed(_)
@@ -206,7 +219,7 @@ impl Attached {
         self.0.push(attachment);
     }
 
-    /// Every attachment whose form is a `T`.
+    /// Every attachment whose payload is a `T`.
     pub fn all<T: Payload>(&self) -> impl Iterator<Item = (&T, &Attachment)> {
         self.0.iter().filter_map(|attachment| Some((attachment.payload()?, attachment)))
     }
@@ -220,7 +233,10 @@ impl Attached {
     }
 
     pub(super) fn apply(&mut self, steps: &[Step]) -> Result<()> {
-        self.0.iter_mut().try_for_each(|attachment| attachment.apply(steps))
+        for attachment in &mut self.0 {
+            attachment.apply(steps)?;
+        }
+        Ok(())
     }
 
     pub(super) fn change(&mut self, aspect: Aspect) {

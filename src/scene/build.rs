@@ -2,7 +2,7 @@
 
 use nalgebra::Point3;
 
-use super::{Cloud, Frame, Lens, Rows, Scene};
+use super::{AttachmentKind, Cloud, Frame, Lens, Rows, Scene};
 use crate::{Camera, Convention, Error, ImageConvention, Intrinsics, Result, geometry::rotation::require_finite};
 
 impl Scene {
@@ -23,7 +23,7 @@ impl Scene {
     ///
     /// # Errors
     ///
-    /// If there is another number of them.
+    /// If there is neither one nor one for each frame.
     pub fn with_intrinsics(mut self, intrinsics: impl IntoIterator<Item = Intrinsics>) -> Result<Self> {
         let frames = self.frames().len();
         let lenses: Vec<Lens> = intrinsics.into_iter().take(frames + 1).map(Lens::from).collect();
@@ -33,9 +33,9 @@ impl Scene {
                 "found {found} intrinsics, expected one, or one for each of the {frames} frames"
             )));
         }
-        self.replace_lenses(Vec::new());
-        for (index, lens) in lenses.into_iter().cycle().take(frames).enumerate() {
-            (self.frames[index].lens, self.frames[index].zoom) = (Some(self.add_lens(lens)), 1.0);
+        self.replace_lens_of_each_frame(lenses.into_iter().cycle().take(frames).map(Some).collect());
+        for frame in &mut self.frames {
+            frame.zoom = 1.0;
         }
         Ok(self)
     }
@@ -44,7 +44,7 @@ impl Scene {
     ///
     /// # Errors
     ///
-    /// If one was made for other camera axes.
+    /// If a camera was made for other camera axes.
     pub fn of_cameras<'a>(
         convention: Convention,
         cameras: impl IntoIterator<Item = (&'a str, Camera)>,
@@ -61,11 +61,11 @@ impl Scene {
         Self::new(convention, frames).with_intrinsics(lenses)
     }
 
-    /// Gives it these points in the world.
+    /// Gives the scene these points in the world.
     ///
     /// # Errors
     ///
-    /// If one is not finite, or it has points already, which its other data may refer to.
+    /// If a point is not finite, or the scene has points already, which its other data may refer to.
     pub fn with_points(mut self, points: impl IntoIterator<Item = Point3<f64>>) -> Result<Self> {
         if self.rows != Rows::Poses || self.points().next().is_some() {
             return Err(Error::usage("the scene has points already, or no whole poses")
@@ -84,7 +84,7 @@ impl Scene {
     ///
     /// # Errors
     ///
-    /// If there is another number of them, or the points have colours already.
+    /// If there is not one colour for each point, or the points have colours already.
     pub fn with_colors(mut self, colors: Vec<[u8; 3]>) -> Result<Self> {
         if colors.len() != self.cloud.positions.len() {
             return Err(Error::usage(format!(
@@ -92,10 +92,10 @@ impl Scene {
                 colors.len(),
                 self.cloud.positions.len()
             )));
-        } else if !self.cloud.colors.is_empty()
-            || self.provenance.is_some()
-                && self.attached.0.iter().any(|it| matches!(it.kind, super::AttachmentKind::Records(_)))
-        {
+        }
+        let has_records =
+            self.attached.0.iter().any(|attachment| matches!(attachment.kind, AttachmentKind::Records(_)));
+        if !self.cloud.colors.is_empty() || (self.provenance.is_some() && has_records) {
             return Err(Error::usage("the points keep the colours of their file")
                 .with_hint("make a new scene of its frames and points"));
         }
@@ -103,18 +103,21 @@ impl Scene {
         Ok(self)
     }
 
-    /// The colour of each of its [`points`](Self::points), or none.
+    /// The colour of each of the [`points`](Self::points). This is empty if they have no colours.
     pub fn colors(&self) -> &[[u8; 3]] {
         &self.cloud.colors
     }
 
-    /// A frame's focal lengths and principal point as its convention counts pixels, also where
-    /// [`camera`](Self::camera) fails for want of the image size. Distortion is left aside.
+    /// A frame's focal lengths and principal point as its convention counts pixels, even where
+    /// [`camera`](Self::camera) fails because the image size is unknown. Distortion is ignored.
     pub fn fx_fy_cx_cy(&self, frame: &Frame) -> Option<[f64; 4]> {
         let image = self.convention.as_ref().map_or(ImageConvention::COLMAP, Convention::image);
         let lens = self.lens_of(frame).ok()?.zoomed(frame.zoom);
-        let needs_no_size = [ImageConvention::COLMAP, ImageConvention::OPENCV].contains(&image);
-        let sized = lens.intrinsics().ok().map(|intrinsics| intrinsics.in_image(image).fx_fy_cx_cy());
-        sized.or(lens.unsized_pixels(image).filter(|_| needs_no_size))
+        match lens.intrinsics() {
+            Ok(intrinsics) => Some(intrinsics.in_image(image).fx_fy_cx_cy()),
+            // Only pixels that are counted from the top left can be given without the size.
+            Err(_) if [ImageConvention::COLMAP, ImageConvention::OPENCV].contains(&image) => lens.unsized_pixels(image),
+            Err(_) => None,
+        }
     }
 }

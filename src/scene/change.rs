@@ -1,4 +1,4 @@
-//! Every way in which a scene changes. Each tells what is attached, so no old copy outlives its truth.
+//! Every way in which a scene changes. Each change is passed on to the attached data, so that none of it goes stale.
 
 use std::{collections::HashSet, path::Path};
 
@@ -7,13 +7,18 @@ use nalgebra::{Point3, Vector2};
 use super::{
     AppliedTransform, Aspect, Cloud, Columns, Frame, Lens, Naming, Part, Rows, Scene, Sequence, TimeUnit, Timestamp,
 };
-use crate::{ImageConvention, ImageOrigin, Result, convert::conversion::Step, error::message, geometry::pose::Rigid};
+use crate::{
+    CameraToWorld, ImageConvention, ImageOrigin, Result, convert::conversion::Step, error::message,
+    geometry::pose::Rigid,
+};
 
 impl Scene {
-    /// Drops what is tied to `aspect`, and marks what cannot follow it.
+    /// Drops the attachments that are tied to `aspect`, and marks those that cannot be updated for it.
     pub(crate) fn change(&mut self, aspect: Aspect) {
         self.attached.change(aspect);
-        self.frames.iter_mut().for_each(|frame| frame.attached.change(aspect));
+        for frame in &mut self.frames {
+            frame.attached.change(aspect);
+        }
     }
 
     pub(crate) fn apply(&mut self, steps: &[Step]) -> Result<()> {
@@ -26,31 +31,39 @@ impl Scene {
     /// Applies the steps to all but the frames, which a stream converts one by one.
     pub(crate) fn apply_beside_frames(&mut self, steps: &[Step]) -> Result<()> {
         for step in steps {
-            self.cloud.positions.iter_mut().for_each(|point| *point = step.point(*point));
+            for point in &mut self.cloud.positions {
+                *point = step.point(*point);
+            }
             self.applied_transform = self.applied_transform.then(step);
         }
-        let moved = steps.iter().fold(AppliedTransform::default(), AppliedTransform::then);
-        let changes = [
-            (Aspect::Scale, steps.iter().map(Step::scale).product::<f64>() != 1.0),
-            (Aspect::World, !moved.is_identity()),
-            (Aspect::Geometry, !steps.iter().all(Step::is_idle)),
-        ];
-        changes.into_iter().filter(|&(_, changed)| changed).for_each(|(aspect, _)| self.change(aspect));
+        if steps.iter().map(Step::scale).product::<f64>() != 1.0 {
+            self.change(Aspect::Scale);
+        }
+        if !steps.iter().fold(AppliedTransform::default(), AppliedTransform::then).is_identity() {
+            self.change(Aspect::World);
+        }
+        if !steps.iter().all(Step::is_idle) {
+            self.change(Aspect::Geometry);
+        }
         self.attached.apply(steps)
     }
 
     /// Gives each frame a time, which is kept in seconds.
     pub(crate) fn replace_times(&mut self, times: impl IntoIterator<Item = Timestamp>) {
-        self.frames.iter_mut().zip(times).for_each(|(frame, time)| frame.time = Some(time.in_unit(TimeUnit::Seconds)));
-        self.columns.iter_mut().for_each(Columns::relabel_time);
+        for (frame, time) in self.frames.iter_mut().zip(times) {
+            frame.time = Some(time.in_unit(TimeUnit::Seconds));
+        }
+        if let Some(columns) = &mut self.columns {
+            columns.relabel_time();
+        }
         self.change(Aspect::Times);
     }
 
     pub(crate) fn replace_names<'a>(&mut self, names: impl IntoIterator<Item = &'a str>, naming: Naming) {
-        self.frames.iter_mut().zip(names).for_each(|(frame, name)| {
+        for (frame, name) in self.frames.iter_mut().zip(names) {
             frame.is_legacy &= frame.name() == Some(name) || name.is_ascii();
             frame.name = Some(name.into());
-        });
+        }
         self.naming = naming;
         self.change(Aspect::Names);
     }
@@ -129,7 +142,9 @@ impl Scene {
                 scene.sequence = Sequence::Path;
             }
             scene.cloud.retain_images(|_| false);
-            scene.columns.iter_mut().for_each(Columns::drop_text);
+            if let Some(columns) = &mut scene.columns {
+                columns.drop_text();
+            }
             scene.change(Aspect::Frames);
         });
     }
@@ -157,8 +172,8 @@ impl Scene {
         self.gaps.clear();
     }
 
-    /// Keeps what must outlive another scene that has served this one: its files stay protected, and its warnings are
-    /// passed on under its `name`.
+    /// Takes over from a scene that was read as a reference for this one. The other scene's files stay protected from
+    /// being overwritten, and its warnings are passed on under its `name`.
     pub(crate) fn take_over_files_and_warnings(&mut self, other: Self, name: &Path) {
         self.files.extend(other.files);
         for warning in other.notes.0.iter().filter(|note| note.is_warning()) {
@@ -174,6 +189,7 @@ impl Scene {
         self.noting_losses("some poses were", |scene| scene.change(Aspect::Frames));
     }
 
+    /// Makes a change, and notes which parts of the scene were lost by it, and for what `reason`.
     fn noting_losses(&mut self, reason: &str, change: impl FnOnce(&mut Self)) {
         let before = self.parts();
         change(self);
@@ -212,9 +228,13 @@ impl Scene {
         }
         let mut lenses = Vec::new();
         for frame in &mut self.frames {
-            let zoomed = frame.lens.and_then(|place| Some(self.lenses.get(place)?.zoomed(frame.zoom)));
-            (frame.lens, frame.zoom) = (zoomed.as_ref().map(|_| lenses.len()), 1.0);
-            lenses.extend(zoomed);
+            let zoomed = frame.lens.and_then(|index| Some(self.lenses.get(index)?.zoomed(frame.zoom)));
+            frame.zoom = 1.0;
+            frame.lens = None;
+            if let Some(lens) = zoomed {
+                frame.lens = Some(lenses.len());
+                lenses.push(lens);
+            }
         }
         self.replace_lenses(lenses);
     }
@@ -224,12 +244,10 @@ impl Scene {
         let Cloud { positions, colors, .. } = std::mem::take(&mut self.cloud);
         let row = |(index, position): (usize, Point3<f64>)| Frame {
             cells: colors.get(index).into_iter().flatten().map(|channel| channel.to_string().into()).collect(),
-            ..Frame::new(crate::CameraToWorld(crate::geometry::pose::Rigid {
-                translation: position.coords,
-                ..crate::geometry::pose::Rigid::IDENTITY
-            }))
+            ..Frame::new(CameraToWorld(Rigid { translation: position.coords, ..Rigid::IDENTITY }))
         };
-        (self.rows, self.frames) = (Rows::Points, positions.into_iter().enumerate().map(row).collect());
+        self.rows = Rows::Points;
+        self.frames = positions.into_iter().enumerate().map(row).collect();
         self.columns = Some(Columns::of_points(if colors.is_empty() { &[] } else { &["red", "green", "blue"] }));
     }
 }

@@ -66,17 +66,17 @@ pub struct Scene {
     pub(crate) cloud: Cloud,
     pub(crate) applied_transform: AppliedTransform,
 
-    /// What the frames' numbers and cells are called, if they were rows.
+    /// The names of the frames' numbers and cells, if the frames were rows of a table.
     pub(crate) columns: Option<Columns>,
     /// Comment lines that belong to no frame.
     pub(crate) last_comments: String,
     pub(crate) attached: Attached,
-    /// The places, among the file's poses, of those that were skipped.
+    /// The indices, among the file's poses, of the poses that were skipped.
     pub(crate) gaps: Vec<usize>,
 
-    /// The gaps are frames of a video that the file has no pose for.
+    /// Whether the gaps are frames of a video that the file has no pose for.
     pub(crate) is_sampled: bool,
-    /// The files that it was read from, which only `--force` may overwrite.
+    /// The files that the scene was read from, which are overwritten only with the `force` option.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) notes: Notes,
 }
@@ -142,7 +142,7 @@ impl Scene {
         &self.notes.0
     }
 
-    /// Says that the scene's numbers are now in the target of `conversion`.
+    /// Records that the scene's numbers have been converted to the target of `conversion`.
     pub(crate) fn adopt(&mut self, conversion: &Conversion) {
         // Labels that the conversion leaves as they were keep their unit, even if that contradicts the convention.
         if let Some(columns) = &mut self.columns
@@ -155,8 +155,8 @@ impl Scene {
 
     pub(crate) fn require_convention(&self, target: &Convention) -> Result<&Convention> {
         self.convention.as_ref().ok_or_else(|| {
-            let format = self.provenance.as_ref().map_or("the input".into(), |origin| {
-                format!("a `{}` file", origin.layout.as_ref().map_or(origin.format, Layout::name))
+            let format = self.provenance.as_ref().map_or("the input".into(), |provenance| {
+                format!("a `{}` file", provenance.layout.as_ref().map_or(provenance.format, Layout::name))
             });
             Error::usage(format!("{format} does not say what its axes are, so it cannot be converted to `{target}`"))
                 .with_hint(self.attached.payload().map_or(
@@ -174,10 +174,10 @@ impl Scene {
         !self.frames.is_empty() && self.frames.iter().all(|frame| frame.time.is_some())
     }
 
-    /// Each frame's place among the file's poses, skipped ones included, and how many those were.
+    /// Each frame's index among the file's poses, and the number of those poses. Both count skipped poses too.
     pub(crate) fn indices_in_file(&self) -> (Vec<usize>, usize) {
         let count = self.frames.len() + self.gaps.len();
-        ((0..count).filter(|place| self.gaps.binary_search(place).is_err()).collect(), count)
+        ((0..count).filter(|index| self.gaps.binary_search(index).is_err()).collect(), count)
     }
 
     /// Whether the frames are a set of photos that is not in the order of their names.
@@ -187,7 +187,7 @@ impl Scene {
             && !self.frames.is_sorted_by(|a, b| a.name_order(b).is_le())
     }
 
-    /// Whether its times make a path. Photos may have been taken at once, or be listed in any order.
+    /// Whether the frames' times make a path. Photos may have been taken at once, or be listed in any order.
     pub(crate) fn is_path_in_time(&self) -> bool {
         self.is_timed()
             && (self.sequence != Sequence::Photos || self.frames.is_sorted_by(|a, b| a.seconds() < b.seconds()))
@@ -204,20 +204,22 @@ impl Scene {
         Some(clock.iter().map(|time| (time - clock[0]) as f64 / 1e9).collect())
     }
 
-    /// Its own attachments, then those of each frame.
+    /// The scene's own attachments, then those of each frame.
     pub(crate) fn attachments(&self) -> impl Iterator<Item = &Attachment> {
         self.attached.0.iter().chain(self.frames.iter().flat_map(|frame| &frame.attached.0))
     }
 
-    /// Adds a lens, unless it is one of the last few, and gives its place.
+    /// Adds a lens, unless it equals one of the last few, and returns its index.
     pub(crate) fn add_lens(&mut self, lens: Lens) -> usize {
         let recent = self.lenses.len().saturating_sub(32);
-        let known = self.lenses[recent..].iter().position(|known| *known == lens);
-        self.lenses.extend(known.is_none().then_some(lens));
-        known.map_or(self.lenses.len() - 1, |place| recent + place)
+        if let Some(offset) = self.lenses[recent..].iter().position(|known| *known == lens) {
+            return recent + offset;
+        }
+        self.lenses.push(lens);
+        self.lenses.len() - 1
     }
 
-    /// What OpenCV's models lack of its lenses.
+    /// The terms of the scene's lenses that OpenCV's models lack.
     pub(crate) fn beyond_opencv(&self) -> Dropped {
         let mut dropped = Dropped::default();
         for lens in &self.lenses {

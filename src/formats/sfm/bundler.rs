@@ -1,6 +1,9 @@
 //! `bundler`: a .out file, and the list of its images beside it.
 
-use std::{fs, path::Path};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use crate::{
     Error, ImageConvention, ImageY, Result,
@@ -54,7 +57,7 @@ fn image() -> ImageConvention {
     ImageConvention::CENTERED.with_y(ImageY::Up)
 }
 
-/// What the list of this file may be called, from its folder.
+/// The paths that this file's list of images may have, relative to the file's folder.
 fn lists(file: &Path) -> [String; 5] {
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
     [
@@ -66,14 +69,17 @@ fn lists(file: &Path) -> [String; 5] {
     ]
 }
 
-/// A line of the list may go on with a 0 and a first guess at the focal length.
+fn find_list(context: &ReadContext<'_>) -> Option<PathBuf> {
+    if !context.is_file {
+        return None;
+    }
+    let folder = context.folder?;
+    lists(context.name).into_iter().map(|list| folder.join(list)).find(|path| path.is_file())
+}
+
+/// The images' names, or none if no list fits. In the list, a name may be followed by a 0 and an initial focal length.
 fn names(count: usize, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
-    let mut paths = context
-        .folder
-        .filter(|_| context.is_file)
-        .into_iter()
-        .flat_map(|folder| lists(context.name).map(|list| folder.join(list)));
-    let Some(path) = paths.find(|path| path.is_file()) else {
+    let Some(path) = find_list(context) else {
         context.notes.note(message!(
             "no list.txt is beside the file, so the images have no names; ",
             Setting::Names,
@@ -106,12 +112,15 @@ fn names(count: usize, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
 }
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let (mut tokens, mut model, notation) =
-        (Tokens::new(text), Reconstruction::new(image()), context.notation(&FORMAT.info));
-    let (cameras, points) = (tokens.whole("the count of cameras")? as usize, tokens.whole("the count of points")?);
+    let mut tokens = Tokens::new(text);
+    let mut model = Reconstruction::new(image());
+    let notation = context.notation(&FORMAT.info);
+    let cameras = tokens.whole("the count of cameras")? as usize;
+    let points = tokens.whole("the count of points")?;
     let names = names(cameras, context)?;
     for camera in 0..cameras {
-        let ([focal, k1, k2], line) = (tokens.numbers("a focal length, k1 and k2")?, tokens.line());
+        let [focal, k1, k2] = tokens.numbers("a focal length, k1 and k2")?;
+        let line = tokens.line();
         let (r, t) = (tokens.numbers::<9>("a rotation")?, tokens.numbers::<3>("a translation")?);
         let pose = (focal != 0.0)
             .then(|| notation.read_matrix(&[&r[..3], &t[..1], &r[3..6], &t[1..2], &r[6..], &t[2..]].concat()));
@@ -122,7 +131,9 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
         let lens = Lens { distortion: DistortionModel::Perspective(Terms::radial(&[k1, k2])), ..pinhole };
         model.set_lens(|| lens.checked().map_err(|error| error.at_line(line)))?;
     }
-    (0..points).try_for_each(|_| model.read_point(&mut tokens))?;
+    for _ in 0..points {
+        model.read_point(&mut tokens)?;
+    }
     tokens.finish(&mut context.notes)?;
     Ok(model.finish(context)?.into())
 }
@@ -149,20 +160,25 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
                 [m[8], m[9], m[10]],
                 [m[3], m[7], m[11]],
             ];
-            rows.into_iter().try_for_each(|row| writeln!(out, "{}", joined(" ", row)))?;
+            for row in rows {
+                writeln!(out, "{}", joined(" ", row))?;
+            }
         }
-        Ok(points.into_iter().try_for_each(|point| writeln!(out, "{}", point.in_words("\n")))?)
+        for point in points {
+            writeln!(out, "{}", point.in_words("\n"))?;
+        }
+        Ok(())
     })?;
     Ok(stored.with(Part::Names, beside_list.is_some()))
 }
 
-/// It is list.txt beside a bundle.out. Beside any other it has that file's name, so that models can share a folder.
+/// Beside a bundle.out, the list is list.txt. Otherwise it is named after the model, so that models can share a folder.
 fn write_list(scene: &Scene, path: &Path, context: &mut WriteContext<'_>) -> Result<()> {
     let names = reconstruction::labels(scene, context)?;
     reconstruction::require_one_word(&names, context)?;
     let [own, .., plain, _] = lists(path).map(|list| path.with_file_name(list));
-    let (list, text) =
-        (if path.ends_with("bundle.out") && !own.exists() { plain } else { own }, names.join("\n") + "\n");
+    let list = if path.ends_with("bundle.out") && !own.exists() { plain } else { own };
+    let text = names.join("\n") + "\n";
     if !context.options.force && !path.exists() && fs::read(&list).is_ok_and(|old| old != text.as_bytes()) {
         return Err(Error::usage("another list of images is there already")
             .with_hint(message!("choose another folder, or say ", Setting::Force))

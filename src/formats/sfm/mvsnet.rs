@@ -22,7 +22,7 @@ use crate::{
             number::joined,
         },
     },
-    scene::{Attachment, AttachmentKind, Part, Scene},
+    scene::{Attachment, AttachmentKind, Frame, Part, Scene},
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
@@ -66,7 +66,8 @@ const ENDING: &str = "_cam.txt";
 /// How many depths MVSNet tries by default.
 const PLANES: f64 = 192.0;
 
-/// The last line's lengths: the least depth, a step or the greatest, and perhaps the greatest after this count.
+/// The count of depth planes in a file's last line, if it has one. The attachment's lengths are the line's other
+/// numbers: the least depth, a step or the greatest depth, and perhaps the greatest depth after the count.
 #[derive(Debug)]
 struct DepthLine(Option<f64>);
 
@@ -89,7 +90,7 @@ fn files_here(folder: &Path) -> Vec<PathBuf> {
     files_in(folder, |file| stem_of(file).is_some()).unwrap_or_default()
 }
 
-/// Those of the folder, or of a scan that has it.
+/// The camera files in the folder, or in its subfolder of cameras if the folder is a whole scan.
 fn files(folder: &Path) -> Vec<PathBuf> {
     ["", "cams", "cams_1"]
         .into_iter()
@@ -99,7 +100,8 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (mut model, files) = (Reconstruction::new(context.image(&FORMAT.info)), files(folder));
+    let mut model = Reconstruction::new(context.image(&FORMAT.info));
+    let files = files(folder);
     if files.is_empty() {
         return Err(Error::data(format!("the folder holds no file that ends in {ENDING}")));
     }
@@ -119,19 +121,17 @@ fn read_camera(text: Text, file: &Path, model: &mut Reconstruction, context: &mu
         tokens.numbers(&format!("a number of the {title} matrix"))
     }
     let mut tokens = Tokens::new(text);
-    let (extrinsic, k, mut depths) =
-        (matrix::<16>(&mut tokens, "extrinsic")?, matrix::<9>(&mut tokens, "intrinsic")?, Vec::new());
+    let extrinsic = matrix::<16>(&mut tokens, "extrinsic")?;
+    let k = matrix::<9>(&mut tokens, "intrinsic")?;
+    let mut depths = Vec::new();
     while depths.len() < 4 && tokens.peek_line()?.is_some() {
         depths.extend(tokens.numbers::<1>("a depth")?);
     }
     tokens.finish(&mut context.notes)?;
-    let (name, image) = (stem_of(file).map_or(String::new(), |stem| stem + ".jpg"), context.image(&FORMAT.info));
-    if let Some(frame) = model.camera(
-        &name,
-        Some(context.notation(&FORMAT.info).read_matrix(&extrinsic)),
-        quoted(&name_of(file)),
-        context,
-    )? {
+    let name = stem_of(file).map_or(String::new(), |stem| stem + ".jpg");
+    let image = context.image(&FORMAT.info);
+    let pose = context.notation(&FORMAT.info).read_matrix(&extrinsic);
+    if let Some(frame) = model.camera(&name, Some(pose), quoted(&name_of(file)), context)? {
         // PatchmatchNet's second number is the greatest depth, and MVSNet's a step.
         let range = match depths[..] {
             [near, _, _, far] => [near, far],
@@ -140,23 +140,28 @@ fn read_camera(text: Text, file: &Path, model: &mut Reconstruction, context: &mu
             [near, step] => [near, near + step * (PLANES - 1.0)],
             _ => [0.0; 2],
         };
-        frame.attached.0.extend((0.0 < range[0] && range[0] < range[1]).then(|| depth_bounds::attachment(&range)));
+        if 0.0 < range[0] && range[0] < range[1] {
+            frame.attached.push(depth_bounds::attachment(&range));
+        }
         let count = (depths.len() > 2).then(|| depths.remove(2));
         frame.attached.push(Attachment::new(AttachmentKind::Lengths(depths), DepthLine(count)));
     }
     model.set_lens(|| reconstruction::lens_of_k(&k, None, image))
 }
 
+/// The numbers of the last line of the frame's file, if the frame was read from one.
+fn depth_line(frame: &Frame) -> Option<Vec<f64>> {
+    let (DepthLine(count), attachment) = frame.attached.find()?;
+    let depths = attachment.lengths();
+    let (first, last) = depths.split_at(depths.len().min(2));
+    Some([first, count.as_slice(), last].concat())
+}
+
 fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     let matrices = reconstruction::matrices_k(scene, context)?;
-    let own = scene.frames.iter().map(|frame| {
-        let (DepthLine(count), depths) = frame.attached.find().filter(|_| context.options.bounds.is_none())?;
-        let (first, last) = depths.lengths().split_at(depths.lengths().len().min(2));
-        Some([first, count.as_slice(), last].concat())
-    });
-    let depths = match own.collect::<Option<Vec<_>>>() {
-        Some(own) => own,
-        None => depth_bounds::of(scene, context)?
+    let depths = match scene.frames.iter().map(depth_line).collect::<Option<Vec<_>>>() {
+        Some(lines) if context.options.bounds.is_none() || lines.is_empty() => lines,
+        _ => depth_bounds::of(scene, context)?
             .into_iter()
             .map(|[near, far]| vec![near, (far - near) / (PLANES - 1.0), PLANES, far])
             .collect(),

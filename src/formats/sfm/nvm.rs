@@ -1,8 +1,8 @@
-//! `nvm`: VisualSFM's models, and COLMAP's export in their likeness.
+//! `nvm`: VisualSFM's models, and COLMAP's export to that format.
 
 use crate::{
     Error, ImageConvention, Pose, QuaternionOrder, Result, Rotation,
-    convention::PartialNotation,
+    convention::{Notation, PartialNotation},
     error::{Setting, wording::quoted},
     formats::common::reconstruction::{self, Reconstruction},
     geometry::pose::Rigid,
@@ -63,22 +63,23 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
         && let count @ 1.. = tokens.whole("a count of cameras")?
     {
         // Only what was skipped in the model that is chosen counts.
-        let mut own =
+        let mut model_context =
             ReadContext { convention: context.convention.clone(), ..ReadContext::new(context.options, context.name) };
-        let model = read_model(&mut tokens, count, first.starts_with("NVM_V3_R9T"), fixed.as_deref(), &mut own)?;
-        // VisualSFM lists the images that it could not place as a last model without points.
-        if !model.scene.cloud.positions.is_empty() || models.is_empty() || !is_unplaced(&model.scene) {
-            models.push((String::new(), count as usize, (model, own)));
+        let model =
+            read_model(&mut tokens, count, first.starts_with("NVM_V3_R9T"), fixed.as_deref(), &mut model_context)?;
+        // VisualSFM lists the images that it could not register as a last model without points.
+        if !model.scene.cloud.positions.is_empty() || models.is_empty() || !has_no_positions(&model.scene) {
+            models.push((String::new(), count as usize, (model, model_context)));
         } else {
             context.notes.note(format!("left out, since they have no pose: {count} cameras"));
         }
     }
-    let (model, own) = reconstruction::choose(models, context)?;
-    context.absorb(own, context.name);
+    let (model, model_context) = reconstruction::choose(models, context)?;
+    context.absorb(model_context, context.name);
     Ok(model.finish(context)?.into())
 }
 
-fn is_unplaced(scene: &Scene) -> bool {
+fn has_no_positions(scene: &Scene) -> bool {
     scene.frames.iter().all(|frame| reconstruction::center_of(frame) == [0.0; 3])
 }
 
@@ -90,60 +91,34 @@ fn read_model(
     fixed: Option<&[f64]>,
     context: &mut ReadContext<'_>,
 ) -> Result<Reconstruction> {
-    let (mut model, notation, mut lenses) =
-        (Reconstruction::new(ImageConvention::CENTERED), context.notation(&FORMAT.info), Vec::new());
+    let mut model = Reconstruction::new(ImageConvention::CENTERED);
+    let notation = context.notation(&FORMAT.info);
+    let mut lenses = Vec::new();
     for camera in 0..count {
-        let before_tab = tokens
-            .peek_line()?
-            .and_then(|line| line.split_once('\t'))
-            .filter(|(name, _)| name.split(' ').count() < 9)
-            .map(|(name, _)| name.len());
-        let name = match before_tab {
-            Some(length) => tokens.take(length),
-            None => tokens.word("an image's name")?,
-        }
-        .trim()
-        .to_owned();
+        let name = read_name(tokens)?;
         let [focal] = tokens.numbers("a focal length")?;
-        let pose = if has_matrices {
-            let (rows, shift) = (tokens.numbers::<9>("a rotation")?, tokens.numbers::<3>("a translation")?);
-            notation
-                .read_matrix(&rows)
-                .and_then(|pose| Ok(Pose { rigid: Rigid::new(pose.rigid.rotation, shift.into())?, ..pose }))
-        } else {
-            let turn = Rotation::from_quaternion(notation.quaternion, tokens.numbers("a quaternion")?);
-            let turned = turn
-                .map(|rotation| Pose { direction: notation.direction, rigid: Rigid { rotation, ..Rigid::IDENTITY } });
-            reconstruction::standing_at(turned, &tokens.numbers::<3>("a position")?)
-        };
+        let pose = read_pose(tokens, has_matrices, notation)?;
         let [radial, _] = tokens.numbers("a radial term, and a 0")?;
-        if model
-            .camera(&name, Some(pose), format_args!("camera {camera}"), context)
-            .map_err(|error| tokens.blame(error))?
-            .is_some()
-        {
+        let frame = model.camera(&name, Some(pose), format_args!("camera {camera}"), context);
+        if frame.map_err(|error| tokens.blame(error))?.is_some() {
             lenses.push((focal, radial, tokens.line()));
         }
     }
     let points = if tokens.peek_line()?.is_some() { tokens.whole("a count of points")? } else { 0 };
-    (0..points).try_for_each(|_| model.read_point(tokens))?;
+    for _ in 0..points {
+        model.read_point(tokens)?;
+    }
 
     let scene = &mut model.scene;
-    let pixels = scene
-        .frames
-        .iter()
-        .filter_map(|frame| frame.image.as_ref())
-        .flat_map(|image| &image.keypoints)
-        .flat_map(|keypoint| keypoint.pixel);
-    let is_colmaps = scene.cloud.observations.len() >= 20
-        && pixels.filter(|&coordinate| coordinate < 0.0).count() * 20 < scene.cloud.observations.len();
+    let is_colmaps = is_counted_from_corner(scene);
     if is_colmaps {
         context.notes.note(
-            "hardly any sighting is negative, so they are taken to be counted from the corner, as COLMAP exports them",
+            "hardly any observation is negative, so they are taken to be counted from the corner, \
+             as COLMAP exports them",
         );
         scene.cloud.keypoint_image = Some(ImageConvention::COLMAP);
     }
-    for (place, (focal, radial, line)) in lenses.into_iter().enumerate() {
+    for (index, (focal, radial, line)) in lenses.into_iter().enumerate() {
         let pinhole = match fixed {
             Some(&[fx, cx, fy, cy, ..]) => {
                 Lens::new(None, LensUnits::Pixels(ImageConvention::COLMAP), [focal, focal * fy / fx], [cx, cy])
@@ -155,9 +130,42 @@ fn read_model(
             distortion = distortion.forward();
         }
         let lens = Lens { distortion, ..pinhole }.checked().map_err(|error| error.at_line(line))?;
-        scene.frames[place].lens = Some(scene.add_lens(lens));
+        scene.frames[index].lens = Some(scene.add_lens(lens));
     }
     Ok(model)
+}
+
+/// An image's name, which may contain spaces if a tab ends it.
+fn read_name(tokens: &mut Tokens) -> Result<String> {
+    let before_tab = tokens.peek_line()?.and_then(|line| line.split_once('\t')).map(|(name, _)| name);
+    let name = match before_tab.filter(|name| name.split(' ').count() < 9).map(str::len) {
+        Some(length) => tokens.take(length),
+        None => tokens.word("an image's name")?,
+    };
+    Ok(name.trim().to_owned())
+}
+
+/// The outer error is a malformed file, and the inner one is an invalid pose, which may be skipped.
+fn read_pose(tokens: &mut Tokens, has_matrices: bool, notation: Notation) -> Result<Result<Pose>> {
+    if has_matrices {
+        let rows = tokens.numbers::<9>("a rotation")?;
+        let translation = tokens.numbers::<3>("a translation")?;
+        let translated = |pose: Pose| Ok(Pose { rigid: Rigid::new(pose.rigid.rotation, translation.into())?, ..pose });
+        return Ok(notation.read_matrix(&rows).and_then(translated));
+    }
+    let rotation = Rotation::from_quaternion(notation.quaternion, tokens.numbers("a quaternion")?);
+    let rotated =
+        rotation.map(|rotation| Pose { direction: notation.direction, rigid: Rigid { rotation, ..Rigid::IDENTITY } });
+    Ok(reconstruction::standing_at(rotated, &tokens.numbers::<3>("a position")?))
+}
+
+/// VisualSFM counts keypoints from the image's middle. COLMAP's export counts them from the corner, so hardly any of
+/// them is negative.
+fn is_counted_from_corner(scene: &Scene) -> bool {
+    let keypoints = scene.frames.iter().filter_map(|frame| frame.image.as_ref()).flat_map(|image| &image.keypoints);
+    let negative = keypoints.flat_map(|keypoint| keypoint.pixel).filter(|&coordinate| coordinate < 0.0).count();
+    let count = scene.cloud.observations.len();
+    count >= 20 && negative * 20 < count
 }
 
 /// The lens with VisualSFM's model. Negating a forward term inverts it to first order only.
@@ -181,7 +189,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     // Without the image size, a file that COLMAP exported can only be written back as it was read.
     let is_as_read = FORMAT.is_source_of(scene) && lenses.iter().any(|lens| lens.size.is_none());
     let image = match scene.cloud.keypoint_image {
-        Some(own) if is_as_read => own,
+        Some(image) if is_as_read => image,
         _ => ImageConvention::CENTERED,
     };
     if !is_as_read {

@@ -4,7 +4,7 @@ use nalgebra::Matrix3;
 use serde_json::json;
 
 use crate::{
-    Intrinsics, Result,
+    ImageConvention, Intrinsics, Result,
     convention::PartialNotation,
     formats::common::json::{self, Key, LENSES, LensKeys},
     io::{
@@ -71,24 +71,25 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         let Some(pose) = context.accept(notation.read_matrix(&extrinsic.numbers(&[16])?), &node)? else {
             continue;
         };
-        // Open3D writes a width of −1 for a camera that was never given intrinsics.
-        let intrinsic = node.get("intrinsic").filter(|intrinsic| intrinsic.value["width"].as_i64() != Some(-1));
-        let lens = intrinsic.map(|intrinsic| -> Result<_> {
-            let size = [intrinsic.require("width")?.whole()?, intrinsic.require("height")?.whole()?];
-            let k = Matrix3::from_column_slice(&intrinsic.require("intrinsic_matrix")?.numbers(&[9])?);
-            let lens = match k.m12 {
-                0.0 => Intrinsics::from_k(size, &k, context.image(&FORMAT.info))
-                    .map_err(|error| error.within(&intrinsic))?
-                    .into(),
-                _ => Lens::unsupported("a pinhole with a skew".into()),
-            };
-            Ok(scene.add_lens(lens))
-        });
-        let lens = lens.transpose()?;
+        let lens = read_lens(&node, context.image(&FORMAT.info))?.map(|lens| scene.add_lens(lens));
         let attached = json::attach(&node, &FORMAT, Part::FrameKeys, kind_of)?;
         scene.frames.push(Frame { lens, attached, ..Frame::new(pose) });
     }
     Ok(scene)
+}
+
+fn read_lens(camera: &Node<'_>, image: ImageConvention) -> Result<Option<Lens>> {
+    let Some(intrinsic) = camera.get("intrinsic") else { return Ok(None) };
+    // Open3D writes a width of −1 for a camera that was never given intrinsics.
+    if intrinsic.value["width"].as_i64() == Some(-1) {
+        return Ok(None);
+    }
+    let size = [intrinsic.require("width")?.whole()?, intrinsic.require("height")?.whole()?];
+    let k = Matrix3::from_column_slice(&intrinsic.require("intrinsic_matrix")?.numbers(&[9])?);
+    if k.m12 != 0.0 {
+        return Ok(Some(Lens::unsupported("a pinhole with a skew".into())));
+    }
+    Ok(Some(Intrinsics::from_k(size, &k, image).map_err(|error| error.within(&intrinsic))?.into()))
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
@@ -96,11 +97,17 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let lenses = if keeps_lenses { Vec::new() } else { context.pinholes(scene, Pinhole::Whole)? };
     let notation = context.notation.transposed();
     let mut cameras = scene.frames.iter().enumerate().map(|(index, frame)| {
-let original = json::members(&frame.attached, &FORMAT);
-let intrinsic = match lenses.get(index) {
-Some(lens) => json!({ "height": lens.size()[1], "intrinsic_matrix": json::list(lens.to_k().iter().copied()), "width": lens.size()[0] }),
-None => original.get("intrinsic").cloned().unwrap_or_else(|| json!({ "height": -1, "intrinsic_matrix": vec![0; 9], "width": -1 })), };
-let camera = json!({ "class_name": "PinholeCameraParameters",
+        let original = json::members(&frame.attached, &FORMAT);
+        let intrinsic = match (lenses.get(index), original.get("intrinsic")) {
+            (Some(lens), _) => {
+                let [width, height] = lens.size();
+                json!({ "height": height, "intrinsic_matrix": json::list(lens.to_k().iter().copied()), "width": width })
+            }
+            (None, Some(intrinsic)) => intrinsic.clone(),
+            (None, None) => json!({ "height": -1, "intrinsic_matrix": vec![0; 9], "width": -1 }),
+        };
+        let camera = json!({
+            "class_name": "PinholeCameraParameters",
             "extrinsic": json::list(notation.write_matrix(&frame.pose, 16)),
             "intrinsic": intrinsic,
             "version_major": 1,

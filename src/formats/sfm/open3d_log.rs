@@ -48,7 +48,10 @@ struct Heading([i64; 3]);
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut scene = Scene::default();
     let notation = context.notation(&FORMAT.info);
-    let (mut entry, mut numbers, mut counts) = (None, Vec::new(), Vec::new());
+    // The line and the heading of the matrix that is being read, and its numbers so far.
+    let mut entry = None;
+    let mut numbers = Vec::new();
+    let mut headings = Vec::new();
     let margins = text.for_each_row(&mut context.notes, |row| {
         let Some((line, integers)) = entry else {
             let what = "three integers above a matrix";
@@ -66,7 +69,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
                 }
                 Err(error) => context.skipped.skip(error.at_line(line))?,
             }
-            counts.push(integers);
+            headings.push(integers);
             entry = None;
         }
         row.finish()
@@ -78,8 +81,8 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     }
     scene.last_comments = margins.into_comments(&mut context.notes);
     // Registrations name two different fragments, and then the number of fragments.
-    let is_pairwise = !counts.is_empty()
-        && counts.iter().all(|&[first, second, total]| first < second && second < total && total == counts[0][2]);
+    let is_pairwise = !headings.is_empty()
+        && headings.iter().all(|&[first, second, total]| first < second && second < total && total == headings[0][2]);
     if is_pairwise && !context.options.is_format_given {
         return Err(Error::data("the file holds transforms between pairs of fragments, not a trajectory")
             .with_hint(message!("if they are camera poses after all, say ", Setting::InFormat.to("open3d-log"))));
@@ -97,7 +100,9 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         let [a, b, c] = frame.attached.payload().map_or([index, index, index + 1], |&Heading(integers)| integers);
         writeln!(text, "{a} {b} {c}")?;
         let numbers: Vec<f64> = context.notation.write_matrix(&frame.pose, 16).collect();
-        numbers.chunks(4).for_each(|row| number::push_line(&mut text, b' ', row.iter().copied()));
+        for row in numbers.chunks(4) {
+            number::push_line(&mut text, b' ', row.iter().copied());
+        }
     }
     context.write_output(|out| Ok(out.write_all(&text)?))
 }

@@ -45,14 +45,15 @@ fn entries<'a>(node: &Node<'a>, list: &str) -> Result<Vec<(u32, Node<'a>)>> {
 }
 
 /// The part of an object that has `key`. A base class's keys may be nested.
-fn with<'a>(node: &Node<'a>, key: &str) -> Node<'a> {
+fn part_with<'a>(node: &Node<'a>, key: &str) -> Node<'a> {
     let mut bases = std::iter::successors(Some(node.clone()), |node| node.get("value0"));
     bases.find(|base| base.get(key).is_some()).unwrap_or(node.clone())
 }
 
-/// Only the first lens of a type is named, so its keys tell the type.
+/// The file names the type of only the first lens of each type, so the type is told from the keys.
 fn lens(node: &Node<'_>, image: ImageConvention) -> Result<Lens> {
-    let (size, base) = (with(node, "width").size(["width", "height"])?, with(node, "focal_length"));
+    let size = part_with(node, "width").size(["width", "height"])?;
+    let base = part_with(node, "focal_length");
     let Some(focal) = base.optional("focal_length", Node::number)? else { return Ok(Lens::equirectangular(size)) };
     let mut lens = Lens::new(Some(size), LensUnits::Pixels(image), [focal; 2], base.array("principal_point")?);
     if let Some(terms) = ["disto_k1", "disto_k3", "disto_t2"].iter().find_map(|key| node.get(key)) {
@@ -65,12 +66,14 @@ fn lens(node: &Node<'_>, image: ImageConvention) -> Result<Lens> {
 }
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (image, notation) = (context.image(&FORMAT.info), context.notation(&FORMAT.info));
+    let image = context.image(&FORMAT.info);
+    let notation = context.notation(&FORMAT.info);
     let lenses: HashMap<_, _> = entries(root, "intrinsics")?.into_iter().collect();
     let poses: HashMap<_, _> = entries(root, "extrinsics")?.into_iter().collect();
-    let (mut model, mut cameras) = (Reconstruction::new(image), HashMap::new());
+    let mut model = Reconstruction::new(image);
+    let mut cameras = HashMap::new();
     for (id, view) in entries(root, "views")? {
-        let view = with(&view, "filename");
+        let view = part_with(&view, "filename");
         let folder = view.optional("local_path", Node::string)?.unwrap_or_default().trim_matches('/');
         let name = format!("{folder}/{}", view.require("filename")?.string()?);
         let pose = |pose: &Node<'_>| {
@@ -87,9 +90,10 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         }
     }
     for (_, point) in entries(root, "structure")? {
-        for (view, seen) in entries(&point, "observations")? {
-            let camera = *cameras.get(&view).ok_or_else(|| seen.mismatch("a sighting in one of the views"))?;
-            model.observation(camera, seen.require("id_feat")?.whole()?, seen.array("x")?)?;
+        for (view, observation) in entries(&point, "observations")? {
+            let camera =
+                *cameras.get(&view).ok_or_else(|| observation.mismatch("an observation in one of the views"))?;
+            model.observation(camera, observation.require("id_feat")?.whole()?, observation.array("x")?)?;
         }
         model.point(point.array("X")?, [128.0; 3]);
     }

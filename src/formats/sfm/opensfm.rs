@@ -50,7 +50,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-/// Any JSON format stays itself under this name.
+/// An input in another JSON format keeps that format, even if the output is called reconstruction.json.
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     hint.stays(&["json"])
         .max(Confidence::Possible.when(hint.path.is_some_and(|path| path.ends_with("reconstruction.json"))))
@@ -63,24 +63,31 @@ struct CameraNames(Vec<String>);
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let models = root.items()?.map(|node| Ok((String::new(), node.require("shots")?.object()?.len(), node)));
     let node = reconstruction::choose(models.collect::<Result<_>>()?, context)?;
-    let (mut model, direction) =
-        (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT.info).direction);
+    let mut model = Reconstruction::new(ImageConvention::COLMAP);
+    let direction = context.notation(&FORMAT.info).direction;
     let cameras = node.members("cameras")?;
     model.scene.lenses = cameras.iter().map(|(_, camera)| read_lens(camera)).collect::<Result<_>>()?;
-    let places: HashMap<&str, usize> = cameras.iter().map(|(name, _)| *name).zip(0..).collect();
-    let (shots, mut sizes) = (node.members("shots")?, HashMap::new());
+    let lens_indices: HashMap<&str, usize> = cameras.iter().map(|(name, _)| *name).zip(0..).collect();
+    let shots = node.members("shots")?;
+    let mut sizes = HashMap::new();
     let is_timed = shots.iter().any(|(_, shot)| shot.value["capture_time"].as_f64().is_some_and(|time| time != 0.0));
     for (name, shot) in &shots {
-        let (turn, shift, camera) =
-            (shot.array::<3>("rotation")?, shot.array::<3>("translation")?, shot.require("camera")?);
-        let lens = *places.get(camera.string()?).ok_or_else(|| camera.mismatch("the name of a camera"))?;
-        let rigid = Rotation::from_rotvec_radians(turn.into()).and_then(|turn| Rigid::new(turn, shift.into()));
+        let rotvec = shot.array::<3>("rotation")?;
+        let translation = shot.array::<3>("translation")?;
+        let camera = shot.require("camera")?;
+        let lens = *lens_indices.get(camera.string()?).ok_or_else(|| camera.mismatch("the name of a camera"))?;
+        let rigid =
+            Rotation::from_rotvec_radians(rotvec.into()).and_then(|rotation| Rigid::new(rotation, translation.into()));
         sizes.insert(*name, (model.cameras(), cameras[lens].1.size(["width", "height"])?));
         let Some(frame) = model.camera(name, Some(rigid.map(|rigid| Pose { direction, rigid })), shot, context)? else {
             continue;
         };
         frame.lens = Some(lens);
-        frame.time = shot.optional("capture_time", Node::number)?.filter(|_| is_timed).map(Timestamp::from_seconds);
+        if let Some(seconds) = shot.optional("capture_time", Node::number)?
+            && is_timed
+        {
+            frame.time = Some(Timestamp::from_seconds(seconds));
+        }
         frame.attached = json::attach(shot, &FORMAT, Part::FrameKeys, |key| match key {
             "rotation" | "translation" | "camera" | "capture_time" | "vertices" | "faces" | "covariance" => Key::Read,
             "orientation" | "merge_cc" | "skey" | "scale" => Key::Inert,
@@ -92,16 +99,18 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let points = node.members("points")?;
     let mut tracks = if points.is_empty() { HashMap::new() } else { tracks(&sizes, context)? };
     for (id, point) in points {
-        tracks
-            .remove(id)
-            .into_iter()
-            .flatten()
-            .try_for_each(|(camera, feature, pixel)| model.observation(camera, feature, pixel))?;
+        for (camera, feature, pixel) in tracks.remove(id).unwrap_or_default() {
+            model.observation(camera, feature, pixel)?;
+        }
         model.point(point.array("coordinates")?, point.array("color")?);
     }
-    // A rig instance's pose would win over its shots'. Without any, each shot stands alone.
+    // Rigs are not written back, since a rig instance's pose would override the poses of its shots.
     let rigs = ["rig_cameras", "rig_instances", "biases"];
-    rigs.into_iter().filter(|key| node.get(key).is_some()).for_each(|key| model.leave(key));
+    for key in rigs {
+        if node.get(key).is_some() {
+            model.leave(key);
+        }
+    }
     model.scene.attached = json::attach(&node, &FORMAT, Part::Keys, |key| match key {
         "cameras" | "shots" | "points" => Key::Read,
         "reference_lla" if node.value[key]["latitude"] == 0.0 && node.value[key]["longitude"] == 0.0 => Key::Inert,
@@ -138,7 +147,7 @@ fn read_lens(node: &Node<'_>) -> Result<Lens> {
 /// A camera, a feature and a pixel.
 type Observation = (usize, u32, [f64; 2]);
 
-/// The sightings of each track in the `shots`, which come with their places and sizes.
+/// The observations of each track in tracks.csv. `shots` has each shot's camera index and image size.
 fn tracks(
     shots: &HashMap<&str, (usize, [u32; 2])>,
     context: &mut ReadContext<'_>,
@@ -155,15 +164,15 @@ fn tracks(
         let Some(&(camera, size)) = shots.get(cells[0]) else { continue };
         let numbers =
             || Some((cells.get(2)?.parse().ok()?, [number::parse(cells.get(3)?)?, number::parse(cells.get(4)?)?]));
-        let (feature, place) = numbers().ok_or_else(|| {
+        let (feature, position) = numbers().ok_or_else(|| {
             Error::data("expected an image, a track, a feature, x and y").in_file(&path).at_line(line)
         })?;
-        let centered = place.map(|length| length * f64::from(size[0].max(size[1])));
+        let centered = position.map(|length| length * f64::from(size[0].max(size[1])));
         let pixel = ImageConvention::CENTERED.pixel_in(ImageConvention::COLMAP, size, centered.into());
         tracks.entry(cells[1].into()).or_default().push((camera, feature, pixel.into()));
     }
     if tracks.is_empty() {
-        context.notes.note("tracks.csv is not text, or has none of these shots, so the points have no sightings");
+        context.notes.note("tracks.csv is not text, or has none of these shots, so the points have no observations");
     }
     Ok(tracks)
 }
@@ -194,12 +203,12 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
             .and_then(|CameraNames(names)| names.get(lens).cloned())
             .unwrap_or(format!("camera {}", lens + 1))
     };
-    let own =
+    let kept_members =
         |attached| Map::from_iter(json::members(attached, &FORMAT).into_iter().filter(|(_, value)| !value.is_null()));
     let cameras = lenses
         .iter()
         .enumerate()
-        .map(|(place, lens)| Ok((name(place), camera_object(lens)?)))
+        .map(|(index, lens)| Ok((name(index), camera_object(lens)?)))
         .collect::<Result<Value>>()?;
     let mut shots = Map::new();
     for (frame, label) in scene.frames.iter().zip(labels) {
@@ -208,8 +217,10 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
             "rotation": json::list(<[f64; 3]>::from(rotation.to_rotvec_radians())), "translation": json::list(<[f64; 3]>::from(translation)),
             "camera": name(frame.lens.unwrap_or(0)),
         });
-        frame.seconds().inspect(|&seconds| shot["capture_time"] = seconds.into());
-        if shots.insert(label.clone(), json::merged(shot, own(&frame.attached).into())).is_some() {
+        if let Some(seconds) = frame.seconds() {
+            shot["capture_time"] = seconds.into();
+        }
+        if shots.insert(label.clone(), json::merged(shot, kept_members(&frame.attached).into())).is_some() {
             return Err(Error::data(format!("two images are called {}", quoted(&label)))
                 .with_hint(message!("give other names with ", Setting::Names)));
         }
@@ -221,7 +232,9 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         .enumerate()
         .map(point)
         .collect();
-    let document =
-        json::merged(json!({ "cameras": cameras, "shots": shots, "points": points }), own(&scene.attached).into());
+    let document = json::merged(
+        json!({ "cameras": cameras, "shots": shots, "points": points }),
+        kept_members(&scene.attached).into(),
+    );
     context.write_output(|out| json::print(out, &Value::Null, Some((&[], &mut std::iter::once(document)))))
 }

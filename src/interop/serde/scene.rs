@@ -1,4 +1,6 @@
-//! The stored form of a scene: what any format can be given. What only its own could write back is named in a note.
+//! The stored form of a scene: the data that any format can be given.
+//!
+//! Data that only the scene's own format could write back is left out, and a note names it.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -168,8 +170,8 @@ impl Form {
             lens: frame.lens,
             image: frame.image.clone(),
         };
-        let (Cloud { positions, colors, tracks, observations, keypoint_image }, mut notes) =
-            (scene.cloud.clone(), scene.notes.clone());
+        let Cloud { positions, colors, tracks, observations, keypoint_image } = scene.cloud.clone();
+        let mut notes = scene.notes.clone();
         let stored = [
             Part::Timestamps,
             Part::Names,
@@ -204,9 +206,10 @@ impl Form {
         }
     }
 
-    fn checked(self) -> Result<Scene> {
+    /// Whether the lists have matching lengths, and every index into them is in range.
+    fn is_consistent(&self) -> bool {
         let (frames, points) = (self.frames.len(), self.points.len());
-        let is_whole = [self.colors.len(), self.tracks.len()].iter().all(|count| [0, points].contains(count))
+        [self.colors.len(), self.tracks.len()].iter().all(|count| [0, points].contains(count))
             && self.tracks.is_sorted_by_key(|track| track.end)
             && self.tracks.last().map_or(0, |last| last.end) == self.observations.len()
             && self.gaps.is_sorted_by(|a, b| a < b)
@@ -215,8 +218,11 @@ impl Form {
                 frame.zoom > 0.0
                     && frame.lens.is_none_or(|lens| lens < self.lenses.len())
                     && frame.comments.lines().all(|line| line.starts_with('#'))
-            });
-        if !is_whole {
+            })
+    }
+
+    fn checked(self) -> Result<Scene> {
+        if !self.is_consistent() {
             return Err(Error::data("the scene's lists do not fit each other"));
         }
         require_finite("the applied transform", self.applied_transform.as_flattened())?;
@@ -247,7 +253,7 @@ impl Form {
             is_sampled,
             ..
         } = self;
-        let origin = |format: Format| Provenance {
+        let provenance = |format: Format| Provenance {
             format: format.descriptor().info.name,
             fixed_notation: format.descriptor().info.fixed_notation,
             layout: None,
@@ -255,7 +261,7 @@ impl Form {
         };
         Ok(Scene {
             convention,
-            provenance: self.format.map(origin),
+            provenance: self.format.map(provenance),
             rows,
             sequence,
             naming,
@@ -277,7 +283,7 @@ impl Form {
     }
 }
 
-/// It is for passing a scene between processes of one version, and is no format to keep files in. It has the poses,
+/// This form is for passing a scene between processes of one version, not for long-term storage. It has the poses,
 /// times, names, lenses, points and keypoints. Anything else is left out, and a note of the scene says what.
 impl Serialize for Scene {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {

@@ -1,8 +1,12 @@
-//! What writers ask of a scene: names and lenses, with the error or warning if it falls short.
+//! What writers ask of a scene: names and lenses, with an error or a warning if the scene lacks them.
+
+use std::collections::HashSet;
+
+use nalgebra::Matrix4;
 
 use super::WriteContext;
 use crate::{
-    Distortion, Error, Intrinsics, Result,
+    Distortion, Error, ImageConvention, Intrinsics, Result,
     error::{Setting, message},
     scene::{
         Dropped, Frame, Lens, LensUnits, Naming, Scene,
@@ -26,9 +30,9 @@ pub(crate) enum Pinhole {
 /// How a format names its images.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Names {
-    /// From their folder.
+    /// By their paths within the folder of images.
     InFolder,
-    /// The same, without extensions.
+    /// Like `InFolder`, but without extensions.
     Stems,
     /// By paths from the pose file.
     Paths,
@@ -50,18 +54,15 @@ impl WriteContext<'_> {
 
     /// Warns if the frames are not evenly spaced in time, in a format that plays them so.
     pub fn warn_of_uneven_times(&mut self, scene: &Scene) {
-        let Some(times) = scene
-            .seconds_from_start()
-            .filter(|times| times.len() > 2 && scene.is_path_in_time() && scene.gaps.is_empty())
-        else {
+        let Some(times) = scene.seconds_from_start() else { return };
+        if times.len() <= 2 || !scene.is_path_in_time() || !scene.gaps.is_empty() {
             return;
-        };
+        }
         let step = times[times.len() - 1] / (times.len() - 1) as f64;
         if times.iter().enumerate().any(|(index, time)| (time - index as f64 * step).abs() > step.abs() / 2.0) {
+            let format = self.format;
             self.notes.warn(message!(
-                "`",
-                self.format.to_string(),
-                "` plays its frames evenly, and the input's times are uneven; ",
+                "`{format}` plays its frames evenly, and the input's times are uneven; ",
                 Setting::Resample.to(times.len()),
                 " spaces them"
             ));
@@ -75,10 +76,9 @@ impl WriteContext<'_> {
         if nearest != count {
             let takes =
                 step.map_or(first.to_string(), |step| format!("{first}, {}, {}, …", first + step, first + 2 * step));
+            let format = self.format;
             self.notes.warn(message!(
-                "the model of `",
-                self.format.to_string(),
-                "` takes {takes} poses, and there are {count}; ",
+                "the model of `{format}` takes {takes} poses, and there are {count}; ",
                 Setting::Resample.to(nearest),
                 " makes them fit"
             ));
@@ -87,15 +87,11 @@ impl WriteContext<'_> {
 
     /// Warns unless the path starts at the identity, for a model that takes its poses as they are.
     pub fn warn_of_first_pose(&mut self, scene: &Scene) {
-        if scene
-            .frames
-            .first()
-            .is_some_and(|first| (first.camera_to_world().to_matrix() - nalgebra::Matrix4::identity()).amax() > 1e-5)
-        {
+        let Some(first) = scene.frames.first() else { return };
+        if (first.camera_to_world().to_matrix() - Matrix4::identity()).amax() > 1e-5 {
+            let format = self.format;
             self.notes.warn(message!(
-                "the model of `",
-                self.format.to_string(),
-                "` takes the poses as they are, and the first is not the identity; ",
+                "the model of `{format}` takes the poses as they are, and the first is not the identity; ",
                 Setting::Rebase,
                 " makes it so"
             ));
@@ -104,10 +100,8 @@ impl WriteContext<'_> {
 
     /// The name of each frame's image.
     pub fn image_names(&mut self, scene: &Scene, wanted: Names) -> Result<Vec<String>> {
-        let names = scene
-            .frames
-            .iter()
-            .map(|frame| frame.name().filter(|name| !name.is_empty() && scene.naming != Naming::PoseFiles));
+        let are_image_names = scene.naming != Naming::PoseFiles;
+        let names = scene.frames.iter().map(|frame| frame.name().filter(|name| are_image_names && !name.is_empty()));
         let names: Vec<&str> = names.collect::<Option<_>>().ok_or_else(|| {
             Error::usage(format!("`{}` names an image for each pose, and the input does not", self.format)).with_hint(
                 message!(
@@ -125,22 +119,12 @@ impl WriteContext<'_> {
                 " gives the whole names"
             ));
         }
-        let stems_differ =
-            names.iter().map(|name| stem(name)).collect::<std::collections::HashSet<_>>().len() == names.len();
+        let stems_differ = names.iter().map(|name| stem(name)).collect::<HashSet<_>>().len() == names.len();
         let respell = |name: &str| match (&scene.naming, wanted) {
             (Naming::Paths, Names::Paths) | (Naming::Stems(_), Names::Stems) => name.to_owned(),
             (_, Names::Stems) if stems_differ => stem(name).to_owned(),
             (Naming::InFolder(folder) | Naming::Stems(folder), Names::Paths) => format!("{folder}{name}"),
-            (Naming::Paths, _) => {
-                let name = name.replace('\\', "/");
-                let name = name.trim_start_matches("./");
-                // NeRF-synthetic leaves the extension to its loader.
-                format!(
-                    "{}{}",
-                    name.strip_prefix("images/").unwrap_or(name),
-                    if name.rsplit('/').next().is_some_and(|file| file.contains('.')) { "" } else { ".png" }
-                )
-            }
+            (Naming::Paths, _) => name_in_folder(name),
             _ => name.to_owned(),
         };
         Ok(names.into_iter().map(respell).collect())
@@ -148,14 +132,14 @@ impl WriteContext<'_> {
 
     /// Each frame's camera as the pinhole that the format holds, with a warning if pixels move.
     pub fn pinholes(&mut self, scene: &Scene, holds: Pinhole) -> Result<Vec<Intrinsics>> {
-        let mut shift = 0.0_f64;
-        let pinholes = scene.frames.iter().map(|frame| {
-            let (kept, moved) = pinhole(scene.lens_of(frame)?, holds)?;
-            shift = shift.max(moved);
-            Ok(kept.in_image(self.image))
-        });
-        let pinholes = pinholes.collect::<Result<_>>()?;
-        self.warn_of_shift(holds, shift);
+        let mut max_shift = 0.0_f64;
+        let mut pinholes = Vec::new();
+        for frame in &scene.frames {
+            let (kept, shift) = pinhole(scene.lens_of(frame)?, holds)?;
+            max_shift = max_shift.max(shift);
+            pinholes.push(kept.in_image(self.image));
+        }
+        self.warn_of_shift(holds, max_shift);
         Ok(pinholes)
     }
 
@@ -169,13 +153,14 @@ impl WriteContext<'_> {
     }
 
     /// Like [`pinholes`](Self::pinholes), as fractions of the image, so that no size is needed.
-    /// A focal length is `None` if the input gives only the other.
+    /// A focal length is `None` if the input gives only the other. `max_shift` is raised to the number of pixels that
+    /// a point moves, for [`warn_of_shift`](Self::warn_of_shift).
     pub fn fractions(
         &mut self,
         scene: &Scene,
         frame: &Frame,
         holds: Pinhole,
-        shift: &mut f64,
+        max_shift: &mut f64,
     ) -> Result<([Option<f64>; 2], [f64; 2])> {
         let lens = scene.lens_of(frame)?;
         if let Some((focal, principal)) = lens.as_fractions() {
@@ -184,8 +169,8 @@ impl WriteContext<'_> {
             }
             return Ok((focal, principal));
         }
-        let (kept, moved) = pinhole(lens, holds)?;
-        *shift = shift.max(moved);
+        let (kept, shift) = pinhole(lens, holds)?;
+        *max_shift = max_shift.max(shift);
         let [fx, fy, cx, cy] = kept.to_fractions();
         Ok(([Some(fx), Some(fy)], [cx, cy]))
     }
@@ -216,14 +201,15 @@ impl WriteContext<'_> {
         Ok(lenses)
     }
 
-    /// Warns if positions as large as these move by over a millimetre in the 32-bit numbers of `whose`.
-    pub fn warn_of_32_bits(&mut self, whose: &str, coordinates: impl IntoIterator<Item = f64>) {
+    /// Warns if 32-bit numbers would move positions as large as these by over a millimetre. The warning starts with
+    /// `subject`, which says what uses such numbers.
+    pub fn warn_of_32_bits(&mut self, subject: &str, coordinates: impl IntoIterator<Item = f64>) {
         let largest = coordinates.into_iter().map(f64::abs).fold(0.0, f64::max) as f32;
         let per_meter = self.convention.as_ref().map_or(1.0, |convention| convention.unit().per_meter());
         let meters = f64::from(largest.next_up() - largest) / 2.0 / per_meter;
         if meters > 1e-3 {
             self.notes.warn(message!(
-                "{whose} 32-bit numbers, which move positions this far out by up to {meters:.3} m; ",
+                "{subject} 32-bit numbers, which move positions this far out by up to {meters:.3} m; ",
                 Setting::Origin.to("auto"),
                 " or ",
                 Setting::Rebase,
@@ -233,9 +219,12 @@ impl WriteContext<'_> {
     }
 
     pub fn warn_of_dropped(&mut self, dropped: &Dropped) {
-        dropped.in_words(&format!("`{}`", self.format)).into_iter().for_each(|warning| self.notes.warn(warning));
+        if let Some(warning) = dropped.in_words(&format!("`{}`", self.format)) {
+            self.notes.warn(warning);
+        }
     }
 
+    /// Warns that a pinhole stands in for the lenses, if that moves a point by this many `pixels`.
     pub fn warn_of_shift(&mut self, holds: Pinhole, pixels: f64) {
         let lacks = match holds {
             Pinhole::Whole => "no distortion",
@@ -249,15 +238,26 @@ impl WriteContext<'_> {
     }
 }
 
+/// An image's name within the `images` folder, given its path from the pose file.
+fn name_in_folder(path: &str) -> String {
+    let path = path.replace('\\', "/");
+    let path = path.trim_start_matches("./");
+    let name = path.strip_prefix("images/").unwrap_or(path);
+    let has_extension = path.rsplit('/').next().is_some_and(|file| file.contains('.'));
+    // NeRF-synthetic leaves the extension to its loader.
+    if has_extension { name.into() } else { format!("{name}.png") }
+}
+
 /// The pinhole that stands in for `lens`, and how many pixels it is off.
 fn pinhole(lens: &Lens, holds: Pinhole) -> Result<(Intrinsics, f64)> {
     let real = lens.intrinsics()?;
     if matches!(real.distortion(), Distortion::Fisheye(_)) {
         return Err(other_model("a fisheye lens"));
     }
-    let (size, [fx, fy, ..]) = (real.size(), real.fx_fy_cx_cy());
+    let size = real.size();
+    let [fx, fy, ..] = real.fx_fy_cx_cy();
     let [cx, cy] = size.map(|side| f64::from(side) / 2.0);
-    let centered = |fx, fy| Intrinsics::new(size, [fx, fy, cx, cy], crate::ImageConvention::COLMAP);
+    let centered = |fx, fy| Intrinsics::new(size, [fx, fy, cx, cy], ImageConvention::COLMAP);
     let kept = match holds {
         Pinhole::Whole => real.with_distortion(Distortion::None),
         Pinhole::Centered => centered(fx, fy),

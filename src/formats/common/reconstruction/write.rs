@@ -19,7 +19,7 @@ pub(crate) fn center_of(frame: &Frame) -> [f64; 3] {
     frame.camera_to_world().translation().into()
 }
 
-/// The images' names within their folder, for a format that does without extensions if it must.
+/// The images' names within their folder, for a format that also accepts names without extensions.
 pub(crate) fn labels(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<String>> {
     context.image_names(scene, if matches!(scene.naming, Naming::Stems(_)) { Names::Stems } else { Names::InFolder })
 }
@@ -51,7 +51,7 @@ pub(crate) struct Landmark {
 }
 
 pub(crate) struct Observation {
-    /// Its place among the frames.
+    /// The index of the frame that sees the point.
     pub frame: usize,
     pub feature: u32,
     pub pixel: Point2<f64>,
@@ -59,14 +59,17 @@ pub(crate) struct Observation {
 
 /// The scene's points, with their pixels counted as `image` does.
 pub(crate) fn landmarks(scene: &Scene, image: ImageConvention) -> Result<impl ExactSizeIterator<Item = Landmark>> {
-    let (cloud, features) = (&scene.cloud, scene.attached.payload().map(|Features(features)| features));
-    let own = cloud.keypoint_image.unwrap_or(ImageConvention::COLMAP);
+    let cloud = &scene.cloud;
+    let features = scene.attached.payload().map(|Features(features)| features);
+    let keypoint_image = cloud.keypoint_image.unwrap_or(ImageConvention::COLMAP);
     let needs_size = !cloud.observations.is_empty()
-        && (own.origin() == ImageOrigin::Center) != (image.origin() == ImageOrigin::Center);
+        && (keypoint_image.origin() == ImageOrigin::Center) != (image.origin() == ImageOrigin::Center);
     let mut images = HashMap::new();
-    for (place, frame) in scene.frames.iter().enumerate() {
+    for (index, frame) in scene.frames.iter().enumerate() {
         let size = if needs_size { scene.lens_of(frame)?.size().ok_or_else(no_size)? } else { [0, 0] };
-        images.extend(frame.image.as_ref().map(|found| (found.id, (place, size, &found.keypoints))));
+        if let Some(found) = &frame.image {
+            images.insert(found.id, (index, size, &found.keypoints));
+        }
     }
     if let Some(point) = cloud.positions.iter().position(|position| !position.iter().all(|number| number.is_finite())) {
         return Err(Error::data(format!("point {point} is not finite, and could not be read back")));
@@ -76,7 +79,7 @@ pub(crate) fn landmarks(scene: &Scene, image: ImageConvention) -> Result<impl Ex
         let first = cloud.tracks.get(point).map_or(0, |track| track.end - seen.len());
         let observation = |(index, &[id, keypoint]): (usize, &[u32; 2])| {
             let &(frame, size, keypoints) = images.get(&id)?;
-            let pixel = own.pixel_in(image, size, keypoints.get(keypoint as usize)?.pixel.into());
+            let pixel = keypoint_image.pixel_in(image, size, keypoints.get(keypoint as usize)?.pixel.into());
             Some(Observation {
                 frame,
                 feature: features.and_then(|all| all.get(first + index).copied()).unwrap_or(keypoint),
@@ -98,7 +101,8 @@ impl Landmark {
             .observations
             .iter()
             .map(|seen| format!(" {} {} {}", seen.frame, seen.feature, joined(" ", [seen.pixel.x, seen.pixel.y])));
-        let (position, color) = (joined(" ", self.position.iter().copied()), joined(" ", self.color.map(f64::from)));
+        let position = joined(" ", self.position.iter().copied());
+        let color = joined(" ", self.color.map(f64::from));
         format!("{position}{between}{color}{between}{}{}", self.observations.len(), seen.collect::<String>())
     }
 }
@@ -114,7 +118,7 @@ pub(crate) fn centered_lenses(
     context.full_lenses(scene, LensUnits::Pixels(ImageConvention::CENTERED), centered)
 }
 
-/// Refuses a name that a reader of words would split.
+/// Refuses a name that would be split at white space, or be taken for a comment.
 pub(crate) fn require_one_word(names: &[String], context: &WriteContext<'_>) -> Result<()> {
     match names.iter().find(|name| name.contains(char::is_whitespace) || is_comment(name)) {
         Some(name) => Err(Error::data(format!("`{}` cannot hold the name {}", context.format, quoted(name)))

@@ -1,4 +1,4 @@
-//! Calibration files: read for `--calibration`, and written as `opencv` and `camera-info`.
+//! Calibration files: read for the `calibration` option, and written as `opencv` and `camera-info`.
 
 mod document;
 mod read;
@@ -29,11 +29,11 @@ pub(crate) struct Calibrated {
 /// Where a camera with OpenCV's axes is.
 #[derive(Clone, Debug)]
 pub(crate) struct Mount {
-    /// In metres.
+    /// The translation is in metres.
     pub camera_to_base: Rigid,
-    /// The base is this other camera, and not the body.
+    /// The camera that is the base, if the base is not the body.
     pub base_camera: Option<String>,
-    /// What the file calls it.
+    /// What the file calls the transform.
     pub key: &'static str,
 }
 
@@ -44,26 +44,36 @@ pub(crate) fn read(
     mut files: InputFiles<'_>,
     notes: &mut Notes,
 ) -> Result<Calibrated> {
-    let mut choose = || {
-        let mut cameras = read::cameras(&Node::root(&document::parse(files.open(file)?, notes)?), notes)?;
-        let number = |name: &str| name.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u32>().ok();
-        let place = match wanted {
-            _ if cameras.len() == 1 && (wanted.is_none() || cameras[0].name.is_empty()) => Some(0),
-            Some(wanted) => cameras.iter().position(|camera| camera.name.eq_ignore_ascii_case(wanted)).or_else(|| {
-                // OpenCV counts from 1 and the others from 0, so a number must stand alone to be the file's own.
-                cameras
-                    .iter()
-                    .position(|camera| wanted.parse().ok().is_some_and(|wanted| number(&camera.name) == Some(wanted)))
-            }),
-            None => None,
-        };
-        let names = cameras.iter().map(|camera| quoted(&camera.name)).collect::<Vec<_>>().join(", ");
-        let problem = wanted.map_or(message!("the file has the cameras {names}"), |wanted| {
-            message!(Setting::Camera, " is ", quoted(wanted), ", expected one of {names}")
-        });
-        let help =
-            message!("choose one, as with ", Setting::Camera.to(cameras.first().map_or("", |camera| &camera.name)));
-        place.map(|place| cameras.swap_remove(place)).ok_or_else(|| Error::usage(problem).with_hint(help))
+    let mut read_file = || {
+        let document = document::parse(files.open(file)?, notes)?;
+        choose(read::cameras(&Node::root(&document), notes)?, wanted)
     };
-    choose().map_err(|error| error.in_file(file))
+    read_file().map_err(|error| error.in_file(file))
+}
+
+fn choose(mut cameras: Vec<Calibrated>, wanted: Option<&str>) -> Result<Calibrated> {
+    if cameras.len() == 1 && (wanted.is_none() || cameras[0].name.is_empty()) {
+        return Ok(cameras.swap_remove(0));
+    }
+    if let Some(index) = wanted.and_then(|wanted| index_of(&cameras, wanted)) {
+        return Ok(cameras.swap_remove(index));
+    }
+    let names = cameras.iter().map(|camera| quoted(&camera.name)).collect::<Vec<_>>().join(", ");
+    let problem = match wanted {
+        Some(wanted) => message!(Setting::Camera, " is ", quoted(wanted), ", expected one of {names}"),
+        None => message!("the file has the cameras {names}"),
+    };
+    let first = cameras.first().map_or("", |camera| &camera.name);
+    Err(Error::usage(problem).with_hint(message!("choose one, as with ", Setting::Camera.to(first))))
+}
+
+/// Finds a camera by its name, or by the number in its name.
+fn index_of(cameras: &[Calibrated], wanted: &str) -> Option<usize> {
+    if let Some(index) = cameras.iter().position(|camera| camera.name.eq_ignore_ascii_case(wanted)) {
+        return Some(index);
+    }
+    // OpenCV counts from 1 and the others from 0, so only a bare number is taken to be the file's own number.
+    let wanted: u32 = wanted.parse().ok()?;
+    let number = |name: &str| name.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u32>().ok();
+    cameras.iter().position(|camera| number(&camera.name) == Some(wanted))
 }

@@ -33,7 +33,7 @@ pub(super) fn cameras(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrat
 }
 
 /// The first of these keys that is there, in any letter case and with any punctuation.
-fn any<'a>(node: &Node<'a>, keys: &[&str]) -> Option<Node<'a>> {
+fn first_of<'a>(node: &Node<'a>, keys: &[&str]) -> Option<Node<'a>> {
     let plain = |key: &str| key.to_lowercase().replace(['_', '-', ' '], "");
     let members = node.value.as_object()?;
     keys.iter().find_map(|wanted| node.get(members.keys().find(|key| plain(key) == plain(wanted))?))
@@ -41,9 +41,8 @@ fn any<'a>(node: &Node<'a>, keys: &[&str]) -> Option<Node<'a>> {
 
 fn size(node: &Node<'_>) -> Result<[u32; 2]> {
     let sides: [f64; 2] = padded(&numbers(node, &[2])?);
-    Some(sides.map(|side| side as u32))
-        .filter(|whole| whole.map(f64::from) == sides)
-        .ok_or_else(|| node.mismatch("a width and a height"))
+    let size = sides.map(|side| side as u32);
+    if size.map(f64::from) == sides { Ok(size) } else { Err(node.mismatch("a width and a height")) }
 }
 
 fn rigid(node: &Node<'_>) -> Result<Rigid> {
@@ -71,20 +70,20 @@ fn lens(k: &[f64], size: Option<[u32; 2]>, terms: Option<Node<'_>>, model: &str)
 
 /// OpenCV's single cameras and stereo pairs, and ROS's camera_info.
 fn opencv(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
-    let size = match (any(root, &["image_width", "width"]), any(root, &["image_height", "height"])) {
+    let size = match (first_of(root, &["image_width", "width"]), first_of(root, &["image_height", "height"])) {
         (Some(width), Some(height)) => Some([width.whole()?, height.whole()?]),
-        _ => any(root, &["image_size", "resolution"]).as_ref().map(size).transpose()?,
+        _ => first_of(root, &["image_size", "resolution"]).as_ref().map(size).transpose()?,
     };
-    let is_fisheye = any(root, &["fisheye_model"]).is_some_and(|flag| flag.number().is_ok_and(|flag| flag != 0.0));
-    let model =
-        any(root, &["distortion_model"]).map_or(Ok(if is_fisheye { "fisheye" } else { "" }), |model| model.string())?;
+    let is_fisheye = first_of(root, &["fisheye_model"]).is_some_and(|flag| flag.number().is_ok_and(|flag| flag != 0.0));
+    let model = first_of(root, &["distortion_model"])
+        .map_or(Ok(if is_fisheye { "fisheye" } else { "" }), |model| model.string())?;
     let mut camera = |name: &str, k: Node<'_>, keys: &[&str], mount| {
-        let terms = any(root, keys);
+        let terms = first_of(root, keys);
         if terms.is_none() {
             notes.warn(format!("found no `{}` beside `{k}`, so the lens is taken to have no distortion", keys[0]));
         } else if model.is_empty()
-            && any(root, &["fisheye_model"]).is_none()
-            && terms.iter().any(|terms| numbers(terms, &[4]).is_ok())
+            && first_of(root, &["fisheye_model"]).is_none()
+            && terms.as_ref().is_some_and(|terms| numbers(terms, &[4]).is_ok())
         {
             notes.note("the four distortion terms were taken as k1, k2, p1 and p2; for a fisheye, add `fisheye_model: 1` to the file");
         }
@@ -95,7 +94,7 @@ fn opencv(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
             shift_seconds: 0.0,
         })
     };
-    if let Some(k) = any(root, &["camera_matrix", "K", "mtx", "intrinsic_matrix"]) {
+    if let Some(k) = first_of(root, &["camera_matrix", "K", "mtx", "intrinsic_matrix"]) {
         let one = camera(
             "",
             k,
@@ -109,54 +108,55 @@ fn opencv(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
         }
         return Ok(vec![one]);
     }
-    let first_to_second = root.get("R").zip(root.get("T")).map(|(turn, shift)| {
-        let turn = match numbers(&turn, &[3, 9])?[..] {
-            [x, y, z] => Rotation::from_rotvec_radians([x, y, z].into()),
-            ref rows => Rotation::from_matrix(&Matrix3::from_row_slice(rows)),
-        };
-        Rigid::new(turn?, Vector3::from_row_slice(&numbers(&shift, &[3])?))
-    });
-    let mount = first_to_second.transpose()?.map(|motion| Mount {
-        camera_to_base: motion.inverse(),
-        base_camera: Some("M1".into()),
-        key: "`R` and `T`",
-    });
+    let mount = stereo_mount(root)?;
     let pair = [("M1", "K1", "D1", None), ("M2", "K2", "D2", mount)];
     pair.into_iter()
-        .filter_map(|(name, other, terms, mount)| Some(camera(name, any(root, &[name, other])?, &[terms], mount)))
+        .filter_map(|(name, other, terms, mount)| Some(camera(name, first_of(root, &[name, other])?, &[terms], mount)))
         .collect()
 }
 
+/// Where the second camera of a stereo pair is on the first. `R` is a rotation vector or a matrix.
+fn stereo_mount(root: &Node<'_>) -> Result<Option<Mount>> {
+    let (Some(rotation), Some(translation)) = (root.get("R"), root.get("T")) else { return Ok(None) };
+    let rotation = match numbers(&rotation, &[3, 9])?[..] {
+        [x, y, z] => Rotation::from_rotvec_radians([x, y, z].into())?,
+        ref rows => Rotation::from_matrix(&Matrix3::from_row_slice(rows))?,
+    };
+    let first_to_second = Rigid::new(rotation, Vector3::from_row_slice(&numbers(&translation, &[3])?))?;
+    Ok(Some(Mount { camera_to_base: first_to_second.inverse(), base_camera: Some("M1".into()), key: "`R` and `T`" }))
+}
+
+/// The cameras of a Kalibr camchain, each of which may have a transform from the one before it.
 fn camchain(root: &Node<'_>) -> Result<Vec<Calibrated>> {
-    let (mut cameras, mut to_first) = (Vec::new(), Some(Rigid::IDENTITY));
+    let mut cameras = Vec::new();
+    let mut to_first = Some(Rigid::IDENTITY);
     while let Some(node) = root.get(&format!("cam{}", cameras.len())) {
+        let mut on_first = None;
         if !cameras.is_empty() {
-            to_first = to_first
-                .zip(node.optional("T_cn_cnm1", rigid)?)
-                .map(|(previous, step)| previous.after(&step.inverse()));
+            let from_previous = node.optional("T_cn_cnm1", rigid)?;
+            to_first = to_first.zip(from_previous).map(|(previous, step)| previous.after(&step.inverse()));
+            on_first = to_first.map(|camera_to_base| Mount {
+                camera_to_base,
+                base_camera: Some("cam0".into()),
+                key: "`T_cn_cnm1`",
+            });
         }
-        let on_first = to_first.filter(|_| !cameras.is_empty()).map(|camera_to_base| Mount {
-            camera_to_base,
-            base_camera: Some("cam0".into()),
-            key: "`T_cn_cnm1`",
-        });
         cameras.push(kalibr(&node, format!("cam{}", cameras.len()), on_first)?);
     }
     Ok(cameras)
 }
 
-/// A camera of Kalibr's, or EuRoC's one. `T_cam_imu` is the inverse of the other two mounts.
+/// A camera of Kalibr's, or the single camera of EuRoC's sensor.yaml.
+/// `T_cam_imu` is the inverse of the other two mounts.
 fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Calibrated> {
     let on_body = |key, camera_to_base| Mount { camera_to_base, base_camera: None, key };
     let mount = (node.optional("T_cam_imu", rigid)?.map(|motion| on_body("`T_cam_imu`", motion.inverse())))
         .or(node.optional("T_imu_cam", rigid)?.map(|motion| on_body("`T_imu_cam`", motion)))
         .or(node.optional("T_BS", rigid)?.map(|motion| on_body("`T_BS`", motion)));
-    let (size, terms) =
-        (node.optional("resolution", size)?, any(node, &["distortion_coeffs", "distortion_coefficients"]));
-    let (kind, model) = (
-        node.optional("camera_model", Node::string)?.unwrap_or("pinhole"),
-        node.optional("distortion_model", Node::string)?.unwrap_or(""),
-    );
+    let size = node.optional("resolution", size)?;
+    let terms = first_of(node, &["distortion_coeffs", "distortion_coefficients"]);
+    let kind = node.optional("camera_model", Node::string)?.unwrap_or("pinhole");
+    let model = node.optional("distortion_model", Node::string)?.unwrap_or("");
 
     let lens = match (kind, model, &numbers(&node.require("intrinsics")?, &[4, 5, 6])?[..], size, &terms) {
         ("pinhole", "fov", pinhole @ [_, _, _, _], Some(size), Some(omega)) => {

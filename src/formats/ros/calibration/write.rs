@@ -60,15 +60,23 @@ fn only_lens(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Intrinsics
     Ok(first.intrinsics()?.in_image(context.image))
 }
 
-/// PyYAML takes a number without a point for a whole one, or for a text.
+/// A number with a decimal point. Without the point, PyYAML would take it for an integer or for a text.
+fn with_point(number: f64) -> String {
+    let text = joined("", [number]);
+    if text.contains('.') {
+        return text;
+    }
+    match text.split_once('e') {
+        Some((digits, exponent)) => format!("{digits}.0e{exponent}"),
+        None => format!("{text}.0"),
+    }
+}
+
+/// A matrix as YAML. With a `tag` it is in OpenCV's style, which also gives the element type.
 fn matrix(name: &str, tag: &str, rows: usize, numbers: &[f64]) -> String {
-    let pointed = |&number: &f64| match joined("", [number]) {
-        text if text.contains('.') => text,
-        text => text.split_once('e').map_or(format!("{text}.0"), |(digits, exponent)| format!("{digits}.0e{exponent}")),
-    };
-    let (data, kind) =
-        (numbers.iter().map(pointed).collect::<Vec<_>>().join(", "), if tag.is_empty() { "" } else { "\n  dt: d" });
-    format!("{name}:{tag}\n  rows: {rows}\n  cols: {}{kind}\n  data: [{data}]\n", numbers.len() / rows)
+    let data = numbers.iter().copied().map(with_point).collect::<Vec<_>>().join(", ");
+    let element_type = if tag.is_empty() { "" } else { "\n  dt: d" };
+    format!("{name}:{tag}\n  rows: {rows}\n  cols: {}{element_type}\n  data: [{data}]\n", numbers.len() / rows)
 }
 
 /// ROS's name for the model, and the terms.
@@ -80,10 +88,12 @@ fn terms(lens: &Intrinsics) -> (&'static str, Vec<f64>) {
     }
 }
 
-/// OpenCV 4 reads only the old first line, and 5 reads it too.
+/// The first line is `%YAML:1.0`, since OpenCV 4 reads no other and OpenCV 5 accepts it too.
 fn opencv(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let lens = only_lens(scene, context)?;
-    let ([width, height], (model, terms), tag) = (lens.size(), terms(&lens), " !!opencv-matrix");
+    let [width, height] = lens.size();
+    let (model, terms) = terms(&lens);
+    let tag = " !!opencv-matrix";
     let head = format!(
         "%YAML:1.0\n---\nimage_width: {width}\nimage_height: {height}\nfisheye_model: {}\n",
         u8::from(model == "equidistant")
@@ -96,7 +106,9 @@ fn opencv(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
 
 fn camera_info(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let lens = only_lens(scene, context)?;
-    let ([width, height], (model, terms), k) = (lens.size(), terms(&lens), lens.to_k());
+    let [width, height] = lens.size();
+    let (model, terms) = terms(&lens);
+    let k = lens.to_k();
     let text = [
         format!("image_width: {width}\nimage_height: {height}\ncamera_name: camera\n"),
         matrix("camera_matrix", "", 3, k.transpose().as_slice()),

@@ -30,7 +30,7 @@ pub(super) trait FieldReader {
     fn sensor_kind(&mut self) -> Result<usize>;
     /// A name, and whether it was not UTF-8.
     fn name(&mut self) -> Result<(String, bool)>;
-    /// Reads a list that binary counts, and that text runs to the end of the line.
+    /// Reads a list. In binary it starts with its length, and in text it runs to the end of the line.
     fn list(&mut self, what: &str, item: impl FnMut(&mut Self) -> Result<()>) -> Result<()>;
 
     #[inline]
@@ -41,7 +41,9 @@ pub(super) trait FieldReader {
     #[inline]
     fn numbers<const N: usize>(&mut self, what: &str) -> Result<[f64; N]> {
         let mut numbers = [0.0; N];
-        numbers.iter_mut().try_for_each(|number| self.number(what).map(|read| *number = read))?;
+        for number in &mut numbers {
+            *number = self.number(what)?;
+        }
         Ok(numbers)
     }
 }
@@ -76,9 +78,11 @@ impl FieldReader for Row<'_> {
     }
 
     fn name(&mut self) -> Result<(String, bool)> {
-        Some((self.rest(), self.is_legacy))
-            .filter(|(name, _)| !name.is_empty())
-            .ok_or_else(|| Error::data("the line ends, expected the image's name"))
+        let name = self.rest();
+        if name.is_empty() {
+            return Err(Error::data("the line ends, expected the image's name"));
+        }
+        Ok((name, self.is_legacy))
     }
 
     #[inline]
@@ -145,7 +149,10 @@ impl<R: BufRead> FieldReader for Binary<R> {
 
     #[inline]
     fn list(&mut self, what: &str, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
-        (0..self.whole(8, what)?).try_for_each(|_| item(self))
+        for _ in 0..self.whole(8, what)? {
+            item(self)?;
+        }
+        Ok(())
     }
 }
 

@@ -33,7 +33,7 @@ pub(crate) static TEXT: FormatDescriptor = FormatDescriptor {
     }),
     write: Some(WriteSupport {
         folder_writer: Some(write::write::<false>),
-        probe_output: |hint| stays(hint).max(Confidence::Likely.when(is_asked_for(hint))),
+        probe_output: |hint| probe_same_format(hint).max(Confidence::Likely.when(is_asked_for(hint))),
         requires: &[Part::Names, Part::Intrinsics],
         ..WriteSupport::DEFAULT
     }),
@@ -57,7 +57,7 @@ pub(crate) static BINARY: FormatDescriptor = FormatDescriptor {
     }),
     write: Some(WriteSupport {
         folder_writer: Some(write::write::<true>),
-        probe_output: stays,
+        probe_output: probe_same_format,
         requires: &[Part::Names, Part::Intrinsics],
         ..WriteSupport::DEFAULT
     }),
@@ -76,13 +76,18 @@ fn probe(path: &Path, encoding: Encoding) -> Confidence {
     Confidence::Certain.when(encodings_in(path).first() == Some(&encoding) || (is_part && is_beside_cameras))
 }
 
-fn stays(hint: &OutputHint<'_>) -> Confidence {
+/// A model keeps its format if the output's name has no extension.
+fn probe_same_format(hint: &OutputHint<'_>) -> Confidence {
     Confidence::Named.when(hint.is_own && hint.extension.is_empty())
 }
 
-/// A table's name may lack an extension too, so that takes a lens or a folder to become a model.
+/// Whether the output's name or convention asks for a COLMAP model. A table's name may lack an extension too, so a
+/// table becomes a model only if it has a lens or the output is a folder.
 fn is_asked_for(hint: &OutputHint<'_>) -> bool {
-    let Some(path) = hint.path.filter(|_| hint.extension.is_empty()) else { return false };
+    let Some(path) = hint.path else { return false };
+    if !hint.extension.is_empty() {
+        return false;
+    }
     let is_named = hint.convention.is_some_and(|to| to.name() == "colmap")
         || path.iter().rev().take(2).any(|part| part == "sparse");
     is_named && (hint.is_folder || !hint.scene.lenses.is_empty() || !table::is_source_of(hint.scene))
@@ -132,7 +137,7 @@ impl File {
     }
 }
 
-/// The forms of the model that a folder holds, the one that COLMAP would read first.
+/// The encodings of the model that a folder holds, starting with the one that COLMAP would read.
 fn encodings_in(folder: &Path) -> Vec<Encoding> {
     let has = |encoding, files: &[File]| files.iter().all(|file| folder.join(file.name(encoding)).is_file());
     let mut encodings = vec![Encoding::Binary, Encoding::Text];

@@ -36,7 +36,7 @@ struct Records {
 
 struct Image {
     id: u32,
-    /// Not an error yet: it is not used if the model has frames.
+    /// An invalid pose is not reported at once, since it is not used if the model has frames.
     pose: Result<Pose>,
     camera: u32,
     name: (String, bool),
@@ -49,7 +49,8 @@ pub(super) fn read(path: &Path, encoding: Encoding, context: &mut ReadContext<'_
         let format = if encoding == Encoding::Binary { &BINARY } else { &TEXT };
         context.notes.note(format!("the folder has files of a binary and of a text model; it was read as `{format}`"));
     }
-    let (notation, image) = (context.notation(&TEXT.info), context.image(&TEXT.info));
+    let notation = context.notation(&TEXT.info);
+    let image = context.image(&TEXT.info);
     let skipped = Skipped::new(context.options.skip_invalid);
     let mut records = Records {
         notation,
@@ -73,11 +74,8 @@ pub(super) fn read(path: &Path, encoding: Encoding, context: &mut ReadContext<'_
                     .and_then(|text| records.text(file, text, &path, &mut context.notes)),
             };
             let comments = Comments(file, comments.map_err(|error| error.in_file(&path))?);
-            attached.push(Attachment::inert(comments).tied_to(if file == File::Cameras {
-                &[Aspect::Lenses]
-            } else {
-                &[]
-            }));
+            let tied_to: &[Aspect] = if file == File::Cameras { &[Aspect::Lenses] } else { &[] };
+            attached.push(Attachment::inert(comments).tied_to(tied_to));
         }
     }
     records.into_scene(attached, &folder.join(File::Images.name(encoding)), context)
@@ -85,7 +83,8 @@ pub(super) fn read(path: &Path, encoding: Encoding, context: &mut ReadContext<'_
 
 impl Records {
     fn binary(&mut self, file: File, source: impl BufRead) -> Result<()> {
-        let (mut fields, mut index) = (Binary(source), 0_u64);
+        let mut fields = Binary(source);
+        let mut index = 0_u64;
         fields.list("a count of records", |fields| {
             index += 1;
             let record = self
@@ -107,7 +106,9 @@ impl Records {
                 return self.keypoints(row);
             }
             self.record(file, row)?;
-            if let Some(image) = self.images.last_mut().filter(|_| file == File::Images) {
+            if file == File::Images
+                && let Some(image) = self.images.last_mut()
+            {
                 awaits_keypoints = true;
                 if let Err(error) = &mut image.pose {
                     *error = std::mem::replace(error, Error::data("")).in_file(path).at_line(row.line);
@@ -184,7 +185,9 @@ impl Records {
             return Err(Error::data("two cameras have the same id"));
         }
         let on_rigs = (!self.rigs.frames.is_empty() || self.skipped.any()).then(|| self.rigs.poses()).transpose()?;
-        let (mut frames, mut ids, count) = (Vec::new(), HashSet::new(), self.images.len());
+        let count = self.images.len();
+        let mut frames = Vec::new();
+        let mut ids = HashSet::new();
         for Image { id, pose, camera, name: (name, is_legacy), keypoints } in self.images {
             let fault = |problem: &str| Error::data(format!("image {id} {problem}")).in_file(images_file);
             let lens = *lenses
@@ -198,9 +201,7 @@ impl Records {
                         .with_hint("if that file is stale, remove it and the rigs file"));
                 }
                 Some(Some(&on_rig)) => {
-                    let (a, b) =
-                        (on_rig.camera_to_world().to_matrix(), pose.map(|pose| pose.camera_to_world().to_matrix()));
-                    if b.ok().is_none_or(|b| (a - b).amax() > 1e-4 * a.amax()) {
+                    if disagrees(&on_rig, pose) {
                         context.notes.warn("the images file and the frames file disagree on a pose; the frames were used, as COLMAP does");
                     }
                     Some(on_rig)
@@ -238,7 +239,14 @@ impl Records {
     }
 }
 
-/// Tells a pose from keypoints by its content, so that blank lines may come and go between them.
+/// Whether an image's own pose is invalid, or differs from the pose that its rig gives it.
+fn disagrees(on_rig: &Pose, own: Result<Pose>) -> bool {
+    let Ok(own) = own else { return true };
+    let expected = on_rig.camera_to_world().to_matrix();
+    (expected - own.camera_to_world().to_matrix()).amax() > 1e-4 * expected.amax()
+}
+
+/// Tells a pose from keypoints by its content, so that blank lines between them do not matter.
 fn is_pose_line(row: &Row<'_>) -> bool {
     let mut from_tenth = row.peek().skip(9).take(32).peekable();
     match (from_tenth.next(), from_tenth.peek()) {

@@ -21,14 +21,14 @@ pub(super) struct Rigs {
     /// Rig-to-sensor transforms.
     mounts: Vec<Rigid>,
     pub frames: Vec<RigFrame>,
-    /// One for each frame.
+    /// The pose of each frame.
     poses: Vec<Pose>,
 }
 
 #[derive(Debug)]
 pub(super) struct Rig {
     id: u32,
-    /// Each sensor with its place among the mounts. The first is the reference, and has none.
+    /// Each sensor with its index among the mounts. The first sensor is the reference, and has no mount.
     sensors: Vec<(Sensor, Option<usize>)>,
 }
 
@@ -41,6 +41,7 @@ pub(super) struct RigFrame {
     data: Vec<(Sensor, u64)>,
 }
 
+/// The outer error is a malformed record, and the inner one is an invalid pose, which may be skipped.
 pub(super) fn read_rigid(fields: &mut impl FieldReader, notation: Notation) -> Result<Result<Rigid>> {
     let (quaternion, translation) = (fields.numbers("a quaternion")?, fields.numbers::<3>("a translation")?);
     Ok(Rotation::from_quaternion(notation.quaternion, quaternion)
@@ -70,12 +71,14 @@ impl Rig {
     ) {
         fields.whole(4, self.id);
         fields.whole(4, self.sensors.len() as u64);
-        for (index, (sensor, place)) in self.sensors.iter().enumerate() {
+        for (index, (sensor, mount)) in self.sensors.iter().enumerate() {
             write_sensor(fields, *sensor);
             if index > 0 {
-                fields.whole(1, place.is_some());
+                fields.whole(1, mount.is_some());
             }
-            place.iter().for_each(|&place| write_rigid(fields, &mounts[place], notation));
+            if let Some(mount) = *mount {
+                write_rigid(fields, &mounts[mount], notation);
+            }
         }
         fields.end_line();
     }
@@ -100,9 +103,9 @@ impl Rigs {
         let mut rig = Rig { id: fields.id("a rig's id")?, sensors: Vec::new() };
         for index in 0..fields.id("a count of sensors")? {
             let sensor = read_sensor(fields)?;
-            let is_placed = index > 0 && fields.whole(1, "0 or 1")? != 0;
-            rig.sensors.push((sensor, is_placed.then_some(self.mounts.len())));
-            if is_placed {
+            let has_mount = index > 0 && fields.whole(1, "0 or 1")? != 0;
+            rig.sensors.push((sensor, has_mount.then_some(self.mounts.len())));
+            if has_mount {
                 self.mounts.push(read_rigid(fields, notation)??);
             }
         }
@@ -112,7 +115,9 @@ impl Rigs {
 
     /// The inner error is an invalid pose, which may be skipped.
     pub fn read_frame(&mut self, fields: &mut impl FieldReader, notation: Notation) -> Result<Result<()>> {
-        let (id, rig, rigid) = (fields.id("a frame's id")?, fields.id("a rig's id")?, read_rigid(fields, notation)?);
+        let id = fields.id("a frame's id")?;
+        let rig = fields.id("a rig's id")?;
+        let rigid = read_rigid(fields, notation)?;
         let mut data = Vec::new();
         for _ in 0..fields.id("a count of data")? {
             data.push((read_sensor(fields)?, fields.whole(8, "an image's id")?));
@@ -123,19 +128,19 @@ impl Rigs {
         }))
     }
 
-    /// Each image's pose: its frame's, followed by its camera's place on the rig.
+    /// Each image's pose: its frame's pose, followed by its camera's mount on the rig.
     pub(super) fn poses(&self) -> Result<HashMap<u64, Pose>> {
         let sensors = self.rigs.iter().flat_map(|rig| {
-            rig.sensors.iter().enumerate().map(|(index, (sensor, place))| ((rig.id, *sensor), (index, place)))
+            rig.sensors.iter().enumerate().map(|(index, (sensor, mount))| ((rig.id, *sensor), (index, mount)))
         });
-        let places: HashMap<_, _> = sensors.collect();
+        let mounts: HashMap<_, _> = sensors.collect();
         let mut poses = HashMap::new();
         for (frame, &on_rig) in self.frames.iter().zip(&self.poses) {
             for &(sensor, image) in frame.data.iter().filter(|((kind, _), _)| *kind == CAMERA) {
-                let pose = match places.get(&(frame.rig, sensor)) {
+                let pose = match mounts.get(&(frame.rig, sensor)) {
                     Some((0, _)) => on_rig,
-                    Some((_, Some(place))) => {
-                        crate::WorldToCamera(self.mounts[*place].after(&on_rig.world_to_camera().0)).into()
+                    Some((_, Some(mount))) => {
+                        crate::WorldToCamera(self.mounts[*mount].after(&on_rig.world_to_camera().0)).into()
                     }
                     _ => {
                         return Err(Error::data(format!(

@@ -1,4 +1,4 @@
-//! Writing a scene as a model, and clearing away the files that would shadow it.
+//! Writing a scene as a model, and removing old files that COLMAP would read instead.
 
 use std::{ops::Range, path::Path};
 
@@ -32,7 +32,9 @@ pub(super) fn write<const BINARY: bool>(
         context.notes.warn("points3D.ply in the output folder is not converted, and Gaussian splatting prefers it to the model; delete it");
     }
 
-    let (names, notation, image) = (context.image_names(scene, Names::InFolder)?, context.notation, context.image);
+    let names = context.image_names(scene, Names::InFolder)?;
+    let notation = context.notation;
+    let image = context.image;
     let keeps_bytes = TEXT.is_source_of(scene) || super::BINARY.is_source_of(scene);
     let camera_ids = scene.attached.payload().map_or(&[][..], |CameraIds(ids)| ids);
     let camera_id = |lens: usize| camera_ids.get(lens).copied().unwrap_or(lens as u32 + 1);
@@ -82,11 +84,15 @@ pub(super) fn write<const BINARY: bool>(
         }
         fields.whole(8, id);
         fields.numbers(cloud.positions[index].coords.as_slice());
-        cloud.colors.get(index).unwrap_or(&[128; 3]).iter().for_each(|&channel| fields.whole(1, channel));
+        for &channel in cloud.colors.get(index).unwrap_or(&[128; 3]) {
+            fields.whole(1, channel);
+        }
         fields.numbers(&[error]);
         let observations = cloud.observations_of(index);
         fields.count(observations.len());
-        observations.as_flattened().iter().for_each(|&id| fields.whole(4, id));
+        for &id in observations.as_flattened() {
+            fields.whole(4, id);
+        }
         fields.end_line();
         Ok(())
     })?;
@@ -122,27 +128,26 @@ impl<const BINARY: bool> Model<'_, '_, BINARY> {
         batch: usize,
         record: impl Fn(&mut FieldWriter<'_, BINARY>, usize) -> Result<()> + Sync,
     ) -> Result<()> {
-        let own = self.scene.attached.all().find(|(Comments(of, text), _)| *of == file && !text.is_empty());
-        let own = own.map(|(Comments(_, text), _)| text.as_str());
-        let start = if BINARY { (count as u64).to_le_bytes().into() } else { Vec::from(own.unwrap_or(file.legend())) };
+        let comments = self.scene.attached.all().find(|(Comments(of, text), _)| *of == file && !text.is_empty());
+        let comments = comments.map_or(file.legend(), |(Comments(_, text), _)| text.as_str());
+        let header = if BINARY { (count as u64).to_le_bytes().into() } else { Vec::from(comments) };
         let mut starts = (0..count).step_by(batch);
-        let refill = |range: &mut Range<usize>| {
-            Ok(starts.next().map(|start| *range = start..count.min(start + batch)).is_some())
+        let next_batch = |range: &mut Range<usize>| {
+            let Some(start) = starts.next() else { return Ok(false) };
+            *range = start..count.min(start + batch);
+            Ok(true)
         };
-        let work = |range: &mut Range<usize>, out: &mut Vec<u8>| {
-            range.clone().try_for_each(|index| record(&mut FieldWriter(out), index))
+        let write_batch = |range: &mut Range<usize>, out: &mut Vec<u8>| {
+            for index in range.clone() {
+                record(&mut FieldWriter(out), index)?;
+            }
+            Ok(())
         };
-        self.context.destination.file(
-            &self.folder.join(file.name(if BINARY { Encoding::Binary } else { Encoding::Text })),
-            |out| {
-                out.write_all(&start)?;
-                parallel::in_order(
-                    &mut vec![0..0; if count > batch { parallel::worker_count() } else { 1 }],
-                    refill,
-                    work,
-                    out,
-                )
-            },
-        )
+        let path = self.folder.join(file.name(if BINARY { Encoding::Binary } else { Encoding::Text }));
+        let workers = if count > batch { parallel::worker_count() } else { 1 };
+        self.context.destination.file(&path, |out| {
+            out.write_all(&header)?;
+            parallel::in_order(&mut vec![0..0; workers], next_batch, write_batch, out)
+        })
     }
 }

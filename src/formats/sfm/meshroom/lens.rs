@@ -1,4 +1,4 @@
-//! An intrinsic, whose keys have changed their meaning from version to version.
+//! An entry of `intrinsics`, whose keys have changed their meaning from version to version.
 
 use serde_json::{Value, json};
 
@@ -10,7 +10,7 @@ use crate::{
     scene::{DistortionModel, Lens, LensUnits, Terms, lens::no_size, padded},
 };
 
-/// The oldest version that gives focal lengths in millimetres.  Later releases read it by its own rules.
+/// The oldest version that gives focal lengths in millimetres. Later releases read it by its own rules.
 pub(super) const WRITTEN: [u32; 3] = [1, 2, 2];
 
 const SENSOR_WIDTH_MM: f64 = 36.0;

@@ -67,8 +67,9 @@ fn pose(transform: &Node<'_>, notation: Notation) -> Result<Result<Pose>> {
 }
 
 fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let (version, notation, image) =
-        (root.array("version")?.map(|part| part as u32), context.notation(&FORMAT.info), context.image(&FORMAT.info));
+    let version = root.array("version")?.map(|part| part as u32);
+    let notation = context.notation(&FORMAT.info);
+    let image = context.image(&FORMAT.info);
     let lenses = by_id(root.list("intrinsics")?, "intrinsicId", |node| Ok(node.clone()))?;
     let poses = by_id(root.list("poses")?, "poseId", |node| node.require("pose")?.require("transform"))?;
     let rigs = by_id(root.list("rigs")?, "rigId", |node| node.list("subPoses"))?;
@@ -77,26 +78,30 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         .iter()
         .map(|view| Ok(view.optional("path", Node::string)?.unwrap_or_default().replace('\\', "/")))
         .collect::<Result<Vec<_>>>()?;
-    let (mut model, mut cameras, folder) = (Reconstruction::new(image), HashMap::new(), common_folder(&paths));
+    let folder_length = common_folder(&paths);
+    let mut model = Reconstruction::new(image);
+    let mut cameras = HashMap::new();
     for (view, path) in views.iter().zip(&paths) {
         let id = |key| view.optional(key, Node::whole);
-        let mut found = id("poseId")?.and_then(|id| poses.get(&id)).map(|node| pose(node, notation)).transpose()?;
+        let mut view_pose = id("poseId")?.and_then(|id| poses.get(&id)).map(|node| pose(node, notation)).transpose()?;
         let is_mounted = view
             .get("isPoseIndependant")
             .is_some_and(|flag| [json!("false"), json!("0"), json!(false)].contains(flag.value));
-        if let Some((rig, place)) = id("rigId")?.zip(id("subPoseId")?).filter(|_| is_mounted) {
+        if let (Some(rig), Some(index)) = (id("rigId")?, id("subPoseId")?)
+            && is_mounted
+        {
             let mount = rigs
                 .get(&rig)
-                .and_then(|mounts| mounts.get(place as usize))
+                .and_then(|mounts| mounts.get(index as usize))
                 .filter(|mount| mount.value["status"] != "uninitialized");
             let mount = mount.map(|mount| pose(&mount.require("pose")?, notation)).transpose()?;
-            found = found.zip(mount).map(|(rig, mount)| {
+            view_pose = view_pose.zip(mount).map(|(rig, mount)| {
                 Ok(CameraToWorld(rig?.camera_to_world().0.after(&mount?.camera_to_world().0)).into())
             });
             model.leave("rigs, whose cameras each get their own pose");
         }
         cameras.insert(view.require("viewId")?.whole()?, model.cameras());
-        let Some(frame) = model.camera(&path[folder..], found, view, context)? else { continue };
+        let Some(frame) = model.camera(&path[folder_length..], view_pose, view, context)? else { continue };
         frame.attached = json::attach(view, &FORMAT, Part::FrameKeys, |key| match key {
             "path" => Key::Spells(&[Aspect::Names]),
             "viewId" | "frameId" | "resectionId" => Key::Inert,
@@ -111,17 +116,25 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         }
     }
     for point in root.list("structure")? {
-        for seen in point.list("observations")? {
-            let view = seen.require("observationId")?;
+        for observation in point.list("observations")? {
+            let view = observation.require("observationId")?;
             let camera = *cameras.get(&view.whole()?).ok_or_else(|| view.mismatch("the id of a view"))?;
-            if seen.get("x").is_some() {
-                model.observation(camera, seen.optional("featureId", Node::whole)?.unwrap_or(0), seen.array("x")?)?;
+            if observation.get("x").is_some() {
+                model.observation(
+                    camera,
+                    observation.optional("featureId", Node::whole)?.unwrap_or(0),
+                    observation.array("x")?,
+                )?;
             }
         }
         model.point(point.array("X")?, point.array("color")?);
     }
     let known = ["version", "views", "intrinsics", "poses", "rigs", "structure"];
-    root.object()?.keys().filter(|key| !known.contains(&key.as_str())).for_each(|key| model.leave(key));
+    for key in root.object()?.keys() {
+        if !known.contains(&key.as_str()) {
+            model.leave(key);
+        }
+    }
     model.finish(context)
 }
 
@@ -141,29 +154,32 @@ fn texts(numbers: impl IntoIterator<Item = f64>) -> Value {
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let own: Vec<_> = scene.frames.iter().map(|frame| json::members(&frame.attached, &FORMAT)).collect();
-    let own_texts =
-        |key: &str| own.iter().map(|view| view.get(key)?.as_str().map(String::from)).collect::<Option<Vec<_>>>();
-    let paths = own_texts("path").map_or_else(|| context.image_names(scene, Names::Paths), Ok)?;
-    let ids = own_texts("viewId").unwrap_or_else(|| (1..=own.len()).map(|id| id.to_string()).collect());
+    let kept: Vec<_> = scene.frames.iter().map(|frame| json::members(&frame.attached, &FORMAT)).collect();
+    let kept_texts =
+        |key: &str| kept.iter().map(|view| view.get(key)?.as_str().map(String::from)).collect::<Option<Vec<_>>>();
+    let paths = kept_texts("path").map_or_else(|| context.image_names(scene, Names::Paths), Ok)?;
+    let ids = kept_texts("viewId").unwrap_or_else(|| (1..=kept.len()).map(|id| id.to_string()).collect());
     let lenses = context.full_lenses(scene, LensUnits::Pixels(context.image), lens::storable)?;
     let intrinsics = lenses.iter().enumerate().map(|(id, lens)| lens::object(id, lens)).collect::<Result<Vec<_>>>()?;
     let (mut views, mut poses) = (Vec::new(), Vec::new());
-    for (((frame, mut own), path), id) in scene.frames.iter().zip(own).zip(paths).zip(&ids) {
-        own.retain(|_, value| !value.is_null());
+    for (((frame, mut kept), path), id) in scene.frames.iter().zip(kept).zip(paths).zip(&ids) {
+        kept.retain(|_, value| !value.is_null());
         let lens = &intrinsics[frame.lens.unwrap_or(0)];
         let view = json!({ "viewId": id, "poseId": id, "intrinsicId": lens["intrinsicId"], "path": path, "width": lens["width"], "height": lens["height"] });
-        views.push(json::merged(own, view));
+        views.push(json::merged(kept, view));
         let transform = json!({ "rotation": texts(context.notation.write_matrix(&frame.pose, 9)), "center": texts(reconstruction::center_of(frame)) });
         poses.push(json!({ "poseId": id, "pose": { "transform": transform, "locked": "0" } }));
     }
     let mut structure = reconstruction::landmarks(scene, context.image)?.enumerate().map(|(id, point)| {
-        let seen = point.observations.iter().map(|seen| {
-            json!({ "observationId": ids[seen.frame], "featureId": seen.feature.to_string(), "x": texts([seen.pixel.x, seen.pixel.y]), "scale": "0" })
+        let observations = point.observations.iter().map(|observation| {
+            json!({
+                "observationId": ids[observation.frame], "featureId": observation.feature.to_string(),
+                "x": texts([observation.pixel.x, observation.pixel.y]), "scale": "0",
+            })
         });
         json!({
             "landmarkId": id.to_string(), "descType": "unknown", "color": texts(point.color.map(f64::from)),
-            "X": texts(point.position.iter().copied()), "observations": Value::from_iter(seen),
+            "X": texts(point.position.iter().copied()), "observations": Value::from_iter(observations),
         })
     });
     let document = json!({ "version": texts(lens::WRITTEN.map(f64::from)), "views": views, "intrinsics": intrinsics, "poses": poses, "structure": null });

@@ -34,7 +34,8 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
         .with_hint("in Metashape, use File > Export > Export Cameras"));
     }
     let (chunk, component) = reconstruction::choose(parts, context)?;
-    let (to_world, notation) = (to_world(chunk, component)?, context.notation(&FORMAT.info));
+    let to_world = to_world(chunk, component)?;
+    let notation = context.notation(&FORMAT.info);
     let sensors = chunk.child("sensors").into_iter().flat_map(Element::children);
     let lenses =
         sensors.map(|sensor| Ok((sensor.attribute("id"), lens::read(sensor)?))).collect::<Result<HashMap<_, _>>>()?;
@@ -65,14 +66,20 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
                 "the cameras have a rolling shutter, which is left out; each pose is that of the image's middle row",
             );
         }
-        let others = camera
-            .children()
-            .map(Element::name)
-            .filter(|name| !["transform", "rolling_shutter", "orientation"].contains(name));
-        others.for_each(|name| model.leave(&format!("each camera's {name}")));
+        for name in camera.children().map(Element::name) {
+            if !["transform", "rolling_shutter", "orientation"].contains(&name) {
+                model.leave(&format!("each camera's {name}"));
+            }
+        }
     }
-    chunk.children().map(Element::name).filter(|name| !KNOWN.contains(name)).for_each(|name| model.leave(name));
-    chunk.child("cameras").and_then(|cameras| cameras.child("group")).inspect(|_| model.leave("groups"));
+    for name in chunk.children().map(Element::name) {
+        if !KNOWN.contains(&name) {
+            model.leave(name);
+        }
+    }
+    if chunk.child("cameras").is_some_and(|cameras| cameras.child("group").is_some()) {
+        model.leave("groups");
+    }
 
     let is_geographic =
         chunk.value("reference").is_some_and(|system| !system.is_empty() && !system.starts_with("LOCAL_CS"));
@@ -92,15 +99,17 @@ fn is_posed(camera: Element<'_>) -> bool {
     camera.child("transform").is_some()
 }
 
-type Part<'a> = (Element<'a>, Option<&'a str>);
+/// A chunk, and the id of one of its components.
+type Component<'a> = (Element<'a>, Option<&'a str>);
 
 /// Each component of a chunk that has cameras, with its label and their count.
-fn components(chunk: Element<'_>) -> Vec<(String, usize, Part<'_>)> {
+fn components(chunk: Element<'_>) -> Vec<(String, usize, Component<'_>)> {
     let mut counts = BTreeMap::new();
-    cameras(chunk)
-        .filter(|&camera| is_posed(camera))
-        .for_each(|camera| *counts.entry(camera.attribute("component_id")).or_default() += 1);
-    let (label, is_split) = (chunk.attribute("label").unwrap_or_default(), counts.len() > 1);
+    for camera in cameras(chunk).filter(|&camera| is_posed(camera)) {
+        *counts.entry(camera.attribute("component_id")).or_default() += 1;
+    }
+    let label = chunk.attribute("label").unwrap_or_default();
+    let is_split = counts.len() > 1;
     if counts.is_empty() {
         counts.insert(None, 0);
     }
@@ -120,20 +129,21 @@ fn to_world(chunk: Element<'_>, id: Option<&str>) -> Result<Step> {
     let active = chunk.child("components").and_then(|components| components.attribute("active_id"));
     let own = component(chunk, id).and_then(|component| component.child("transform"));
     let is_active = id.is_none() || active.is_none() || id == active;
-    let Some(transform) = own.or(chunk.child("transform").filter(|_| is_active)) else {
+    let of_chunk = if is_active { chunk.child("transform") } else { None };
+    let Some(transform) = own.or(of_chunk) else {
         return Ok(Step::Move(SimilarityMatrix3::identity()));
     };
     let rotation =
         transform.numbers::<9>("rotation")?.map_or(Matrix3::identity(), |rows| Matrix3::from_row_slice(&rows));
-    let (shift, scale) =
-        (transform.numbers("translation")?.unwrap_or([0.0; 3]), transform.number("scale")?.unwrap_or(1.0));
-    let checked = Rotation::from_matrix(&rotation).and(require_finite("the translation", &shift));
+    let translation = transform.numbers("translation")?.unwrap_or([0.0; 3]);
+    let scale = transform.number("scale")?.unwrap_or(1.0);
+    let checked = Rotation::from_matrix(&rotation).and(require_finite("the translation", &translation));
     checked.map_err(|error| transform.blame(Error::data(error.message()).within("the chunk's transform")))?;
     if !(scale > 0.0 && scale.is_normal()) {
         return Err(transform.blame(Error::data(format!("the chunk's scale is {scale}, expected a positive number"))));
     }
     Ok(Step::Move(SimilarityMatrix3::from_parts(
-        Vector3::from(shift).into(),
+        Vector3::from(translation).into(),
         Rotation3::from_matrix_unchecked(rotation),
         scale,
     )))

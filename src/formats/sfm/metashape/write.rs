@@ -1,4 +1,4 @@
-//! Writing one chunk, whose transform is at most a shift.
+//! Writing one chunk, whose transform is at most a translation.
 
 use nalgebra::{Isometry3, Vector3};
 
@@ -23,16 +23,16 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Sto
     let sensors = lenses.iter().enumerate().map(|(id, lens)| lens::sensor(id, lens)).collect::<Result<String>>()?;
     // Metashape works in a chunk's own coordinates, which must be small.
     let is_on_earth = context.convention.as_ref().is_some_and(Convention::is_earth_fixed);
-    let shift = scene
-        .frames
-        .first()
-        .filter(|_| is_on_earth)
-        .map_or(Vector3::zeros(), |first| first.camera_to_world().translation().map(f64::round));
+    let translation = match scene.frames.first() {
+        Some(first) if is_on_earth => first.camera_to_world().translation().map(f64::round),
+        _ => Vector3::zeros(),
+    };
     let mut cameras = String::new();
     for (id, (frame, label)) in scene.frames.iter().zip(labels).enumerate() {
-        let pose = (Isometry3::from(shift).inverse() * frame.camera_to_world()).into();
-        let (sensor, label, transform) =
-            (frame.lens.unwrap_or(0), escaped(&label)?, joined(" ", context.notation.write_matrix(&pose, 16)));
+        let pose = (Isometry3::from(translation).inverse() * frame.camera_to_world()).into();
+        let sensor = frame.lens.unwrap_or(0);
+        let label = escaped(&label)?;
+        let transform = joined(" ", context.notation.write_matrix(&pose, 16));
         cameras += &format!(
             r#"      <camera id="{id}" sensor_id="{sensor}" component_id="0" label="{label}">
         <transform>{transform}</transform>
@@ -42,10 +42,11 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Sto
     }
     let transform = format!(
         "<transform><rotation>1 0 0 0 1 0 0 0 1</rotation><translation>{}</translation><scale>1</scale></transform>",
-        joined(" ", shift.iter().copied())
+        joined(" ", translation.iter().copied())
     );
-    let (sensor_count, camera_count, reference) =
-        (lenses.len(), scene.frames.len(), if is_on_earth { WGS_84 } else { LOCAL });
+    let sensor_count = lenses.len();
+    let camera_count = scene.frames.len();
+    let reference = if is_on_earth { WGS_84 } else { LOCAL };
     let document = format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <document version="1.5.0">

@@ -65,7 +65,7 @@ const COLUMNS: [[&str; 2]; 16] = [
     ["t2"; 2],
 ];
 
-fn place_of(label: &Label) -> Option<usize> {
+fn column_index(label: &Label) -> Option<usize> {
     COLUMNS.iter().position(|names| names.contains(&label.key.as_str()))
 }
 
@@ -76,12 +76,15 @@ fn header(text: &Text) -> Option<(u64, Vec<Label>)> {
         .first
         .above_rows()
         .flat_map(|(line, record)| separators.map(|separator| (line, table::labels(record, separator))));
-    splits.find(|(_, labels)| (0..7).all(|place| labels.iter().any(|label| place_of(label) == Some(place))))
+    splits.find(|(_, labels)| (0..7).all(|index| labels.iter().any(|label| column_index(label) == Some(index))))
 }
 
-/// With `z` and `yaw` it would be anyone's table, and with `alt` but no lens, a drone's log.
+/// Only RealityCapture's own labels count. Any table may have `z` and `yaw`, and a drone's log may have `alt`.
 fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
-    let Some((_, labels)) = header(text).filter(|_| context.options.columns.is_none()) else { return Confidence::No };
+    if context.options.columns.is_some() {
+        return Confidence::No;
+    }
+    let Some((_, labels)) = header(text) else { return Confidence::No };
     let has = |key: &str| labels.iter().any(|label| label.key == key);
     Confidence::Certain.when(has("f35mm") || (has("heading") && has("f")) || (has("heading") && has("alt")))
 }
@@ -92,35 +95,43 @@ fn euler() -> Result<EulerConvention> {
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let no_header = || Error::data("found no header with name, x, y, alt, heading, pitch and roll");
-    let ((header_line, labels), euler) = (header(&text).ok_or_else(no_header)?, euler()?);
+    let (header_line, labels) = header(&text).ok_or_else(no_header)?;
+    let euler = euler()?;
     let mut rows = Vec::new();
     let margins = text.for_each_row(&mut context.notes, |row| {
         let (mut name, mut numbers) = (String::new(), [0.0; COLUMNS.len()]);
         for label in &labels {
-            match place_of(label) {
+            match column_index(label) {
                 Some(0) => name = text_of(row.word("a name")?).into(),
-                Some(place) => numbers[place] = row.number(&label.text)?,
+                Some(index) => numbers[index] = row.number(&label.text)?,
                 None => _ = row.word(&label.text)?,
             }
         }
         rows.push((row.line, name, numbers));
         row.finish()
     })?;
-    let titles = margins.titles.iter().filter(|(line, title)| *line != header_line && !title.starts_with("sep="));
-    titles.for_each(|(line, title)| warn_of_title(*line, title, &mut context.notes));
-    let (mut model, direction) =
-        (Reconstruction::new(ImageConvention::COLMAP), context.notation(&FORMAT.info).direction);
-    labels.iter().filter(|label| place_of(label).is_none()).for_each(|label| model.leave(&label.text));
+    for (line, title) in &margins.titles {
+        if *line != header_line && !title.starts_with("sep=") {
+            warn_of_title(*line, title, &mut context.notes);
+        }
+    }
+    let mut model = Reconstruction::new(ImageConvention::COLMAP);
+    let direction = context.notation(&FORMAT.info).direction;
+    for label in &labels {
+        if column_index(label).is_none() {
+            model.leave(&label.text);
+        }
+    }
     for (line, name, [_, x, y, z, heading, pitch, roll, focal, u, v, coefficients @ ..]) in rows {
         let rigid = Rotation::from_euler(euler, AngleUnit::Degrees, [pitch, roll, heading])
-            .and_then(|turn| Rigid::new(turn, [x, y, z].into()));
+            .and_then(|rotation| Rigid::new(rotation, [x, y, z].into()));
         model.camera(
             &name,
             Some(rigid.map(|rigid| Pose { direction, rigid })),
             format_args!("line {line}"),
             context,
         )?;
-        if labels.iter().any(|label| place_of(label) == Some(7)) {
+        if labels.iter().any(|label| column_index(label) == Some(7)) {
             let distortion = DistortionModel::Perspective(terms(coefficients));
             model.set_lens(|| lens(focal, [u, v], distortion).checked().map_err(|error| error.at_line(line)))?;
         }
@@ -131,7 +142,8 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     Ok(model.finish(context)?.into())
 }
 
-/// Whether the cameras are at one spot away from the origin, but for their heights.
+/// Whether x and y look like longitude and latitude: the cameras differ in height, but are otherwise at one spot away
+/// from the origin.
 fn is_in_degrees(scene: &Scene) -> bool {
     let centers: Vec<[f64; 3]> = scene.frames.iter().map(reconstruction::center_of).collect();
     let spread = |axis: usize| centers.iter().map(|center| (center[axis] - centers[0][axis]).abs()).fold(0.0, f64::max);
@@ -151,8 +163,8 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let euler = euler()?;
     let mut text = format!("#{}\n", COLUMNS.map(|[name, _]| name).join(",")).into_bytes();
     for (frame, label) in scene.frames.iter().zip(labels) {
-        let (rigid, lens) =
-            (frame.pose.directed_for_quaternion(context.notation.direction), &lenses[frame.lens.unwrap_or(0)]);
+        let rigid = frame.pose.directed_for_quaternion(context.notation.direction);
+        let lens = &lenses[frame.lens.unwrap_or(0)];
         let [pitch, roll, heading] = rigid.rotation.to_euler(euler, AngleUnit::Degrees);
         push_text(&mut text, Separator::Byte(b','), &label);
         text.push(b',');

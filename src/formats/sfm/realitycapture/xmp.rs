@@ -47,7 +47,8 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
                 probe: |start, _| Confidence::Certain.when(xml::has_mark(start, &[NAMESPACE, "xcr:"])),
                 read: |source, context| {
                     let shot = Shot::read(source, context.name, context)?;
-                    Ok(gather(vec![shot], context.folder.filter(|_| context.is_file), context)?.into())
+                    let folder = if context.is_file { context.folder } else { None };
+                    Ok(gather(vec![shot], folder, context)?.into())
                 },
             },
         ],
@@ -72,7 +73,7 @@ fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     Confidence::Usual.when(is_asked_for && hint.path.is_some() && hint.extension.is_empty())
 }
 
-/// Other programs keep XMP files beside photos too.
+/// The folder's XMP files that are RealityCapture's. Other programs keep XMP files beside photos too.
 fn own_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let is_own = |file: &Path| {
         let mut start = Vec::new();
@@ -94,37 +95,42 @@ impl Shot {
         let text = xml::read(source, &mut context.notes)?;
         let document = xml::parse(&text)?;
         let root = Element(document.root_element());
-        let descriptors = root.all("Description").max_by_key(|description| description.value("Position").is_some());
-        let own = descriptors.ok_or_else(|| root.lacks("rdf:Description"))?;
-        let pose = own.numbers::<9>("Rotation")?.zip(own.numbers::<3>("Position")?);
+        let with_position = root.all("Description").max_by_key(|description| description.value("Position").is_some());
+        let description = with_position.ok_or_else(|| root.lacks("rdf:Description"))?;
+        let pose = description.numbers::<9>("Rotation")?.zip(description.numbers::<3>("Position")?);
         let pose = pose.map(|(rows, center)| {
             reconstruction::standing_at(context.notation(&FORMAT.info).read_matrix(&rows), &center)
         });
-        let lens = own
-            .number("FocalLength35mm")?
-            .filter(|_| pose.is_some())
-            .map(|focal| lens_of(own, focal, context))
-            .transpose()?;
-        Ok(Self { file: file.into(), component: own.value("ComponentId").unwrap_or_default().into(), pose, lens })
+        let lens = match description.number("FocalLength35mm")? {
+            Some(focal) if pose.is_some() => Some(lens_of(description, focal, context)?),
+            _ => None,
+        };
+        Ok(Self {
+            file: file.into(),
+            component: description.value("ComponentId").unwrap_or_default().into(),
+            pose,
+            lens,
+        })
     }
 }
 
-fn lens_of(own: Element<'_>, focal_mm: f64, context: &mut ReadContext<'_>) -> Result<Lens> {
-    let term = |name| own.number(name).map(Option::unwrap_or_default);
-    let [k1, k2, k3, k4, t1, t2] = own.numbers("DistortionCoeficients")?.unwrap_or([0.0; 6]);
-    let distortion = match own.value("DistortionModel").unwrap_or("brown4t2") {
+fn lens_of(description: Element<'_>, focal_mm: f64, context: &mut ReadContext<'_>) -> Result<Lens> {
+    let term = |name| description.number(name).map(Option::unwrap_or_default);
+    let [k1, k2, k3, k4, t1, t2] = description.numbers("DistortionCoeficients")?.unwrap_or([0.0; 6]);
+    let distortion = match description.value("DistortionModel").unwrap_or("brown4t2") {
         "perspective" => DistortionModel::NONE,
         "division" => DistortionModel::Division(Terms::radial(&[k1])),
         "brown3" | "brown4" | "brown3t2" | "brown4t2" => DistortionModel::Perspective(terms([k1, k2, k3, k4, t1, t2])),
         other => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(other)))),
     };
-    let (aspect, skew) = (own.number("AspectRatio")?.unwrap_or(1.0), term("Skew")?);
+    let aspect = description.number("AspectRatio")?.unwrap_or(1.0);
+    let skew = term("Skew")?;
     if aspect != 1.0 || skew != 0.0 {
         context.notes.note(UNVERIFIED);
     }
     let lens =
         lens(focal_mm, [term("PrincipalPointU")?, term("PrincipalPointV")?], distortion).stretched([1.0, aspect]);
-    Lens { skew, ..lens }.checked().map_err(|error| own.blame(error))
+    Lens { skew, ..lens }.checked().map_err(|error| description.blame(error))
 }
 
 const UNVERIFIED: &str = "RealityCapture's AspectRatio is taken as fy / fx, and its Skew as in lengths of the longer side; both are unverified";
@@ -136,7 +142,10 @@ fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
         let shot = Shot::read(context.open(&file)?, &file, context).map_err(|error| error.in_file(&file))?;
         match components.iter_mut().find(|(id, ..)| *id == shot.component) {
             _ if shot.pose.is_none() => unposed.push(shot),
-            Some((_, count, shots)) => (*count, ()) = (*count + 1, shots.push(shot)),
+            Some((_, count, shots)) => {
+                *count += 1;
+                shots.push(shot);
+            }
             None => components.push((shot.component.clone(), 1, vec![shot])),
         }
     }
@@ -148,11 +157,14 @@ fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     gather(shots, Some(folder), context)
 }
 
-/// An image in `folder` that has its file's name gives a shot its whole name, and its size.
+/// Makes a scene of the shots. If `folder` has an image with the stem of a shot's file, the shot gets that image's
+/// whole name and its size.
 fn gather(shots: Vec<Shot>, folder: Option<&Path>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let images = folder.map(|folder| files_in(folder, is_image)).transpose()?.unwrap_or_default();
     let mut by_stem: HashMap<_, Vec<_>> = HashMap::new();
-    images.iter().for_each(|image| by_stem.entry(image.file_stem()).or_default().push(image));
+    for image in &images {
+        by_stem.entry(image.file_stem()).or_default().push(image);
+    }
     let mut model = Reconstruction::new(ImageConvention::COLMAP);
     for Shot { file, pose, lens, .. } in shots {
         let beside = by_stem.get(&file.file_stem()).map_or(&[][..], Vec::as_slice);
@@ -164,7 +176,10 @@ fn gather(shots: Vec<Shot>, folder: Option<&Path>, context: &mut ReadContext<'_>
         }
         let name = image.map_or(name_of(&file.with_extension("")), |image| name_of(image));
         model.camera(&name, pose, quoted(&name_of(&file)), context)?;
-        let size = image.filter(|_| context.options.image_size.is_none()).and_then(|image| image_size(image));
+        let size = match image {
+            Some(image) if context.options.image_size.is_none() => image_size(image),
+            _ => None,
+        };
         if let Some(lens) = lens {
             model.set_lens(|| size.map_or(Ok(lens.clone()), |size| lens.sized(size)))?;
         }
