@@ -10,6 +10,7 @@ pub(crate) enum Part {
     Names,
     Comments,
     Intrinsics,
+    /// A factor on the focal length for each frame. A format that stores intrinsics stores it as part of them.
     #[strum(serialize = "the zoom")]
     Zoom,
     Points,

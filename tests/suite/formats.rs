@@ -47,6 +47,31 @@ fn what_a_format_writes_is_found_to_be_that_format_and_has_the_same_cameras() {
 }
 
 #[test]
+fn what_a_format_writes_is_read_without_a_warning() {
+    let folder = model(PINHOLE);
+    for format in holding("poses") {
+        folder.ok(&format!("convert in --fps 1 {} -o {}", flags_for(format), named("a", format)));
+        let scene = Input::path(folder.path(&named("a", format))).read().unwrap();
+        let warnings: Vec<_> = scene.notes().iter().filter(|note| note.is_warning()).collect();
+        assert!(warnings.is_empty(), "{format}: {warnings:?}");
+    }
+}
+
+/// The model lists `b.png`, at z = -4, before `a.png`, at x = 4.
+#[test]
+fn a_format_that_requires_names_is_read_as_photos_which_are_timed_in_the_order_of_their_names() {
+    let folder = model(PINHOLE);
+    let formats: Vec<_> = holding("names").filter(|format| format.requires().any(|part| part == "names")).collect();
+    assert!(formats.len() >= 5, "{formats:?}");
+    for format in formats {
+        folder.ok(&format!("convert in {} -o {}", flags_for(format), named("a", format)));
+        let path = folder.ok(&format!("convert {} --to colmap --fps 1 --out-format tum", named("a", format))).out;
+        let first_row = path.lines().find(|line| !line.starts_with('#')).unwrap();
+        assert!((numbers(first_row)[1] - 4.0).abs() < 1e-6, "{format}: {path}");
+    }
+}
+
+#[test]
 fn each_output_name_asks_for_its_format() {
     let folder = model(PINHOLE);
     for format in Format::all() {

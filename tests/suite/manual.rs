@@ -74,7 +74,9 @@ fn assert_table(name: &str, heading: &str, expected: &[String]) {
         .skip(2)
         .take_while(|line| !line.is_empty())
         .collect();
-    assert!(shown == expected, "the table should be:\n{}", expected.join("\n"));
+    let missing: Vec<&str> = expected.iter().map(String::as_str).filter(|row| !shown.contains(row)).collect();
+    assert!(missing.is_empty(), "the table in {name} lacks:\n{}", missing.join("\n"));
+    assert!(shown == expected, "the table in {name} should be:\n{}", expected.join("\n"));
 }
 
 #[test]

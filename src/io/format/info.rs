@@ -19,7 +19,7 @@ pub(crate) struct FormatInfo {
     /// must name the convention.
     pub convention: Option<&'static str>,
     /// The parts of the notation that the format prescribes, such as the pose direction or the quaternion order. The
-    /// convention supplies the other parts.
+    /// convention supplies the other parts, except that the first pixel's centre is at 0.5 unless it is fixed here.
     pub fixed_notation: PartialNotation,
     /// Whether the rows can be whole poses, points alone or orientations alone.
     pub rows: &'static [Rows],

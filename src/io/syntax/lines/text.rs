@@ -79,7 +79,12 @@ impl Text {
         self.first_rows().take(5).map(|record| dialect.cells(record).len()).collect()
     }
 
-    /// Calls `each` for every line except blank lines, comments and titles.
+    /// Calls `each` for every line except blank lines, comments and titles. A comment starts with `#`, `%` or `//`,
+    /// and a title is a line of words above the first row. A format whose first line identifies it, or whose rows start
+    /// with a name, is better read as `Tokens`.
+    ///
+    /// `notes` is borrowed meanwhile, so `each` must call `context.skipped.accept` in place of `context.accept`.
+
     pub fn for_each_row(
         mut self,
         notes: &mut Notes,
@@ -121,6 +126,7 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    /// The next cell as it is written, with any quotes. `text_of` removes those.
     #[inline]
     pub fn word(&mut self, what: &str) -> Result<&'a str> {
         self.cells.next().ok_or_else(|| Error::data(format!("the line ends, expected {what}")))
