@@ -11,6 +11,11 @@ use crate::Result;
 
 /// How many workers to use. More than a few do not help, because reading and writing then limit the speed.
 pub(crate) fn worker_count() -> usize {
+    // Unit tests count what happens to each row, which would vary with the worker that takes its chunk. The tests of
+    // the public API run with several workers.
+    if cfg!(test) {
+        return 1;
+    }
     thread::available_parallelism().map_or(1, usize::from).min(4)
 }
 
