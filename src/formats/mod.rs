@@ -30,7 +30,7 @@ pub(crate) use layouts::{file_in_folder, in_layout, keeping_layout};
 pub use list::Format;
 pub(crate) use list::descriptors;
 pub(crate) use listing::LISTING;
-pub(crate) use nerf::recorded::recorded_move;
+pub(crate) use nerf::recorded::recorded_step;
 pub(crate) use ros::calibration::{Calibrated, Mount, read as read_calibration};
 pub(crate) use unknown::{explain_table_error, other_kind, unknown_json};
 pub use video::neoverse::{Trajectory, TrajectoryMode};

@@ -31,7 +31,7 @@ impl Registry {
     /// # Ok::<(), reaxis::Error>(())
     /// ```
     pub fn check_layout(&self, layout: &Layout) -> CheckReport {
-        let (file, line) = &layout.0.place;
+        let (file, line) = &layout.0.location;
         // An error about a temporary file is reported at the layout's definition instead.
         let located = |error: Error, line: u64| {
             if error.file().is_some_and(|own| own == file) {

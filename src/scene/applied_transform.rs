@@ -47,7 +47,7 @@ impl AppliedTransform {
     /// This transform, followed by what `step` does to the world.
     pub fn then(self, step: &Step) -> Self {
         Self {
-            linear: step.turn() * self.linear * step.scale(),
+            linear: step.world_matrix() * self.linear * step.scale(),
             translation: step.point(self.translation.into()).coords,
         }
     }

@@ -1,6 +1,9 @@
 //! Every way in which a scene changes. Each change is passed on to the attached data, so that none of it goes stale.
 
-use std::{collections::HashSet, path::Path};
+use std::{
+    collections::{HashMap, HashSet},
+    path::Path,
+};
 
 use nalgebra::{Point3, Vector2};
 
@@ -117,15 +120,20 @@ impl Scene {
     pub(crate) fn resize_images(&mut self, size: [u32; 2]) -> Result<()> {
         let resized = self.lenses.iter().map(|lens| lens.resized(size)).collect::<Result<Vec<_>>>()?;
         let image = self.cloud.keypoint_image.unwrap_or(ImageConvention::COLMAP);
+        let mut factor_of_image = HashMap::new();
         for frame in &mut self.frames {
             let Some(old_size) = frame.lens.and_then(|index| self.lenses.get(index)?.size) else { continue };
             let factors = Vector2::from([0, 1].map(|axis| f64::from(size[axis]) / f64::from(old_size[axis])));
+            if let Some(image) = &frame.image {
+                factor_of_image.insert(image.id, factors.mean());
+            }
             for keypoint in frame.image.iter_mut().flat_map(|image| &mut image.keypoints) {
                 let from_corner = image.pixel_in(ImageConvention::COLMAP, old_size, keypoint.pixel.into());
                 let scaled = from_corner.coords.component_mul(&factors);
                 keypoint.pixel = ImageConvention::COLMAP.pixel_in(image, size, scaled.into()).into();
             }
         }
+        self.cloud.scale_errors(&factor_of_image);
         self.lenses = resized;
         self.drop_old_lens_numbers();
         Ok(())

@@ -1,6 +1,6 @@
 //! A scene's sparse points.
 
-use std::{fmt::Debug, panic::RefUnwindSafe};
+use std::{collections::HashMap, fmt::Debug, panic::RefUnwindSafe};
 
 use nalgebra::Point3;
 
@@ -54,6 +54,22 @@ impl Cloud {
     pub fn observations_of(&self, point: usize) -> &[[u32; 2]] {
         let start = point.checked_sub(1).and_then(|before| self.tracks.get(before)).map_or(0, |before| before.end);
         self.tracks.get(point).map_or(&[], |track| &self.observations[start..track.end])
+    }
+
+    /// A reprojection error is in pixels, so it grows with the images. `factor_of_image` has each image's factor by its id.
+    pub fn scale_errors(&mut self, factor_of_image: &HashMap<u32, f64>) {
+        for point in 0..self.tracks.len() {
+            let factors: Vec<f64> = self
+                .observations_of(point)
+                .iter()
+                .filter_map(|[image, _]| factor_of_image.get(image))
+                .copied()
+                .collect();
+            // A negative error stands for one that is not known.
+            if self.tracks[point].error > 0.0 && !factors.is_empty() {
+                self.tracks[point].error *= factors.iter().sum::<f64>() / factors.len() as f64;
+            }
+        }
     }
 
     /// Drops the observations in images that are gone.

@@ -58,7 +58,9 @@ use crate::{
 pub struct Scene {
     pub(crate) convention: Option<Convention>,
     pub(crate) provenance: Option<Provenance>,
+    /// What the order of the frames means. The default is a path, so a reader of photos must set this.
     pub(crate) sequence: Sequence,
+    /// How the frames' names lead to their images.
     pub(crate) naming: Naming,
     pub(crate) rows: Rows,
     pub(crate) frames: Vec<Frame>,

@@ -276,7 +276,7 @@ fn an_uneven_stretch_takes_the_smallest_model_with_two_focal_lengths() {
         ("SIMPLE_RADIAL", " 0.1", "OPENCV", " 0.1 0 0 0"),
         ("RADIAL", " 0 0.2", "OPENCV", " 0 0.2 0 0"),
         ("SIMPLE_FISHEYE", "", "FISHEYE", ""),
-        ("SIMPLE_RADIAL_FISHEYE", " 0", "FISHEYE", ""),
+        ("SIMPLE_RADIAL_FISHEYE", " 0", "OPENCV_FISHEYE", " 0 0 0 0"),
         ("SIMPLE_RADIAL_FISHEYE", " 0.1", "OPENCV_FISHEYE", " 0.1 0 0 0"),
         ("RADIAL_FISHEYE", " 0.1 0.2", "OPENCV_FISHEYE", " 0.1 0.2 0 0"),
         ("SIMPLE_DIVISION", " 0", "PINHOLE", ""),

@@ -198,7 +198,9 @@ fn resizing_keeps_colmaps_camera_models_and_ids() {
     let folder = Folder::with(&RIG_MODEL);
     let fisheye = "9 THIN_PRISM_FISHEYE 640 480 400 410 320 240 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8";
     folder.write("model/cameras.txt", format!("7 SIMPLE_RADIAL 640 480 500 320 240 0.1\n{fisheye}\n"));
+    folder.write("model/points3D.txt", "1 0.2 0.16 2 255 0 0 0.5 1 0\n");
     folder.ok("convert model --resize 320x240 -o out/ --strict");
+    assert_has(folder.read("out/points3D.txt"), &[" 255 0 0 0.25 1 0\n"]);
     assert_has(
         folder.read("out/cameras.txt"),
         &[

@@ -17,8 +17,8 @@ def as_floats(given: Any) -> NDArray[Any]:
     try:
         array = np.asarray(given)
     except (TypeError, ValueError, RuntimeError) as error:
-        mend = "for a tensor on a GPU, see `Conversion.formula`"
-        raise UsageError(f"expected an array of numbers: {error}\n  help: {mend}") from error
+        hint = "for a tensor on a GPU, see `Conversion.formula`"
+        raise UsageError(f"expected an array of numbers: {error}\n  help: {hint}") from error
     if array.dtype.kind not in "fiu":
         raise UsageError(f"found an array of {array.dtype}, expected real numbers")
     is_single = array.dtype.kind == "f" and array.dtype.itemsize == 4

@@ -30,7 +30,7 @@ pub(crate) struct Definition {
     pub source: String,
     pub notes: String,
     /// The file and the line that define the layout.
-    pub place: (PathBuf, u64),
+    pub location: (PathBuf, u64),
     pub convention: Option<Convention>,
     pub fixed_notation: PartialNotation,
     /// Each is a set of names that no other kind of file has together.

@@ -34,8 +34,8 @@ pub(crate) enum Quantity {
 impl VectorKind {
     pub const WORLD_LENGTH: Self = Self { local: false, quantity: Quantity::Length };
     pub const BODY_LENGTH: Self = Self { local: true, quantity: Quantity::Length };
-    pub const WORLD_TURN: Self = Self { local: false, quantity: Quantity::AngularVelocity };
-    pub const BODY_TURN: Self = Self { local: true, quantity: Quantity::AngularVelocity };
+    pub const WORLD_ANGULAR: Self = Self { local: false, quantity: Quantity::AngularVelocity };
+    pub const BODY_ANGULAR: Self = Self { local: true, quantity: Quantity::AngularVelocity };
 }
 
 impl Step {
@@ -49,7 +49,9 @@ impl Step {
     pub fn is_idle(&self) -> bool {
         match self {
             Self::Convert(conversion) => {
-                conversion.world() == conversion.local() && self.turn() == Matrix3::identity() && self.scale() == 1.0
+                conversion.world() == conversion.local()
+                    && self.world_matrix() == Matrix3::identity()
+                    && self.scale() == 1.0
             }
             Self::Move(similarity) => *similarity == SimilarityMatrix3::identity(),
             Self::Mount(_) => false,
@@ -61,7 +63,7 @@ impl Step {
         match self {
             Self::Convert(conversion) => Some(conversion.world().permutation()),
             Self::Move(_) | Self::Mount(_) => {
-                (self.turn() == Matrix3::identity()).then_some(SignedPermutation::IDENTITY)
+                (self.world_matrix() == Matrix3::identity()).then_some(SignedPermutation::IDENTITY)
             }
         }
     }
@@ -84,7 +86,7 @@ impl Step {
     }
 
     /// The rotation or mirror of the world.
-    pub fn turn(&self) -> Matrix3<f64> {
+    pub fn world_matrix(&self) -> Matrix3<f64> {
         match self {
             Self::Convert(conversion) => conversion.world().permutation().to_matrix(),
             Self::Move(similarity) => *similarity.isometry.rotation.matrix(),

@@ -76,7 +76,7 @@ fn add_frame(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &
     let is_read =
         |key: &str| key.starts_with("t_") || ["fx", "fy", "cx", "cy", "width", "height", "timestamp"].contains(&key);
     for key in node.object()?.keys().filter(|key| !is_read(key)) {
-        model.leave(key);
+        model.note_unread(key);
     }
     let fx_fy_cx_cy = [number("fx")?, number("fy")?, number("cx")?, number("cy")?];
     model.set_lens(|| {

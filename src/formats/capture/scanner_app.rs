@@ -68,7 +68,7 @@ fn add_frame(node: &Node<'_>, name: &str, model: &mut Reconstruction, context: &
     }
     let read_keys = [POSE_KEY, "time", "intrinsics", "projectionMatrix", "frame_index"];
     for key in node.object()?.keys().filter(|key| !read_keys.contains(&key.as_str())) {
-        model.leave(key);
+        model.note_unread(key);
     }
     // The image size is not stored, but the projection matrix has each focal length divided by half of that side.
     let k = node.array::<9>("intrinsics")?;

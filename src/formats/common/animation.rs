@@ -59,7 +59,7 @@ impl Animation {
         for frame in &scene.frames {
             films.push(film_of(scene, frame, pinhole, &mut max_pixel_error, context)?);
         }
-        context.warn_of_shift(pinhole, max_pixel_error);
+        context.warn_of_pixel_shift(pinhole, max_pixel_error);
         context.warn_of_32_bits("engines hold", scene.frames.iter().flat_map(center_of));
 
         let direction = context.notation.direction;

@@ -19,7 +19,7 @@ pub(crate) enum Key {
     /// Like `Read`, for a list of some of the frames. The key is dropped when the frames change.
     List,
     /// The value is the file's own form of data in the scene. It is kept until one of these aspects changes.
-    Spells(&'static [Aspect]),
+    Original(&'static [Aspect]),
     /// No conversion affects the value, and another format loses nothing without it.
     Inert,
     /// No conversion affects the value, but another format cannot store it.
@@ -59,7 +59,7 @@ pub(crate) fn attach(
         let attachment = match kind_of(key) {
             Key::Read => Attachment::inert(placeholder()),
             Key::List => Attachment::inert(placeholder()).tied_to(&[Aspect::Frames]),
-            Key::Spells(aspects) => Attachment::inert(member()).tied_to(aspects),
+            Key::Original(aspects) => Attachment::inert(member()).tied_to(aspects),
             Key::Inert => Attachment::inert(member()),
             Key::Fixed(aspects) => Attachment::new(AttachmentKind::Fixed(aspects), member()).part(part),
             Key::Unaffected => Attachment::inert(member()).part(part),
@@ -101,4 +101,4 @@ pub(crate) fn unknown_within(value: &Value, known: &[&str], part: Part) -> Vec<A
 pub(crate) struct LensKeys(pub ImageConvention);
 
 /// The aspects whose change invalidates a file's original lens keys.
-pub(crate) const LENSES: &[Aspect] = &[Aspect::Lenses, Aspect::Frames];
+pub(crate) const LENS_ASPECTS: &[Aspect] = &[Aspect::Lenses, Aspect::Frames];

@@ -37,7 +37,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         file_names: &["*.chan"],
-        probe_output: |hint| hint.stays(&["txt"]),
+        probe_output: |hint| hint.keeps_own_format(&["txt"]),
         ..WriteSupport::DEFAULT
     }),
 };
@@ -129,7 +129,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         }
         number::push_line(&mut text, b'\t', numbers);
     }
-    context.warn_of_shift(Pinhole::CenteredFy, max_pixel_error);
+    context.warn_of_pixel_shift(Pinhole::CenteredFy, max_pixel_error);
     let stored = context.write_output(|out| Ok(out.write_all(&text)?))?;
     // A zoom is written as a field of view, so it needs a lens.
     Ok(stored.with(Part::Zoom, !scene.lenses.is_empty()))

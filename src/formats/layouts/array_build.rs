@@ -185,7 +185,7 @@ fn pinholes(layout: &Layout, role: ArrayRole, scene: &Scene, context: &mut Write
             _ => return Err(no_size()),
         });
     }
-    context.warn_of_shift(Pinhole::Whole, pixel_shift);
+    context.warn_of_pixel_shift(Pinhole::Whole, pixel_shift);
     if let Some([width, height]) = layout.0.image_size
         && scene.lenses.iter().any(|lens| lens.size().is_some_and(|size| size != [width, height]))
     {

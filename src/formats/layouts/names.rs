@@ -21,7 +21,7 @@ pub(super) fn inverse_entry(key: &str) -> Option<usize> {
 
 /// Makes an error point to the file and line that define the layout.
 pub(super) fn at_definition(layout: &Layout, error: Error) -> Error {
-    let (file, line) = &layout.0.place;
+    let (file, line) = &layout.0.location;
     error.with_kind(ErrorKind::Data).within(format_args!("the layout `{layout}`")).in_file(file).at_line(*line)
 }
 

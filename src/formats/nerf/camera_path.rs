@@ -6,7 +6,7 @@ use crate::{
     Intrinsics, Pose, Result,
     convention::{Notation, PartialNotation},
     error::{Setting, message, notes::Notes, wording::quoted},
-    formats::common::json::{self, Key, LENSES},
+    formats::common::json::{self, Key, LENS_ASPECTS},
     io::{
         format::{
             Confidence, FormatDescriptor, FormatInfo, Pinhole, ReadContext, ReadSupport, Reader, Stored, WriteContext,
@@ -33,7 +33,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         file_names: &["camera_path*.json"],
-        probe_output: |hint| hint.stays(&["json"]),
+        probe_output: |hint| hint.keeps_own_format(&["json"]),
         requires: &[Part::Intrinsics],
         round_trips: &[Part::Keys, Part::FrameKeys],
         ..WriteSupport::DEFAULT
@@ -58,9 +58,9 @@ const KEYFRAME_KEYS: [&str; 7] =
 fn kind_of(key: &str) -> Key {
     match key {
         "camera_path" | "keyframes" | "camera_to_world" => Key::Read,
-        "camera_type" | "render_width" | "render_height" | "fov" | "aspect" => Key::Spells(LENSES),
-        "fps" => Key::Spells(&[Aspect::Times, Aspect::Frames]),
-        "seconds" => Key::Spells(&[Aspect::Times]),
+        "camera_type" | "render_width" | "render_height" | "fov" | "aspect" => Key::Original(LENS_ASPECTS),
+        "fps" => Key::Original(&[Aspect::Times, Aspect::Frames]),
+        "seconds" => Key::Original(&[Aspect::Times]),
         "is_cycle" | "smoothness_value" | "default_fov" | "default_transition_sec" | "render_time" => Key::Unaffected,
         _ => Key::Unknown,
     }

@@ -38,7 +38,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         file_names: &["cameras.json"],
-        probe_output: |hint| hint.stays(&["json"]),
+        probe_output: |hint| hint.keeps_own_format(&["json"]),
         requires: &[Part::Names, Part::Intrinsics],
         round_trips: &[Part::FrameKeys],
         ..WriteSupport::DEFAULT

@@ -37,7 +37,9 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     read: Some(ReadSupport { readers: &[Reader::Bytes { probe, read }], ..ReadSupport::DEFAULT }),
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
-        probe_output: |hint| hint.stays(&[]).max(Confidence::Certain.when(hint.is_own && hint.extension == "npz")),
+        probe_output: |hint| {
+            hint.keeps_own_format(&[]).max(Confidence::Certain.when(hint.is_own && hint.extension == "npz"))
+        },
         requires: &[Part::Intrinsics],
         round_trips: &[Part::Arrays],
         takes_full_lenses: true,

@@ -32,7 +32,7 @@ enum TransformKind {
 /// The step that applies or undoes the transform in `file`.
 ///
 /// This also sets the world of the scene's convention to the world that the step leads to.
-pub(crate) fn recorded_move(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Step> {
+pub(crate) fn recorded_step(file: &Path, undo: bool, scene: &mut Scene, target: Option<&Convention>) -> Result<Step> {
     let bytes = InputFiles(&mut scene.files).read_bytes(file);
     let parsed = bytes.and_then(|bytes| parse(&bytes, &mut scene.notes));
     let (kind, matrix) = parsed.map_err(|error| error.with_kind(ErrorKind::Data).in_file(file))?;

@@ -46,7 +46,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
-        probe_output: |hint| hint.stays(&["out"]).max(Confidence::Possible.when(hint.extension == "out")),
+        probe_output: |hint| hint.keeps_own_format(&["out"]).max(Confidence::Possible.when(hint.extension == "out")),
         requires: &[Part::Intrinsics],
         takes_full_lenses: true,
         ..WriteSupport::DEFAULT

@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::{
     ImageConvention, Intrinsics, Result,
     convention::PartialNotation,
-    formats::common::json::{self, Key, LENSES, LensKeys},
+    formats::common::json::{self, Key, LENS_ASPECTS, LensKeys},
     io::{
         format::{
             Confidence, FormatDescriptor, FormatInfo, Pinhole, ReadContext, ReadSupport, Reader, Stored, WriteContext,
@@ -29,7 +29,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     read: Some(ReadSupport { readers: &[Reader::Json { probe, read }], ..ReadSupport::DEFAULT }),
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
-        probe_output: |hint| hint.stays(&["json"]),
+        probe_output: |hint| hint.keeps_own_format(&["json"]),
         requires: &[Part::Intrinsics],
         round_trips: &[Part::Keys, Part::FrameKeys],
         ..WriteSupport::DEFAULT
@@ -47,7 +47,7 @@ fn kind_of(key: &str) -> Key {
     match key {
         "parameters" | "extrinsic" => Key::Read,
         "class_name" | "version_major" | "version_minor" => Key::Inert,
-        "intrinsic" => Key::Spells(LENSES),
+        "intrinsic" => Key::Original(LENS_ASPECTS),
         _ => Key::Unknown,
     }
 }
@@ -65,7 +65,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
         (None, Some(list)) => list.items()?.map(|extrinsic| (extrinsic, root.clone())).collect(),
         (None, None) => vec![(root.require("extrinsic")?, root.clone())],
     };
-    scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT.info))).tied_to(LENSES));
+    scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT.info))).tied_to(LENS_ASPECTS));
     let notation = context.notation(&FORMAT.info).transposed();
     for (extrinsic, node) in cameras {
         let Some(pose) = context.accept(notation.read_matrix(&extrinsic.numbers(&[16])?), &node)? else {

@@ -35,7 +35,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         file_names: &["*.log"],
-        probe_output: |hint| hint.stays(table::EXTENSIONS),
+        probe_output: |hint| hint.keeps_own_format(table::EXTENSIONS),
         round_trips: &[Part::Comments],
         ..WriteSupport::DEFAULT
     }),

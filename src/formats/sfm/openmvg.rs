@@ -99,7 +99,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     }
     model.scene.cloud.colors.clear();
     if !root.list("control_points")?.is_empty() {
-        model.leave("control_points");
+        model.note_unread("control_points");
     }
     model.finish(context)
 }

@@ -52,7 +52,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
 
 /// An input in another JSON format keeps that format, even if the output is called reconstruction.json.
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
-    hint.stays(&["json"])
+    hint.keeps_own_format(&["json"])
         .max(Confidence::Possible.when(hint.path.is_some_and(|path| path.ends_with("reconstruction.json"))))
 }
 
@@ -108,7 +108,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let rigs = ["rig_cameras", "rig_instances", "biases"];
     for key in rigs {
         if node.get(key).is_some() {
-            model.leave(key);
+            model.note_unread(key);
         }
     }
     model.scene.attached = json::attach(&node, &FORMAT, Part::Keys, |key| match key {

@@ -39,9 +39,9 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
 
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     let has_csv_columns = TableStyle::own(hint.scene, &FORMAT.info).is_some();
-    let as_own_format = OutputHint { is_own: has_csv_columns, ..*hint }.stays(table::EXTENSIONS);
+    let as_own_format = OutputHint { is_own: has_csv_columns, ..*hint }.keeps_own_format(table::EXTENSIONS);
     let lacks_poses = hint.scene.rows != Rows::Poses || hint.scene.frames.is_empty();
-    as_own_format.max(Confidence::Possible.when(lacks_poses && table::is_last_resort(hint)))
+    as_own_format.max(Confidence::Possible.when(lacks_poses && table::needs_text_fallback(hint)))
 }
 
 /// Any text that no other format claims is tried as a csv.
@@ -64,7 +64,7 @@ pub(crate) fn open(
             Some(columns) => columns.clone(),
             None => default_columns(&survey.head, context)?,
         };
-        Ok(Shape { is_free: true, ..columns.into() })
+        Ok(Shape { has_own_columns: true, ..columns.into() })
     };
     table::open(text, &FORMAT, shape, context)
 }

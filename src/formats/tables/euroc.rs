@@ -32,7 +32,8 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         writer: Some(Writer::Rows(write)),
         file_names: &["*.euroc"],
         probe_output: |hint| {
-            hint.stays(table::EXTENSIONS).max(Confidence::Certain.when(hint.is_own && hint.extension == "csv"))
+            hint.keeps_own_format(table::EXTENSIONS)
+                .max(Confidence::Certain.when(hint.is_own && hint.extension == "csv"))
         },
         round_trips: &[Part::Comments, Part::Covariances, Part::Columns, Part::Vectors],
         numbers_frames: true,

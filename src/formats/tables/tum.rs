@@ -42,7 +42,8 @@ const COLUMNS: &str = "timestamp,tx,ty,tz,qx,qy,qz,qw";
 /// Besides a tum file, a recording with timestamps is written as tum when the output is unspecified text.
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     let is_recorded = hint.source.is_some_and(|source| source.is_recording()) && hint.scene.is_timed();
-    hint.stays(table::EXTENSIONS).max(Confidence::Usual.when(is_recorded && table::is_last_resort(hint)))
+    hint.keeps_own_format(table::EXTENSIONS)
+        .max(Confidence::Usual.when(is_recorded && table::needs_text_fallback(hint)))
 }
 
 fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {

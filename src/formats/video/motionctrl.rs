@@ -31,7 +31,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         file_names: &["test_camera*.json"],
-        probe_output: |hint| hint.stays(&["json"]),
+        probe_output: |hint| hint.keeps_own_format(&["json"]),
         ..WriteSupport::DEFAULT
     }),
 };

@@ -29,7 +29,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     read: Some(ReadSupport { readers: &[Reader::Lines { probe, read }], ..ReadSupport::DEFAULT }),
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
-        probe_output: |hint| hint.stays(table::EXTENSIONS),
+        probe_output: |hint| hint.keeps_own_format(table::EXTENSIONS),
         requires: &[Part::Intrinsics],
         ..WriteSupport::DEFAULT
     }),
@@ -135,6 +135,6 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
             [fx, fy, cx, cy].into_iter().chain(unused).chain(context.notation.write_matrix(&frame.pose, 12)),
         );
     }
-    context.warn_of_shift(Pinhole::Whole, max_pixel_error);
+    context.warn_of_pixel_shift(Pinhole::Whole, max_pixel_error);
     context.write_output(|out| Ok(out.write_all(&text)?))
 }

@@ -45,7 +45,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         probe_output: |hint| {
-            hint.stays(&["json"])
+            hint.keeps_own_format(&["json"])
                 .max(Confidence::Possible.when(hint.path.is_some_and(|path| path.ends_with("camera_extrinsics.json"))))
         },
         world: WorldRule::Fixed("z up and centimetres"),

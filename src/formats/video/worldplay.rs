@@ -37,7 +37,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
-        probe_output: |hint| hint.stays(&["json"]),
+        probe_output: |hint| hint.keeps_own_format(&["json"]),
         round_trips: &[Part::FrameKeys],
         ..WriteSupport::DEFAULT
     }),

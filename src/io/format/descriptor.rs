@@ -145,7 +145,7 @@ pub(crate) struct OutputHint<'a> {
 
 impl OutputHint<'_> {
     /// Claims an output for the input's own format, if the output is a file with no extension or with one of these.
-    pub fn stays(&self, extensions: &[&str]) -> Confidence {
+    pub fn keeps_own_format(&self, extensions: &[&str]) -> Confidence {
         Confidence::Usual
             .when(self.is_own && !self.is_folder && (self.extension.is_empty() || extensions.contains(&self.extension)))
     }

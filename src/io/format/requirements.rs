@@ -139,7 +139,7 @@ impl WriteContext<'_> {
             max_shift = max_shift.max(shift);
             pinholes.push(kept.in_image(self.image));
         }
-        self.warn_of_shift(holds, max_shift);
+        self.warn_of_pixel_shift(holds, max_shift);
         Ok(pinholes)
     }
 
@@ -154,7 +154,7 @@ impl WriteContext<'_> {
 
     /// Like [`pinholes`](Self::pinholes), as fractions of the image, so that no size is needed.
     /// A focal length is `None` if the input gives only the other. `max_shift` is raised to the number of pixels that
-    /// a point moves, for [`warn_of_shift`](Self::warn_of_shift).
+    /// a point moves, for [`warn_of_pixel_shift`](Self::warn_of_pixel_shift).
     pub fn fractions(
         &mut self,
         scene: &Scene,
@@ -225,7 +225,7 @@ impl WriteContext<'_> {
     }
 
     /// Warns that a pinhole stands in for the lenses, if that moves a point by this many `pixels`.
-    pub fn warn_of_shift(&mut self, holds: Pinhole, pixels: f64) {
+    pub fn warn_of_pixel_shift(&mut self, holds: Pinhole, pixels: f64) {
         let lacks = match holds {
             Pinhole::Whole => "no distortion",
             Pinhole::Centered => "no distortion and no principal point",

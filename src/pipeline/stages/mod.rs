@@ -28,7 +28,7 @@ use crate::{
     Convention, Conversion, Error, Result, Scene,
     convert::conversion::Step,
     error::{Setting, message},
-    formats::recorded_move,
+    formats::recorded_step,
     scene::{Rows, Sequence},
 };
 pub(super) use lenses::size_from_images_and_check;
@@ -95,7 +95,7 @@ pub(super) fn run(
 
     let mut steps = Vec::new();
     if let Some(recorded) = plan.recorded() {
-        steps.push(recorded_move(&recorded.file, recorded.is_undone, scene, target)?);
+        steps.push(recorded_step(&recorded.file, recorded.is_undone, scene, target)?);
     }
     let origin = origin::resolve(scene, &plan.world, target, &mut steps)?;
     let conversion = convert::plan(scene, &plan.world, target, origin, &mut steps)?;

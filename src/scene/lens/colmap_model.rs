@@ -81,8 +81,9 @@ impl ColmapModel {
         match self {
             Self::SimpleRadial | Self::Radial if has_distortion => Self::Opencv,
             Self::SimplePinhole | Self::SimpleRadial | Self::Radial => Self::Pinhole,
-            Self::SimpleRadialFisheye | Self::RadialFisheye if has_distortion => Self::OpencvFisheye,
-            Self::SimpleFisheye | Self::SimpleRadialFisheye | Self::RadialFisheye => Self::Fisheye,
+            // Older versions of COLMAP have no `FISHEYE`, so only a model that is as new as it is becomes one.
+            Self::SimpleRadialFisheye | Self::RadialFisheye => Self::OpencvFisheye,
+            Self::SimpleFisheye => Self::Fisheye,
             Self::SimpleDivision if has_distortion => Self::Division,
             Self::SimpleDivision => Self::Pinhole,
             _ => self,

@@ -58,7 +58,7 @@ pub(super) fn read(table: Node<'_>, registry: &Registry) -> Result<Layout> {
         description: text(table, "description")?.unwrap_or_default(),
         source: text(table, "source")?.unwrap_or_default(),
         notes: text(table, "notes")?.unwrap_or_default(),
-        place: (file.into(), line),
+        location: (file.into(), line),
         fixed_notation: fixed_notation(table, convention.as_ref())?,
         convention,
         fingerprints: name_lists(table.get("identify"))?,

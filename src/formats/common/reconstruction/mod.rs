@@ -119,7 +119,7 @@ impl Reconstruction {
     }
 
     /// Records a part of the file that no output will have.
-    pub fn leave(&mut self, what: &str) {
+    pub fn note_unread(&mut self, what: &str) {
         if self.unread.len() < 100 && !self.unread.iter().any(|known| known == what) {
             self.unread.push(what.chars().filter(|c| !c.is_control()).take(100).collect());
         }

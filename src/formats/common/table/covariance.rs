@@ -21,8 +21,8 @@ fn kinds(stem: &str) -> Option<&'static [VectorKind]> {
         _ if POSITION.contains(&stem) => &[VectorKind::WORLD_LENGTH],
         "covbody" => &[VectorKind::BODY_LENGTH],
         // OpenVINS measures its error of orientation about the IMU's own axes.
-        "pr" | "covrotbody" => &[VectorKind::BODY_TURN],
-        "covrotworld" => &[VectorKind::WORLD_TURN],
+        "pr" | "covrotbody" => &[VectorKind::BODY_ANGULAR],
+        "covrotworld" => &[VectorKind::WORLD_ANGULAR],
         _ => return None,
     })
 }
@@ -31,9 +31,9 @@ fn kinds(stem: &str) -> Option<&'static [VectorKind]> {
 fn pair_of_kinds(stem: &str) -> Option<&'static [VectorKind]> {
     match stem {
         _ if stem.ends_with("posecovariance") || stem == "covariance" => {
-            Some(&[VectorKind::WORLD_LENGTH, VectorKind::WORLD_TURN])
+            Some(&[VectorKind::WORLD_LENGTH, VectorKind::WORLD_ANGULAR])
         }
-        "twistbodycovariance" => Some(&[VectorKind::BODY_LENGTH, VectorKind::BODY_TURN]),
+        "twistbodycovariance" => Some(&[VectorKind::BODY_LENGTH, VectorKind::BODY_ANGULAR]),
         _ => None,
     }
 }

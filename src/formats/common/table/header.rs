@@ -23,7 +23,7 @@ const ROTVECS: &[&str] = &["rvec", "rotvec"];
 
 /// The prefixes of a velocity, a gyroscope's bias and an accelerometer's bias.
 const IMU_STATE: [&[&str]; 3] = [&["vrsr", "v", "vel", "vworld"], &["bwrss", "bw", "bg"], &["barss", "ba"]];
-const IMU_KINDS: [VectorKind; 3] = [VectorKind::WORLD_LENGTH, VectorKind::BODY_TURN, VectorKind::BODY_LENGTH];
+const IMU_KINDS: [VectorKind; 3] = [VectorKind::WORLD_LENGTH, VectorKind::BODY_ANGULAR, VectorKind::BODY_LENGTH];
 
 /// Positions, velocities and angles that no convention describes.
 const OTHER_GEOMETRY: &str = "north east down up northing easting altitude alt lat lon latitude longitude vn ve vd vu \

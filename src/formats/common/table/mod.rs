@@ -46,12 +46,12 @@ pub(crate) struct Shape {
     /// The unit of the time column, if its label does not name one. With `None`, the unit is guessed.
     pub time_unit: Option<TimeUnit>,
     /// Whether the file chooses its own columns, as a csv does, instead of the format prescribing them.
-    pub is_free: bool,
+    pub has_own_columns: bool,
 }
 
 impl From<Columns> for Shape {
     fn from(columns: Columns) -> Self {
-        Self { columns, block_rows: 1, time_unit: None, is_free: false }
+        Self { columns, block_rows: 1, time_unit: None, has_own_columns: false }
     }
 }
 
@@ -140,7 +140,7 @@ pub(crate) fn is_source_of(scene: &Scene) -> bool {
 }
 
 /// Whether the output should be text (a `.txt` file, or no file), while the scene has no text format to go back to.
-pub(crate) fn is_last_resort(hint: &OutputHint<'_>) -> bool {
+pub(crate) fn needs_text_fallback(hint: &OutputHint<'_>) -> bool {
     let has_no_text = hint.source.is_none_or(|source| source.info.is_binary || source.is_recording())
         || hint.scene.sequence == Sequence::Clip;
     has_no_text && (hint.extension == "txt" || hint.path.is_none())

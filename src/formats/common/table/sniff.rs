@@ -43,7 +43,7 @@ pub(super) fn sniff(
             context.notes.warn(format!("the quaternion was read as `:{order}` says, against the names of its columns"));
         }
         // A csv keeps its columns, so it must be labelled as it was read.
-        if shape.is_free {
+        if shape.has_own_columns {
             labelled = columns.clone();
         }
     }
@@ -130,7 +130,7 @@ fn time_unit(shape: &Shape, columns: &mut Columns, head: &Head, context: &mut Re
     let Some(column) = columns.roles.iter().position(|&role| role == Role::Time) else { return TimeUnit::Seconds };
     let mut cells = head.rows.iter().filter_map(|row| row.get(column));
     let first = cells.clone().next().map_or("", String::as_str);
-    if shape.is_free && cells.all(|cell| Timestamp::parse(cell, TimeUnit::Seconds, true).is_none()) {
+    if shape.has_own_columns && cells.all(|cell| Timestamp::parse(cell, TimeUnit::Seconds, true).is_none()) {
         columns.roles[column] = Role::Other;
         context
             .notes

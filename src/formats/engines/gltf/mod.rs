@@ -44,7 +44,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write::write)),
         file_names: &["*.gltf", "*.glb"],
-        probe_output: |hint| hint.stays(&[]),
+        probe_output: |hint| hint.keeps_own_format(&[]),
         round_trips: &[Part::Clipping, Part::FrameKeys],
         world: WorldRule::Fixed("y up and metres"),
         ..WriteSupport::DEFAULT

@@ -20,7 +20,7 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Sto
         .iter()
         .map(|frame| super::camera::object(scene, frame, &mut max_pixel_error, context))
         .collect::<Result<Vec<_>>>()?;
-    context.warn_of_shift(Pinhole::CenteredFy, max_pixel_error);
+    context.warn_of_pixel_shift(Pinhole::CenteredFy, max_pixel_error);
     let direction = context.notation.direction;
     let poses: Vec<Isometry3<f64>> = scene
         .frames

@@ -46,7 +46,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         file_names: &["*.ply"],
-        probe_output: |hint| hint.stays(&[]),
+        probe_output: |hint| hint.keeps_own_format(&[]),
         requires: &[Part::Points],
         ..WriteSupport::DEFAULT
     }),

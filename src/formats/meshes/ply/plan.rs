@@ -21,7 +21,7 @@ impl Transform<'_> {
 
     /// The rotation of all the steps together, which may include a mirror.
     pub fn orthogonal_matrix(&self) -> Matrix3<f64> {
-        self.steps.iter().fold(Matrix3::identity(), |matrix, step| step.turn() * matrix)
+        self.steps.iter().fold(Matrix3::identity(), |matrix, step| step.world_matrix() * matrix)
     }
 
     pub fn mirrors(&self) -> bool {

@@ -30,7 +30,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write::write)),
         file_names: &["transforms*.json"],
-        probe_output: |hint| hint.stays(&["json"]),
+        probe_output: |hint| hint.keeps_own_format(&["json"]),
         requires: &[Part::Names, Part::Intrinsics],
         round_trips: &[Part::Keys, Part::FrameKeys],
         ..WriteSupport::DEFAULT

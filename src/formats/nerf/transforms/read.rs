@@ -4,7 +4,7 @@ use super::{Exported, FORMAT, FrameList, Timed, applied_transform, lens, points}
 use crate::{
     Error, Result,
     error::{Setting, message, wording::quoted},
-    formats::common::json::{self, Key, LENSES, LensKeys},
+    formats::common::json::{self, Key, LENS_ASPECTS, LensKeys},
     io::{format::ReadContext, syntax::json::Node},
     scene::{Aspect, Attachment, Frame, Naming, Part, Scene, Sequence, TimeUnit, Timestamp},
 };
@@ -20,7 +20,7 @@ fn kind_of(key: &str) -> Key {
         "offset" | "aabb" | "render_aabb" | "up" => Key::Fixed(&[Aspect::World]),
         "scale" | "depth_file_path" | "depth_path" | "integer_depth_scale" => Key::Fixed(&[Aspect::Scale]),
         "train_filenames" | "val_filenames" | "test_filenames" => Key::Fixed(&[Aspect::Names]),
-        _ if lens::KEYS.contains(&key) => Key::Spells(LENSES),
+        _ if lens::KEYS.contains(&key) => Key::Original(LENS_ASPECTS),
         _ => Key::Unknown,
     }
 }
@@ -59,7 +59,7 @@ pub(super) fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Sce
     }
     // If the size came from the `image_size` option, the file's own keys do not describe the whole lens.
     if context.options.image_size.is_none() || root.get("w").is_some() {
-        scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT.info))).tied_to(LENSES));
+        scene.attached.push(Attachment::inert(LensKeys(context.image(&FORMAT.info))).tied_to(LENS_ASPECTS));
     }
     scene.attached.push(Attachment::inert(lens::Loader::of(context.options.convention.as_ref())));
     applied_transform::read(root, &mut scene, context)?;

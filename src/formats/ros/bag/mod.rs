@@ -51,7 +51,7 @@ pub(crate) static MCAP: FormatDescriptor = FormatDescriptor {
         writer: Some(Writer::Whole(write::file)),
         folder_writer: Some(write::folder),
         file_names: &["*.mcap"],
-        probe_output: |hint| if hint.path.is_some() { hint.stays(&[]) } else { Confidence::No },
+        probe_output: |hint| if hint.path.is_some() { hint.keeps_own_format(&[]) } else { Confidence::No },
         numbers_frames: true,
         ..WriteSupport::DEFAULT
     }),

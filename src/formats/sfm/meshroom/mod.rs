@@ -42,7 +42,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         file_names: &["*.sfm"],
-        probe_output: |hint| hint.stays(&[]),
+        probe_output: |hint| hint.keeps_own_format(&[]),
         requires: &[Part::Names, Part::Intrinsics],
         round_trips: &[Part::FrameKeys],
         takes_full_lenses: true,
@@ -98,12 +98,12 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
             view_pose = view_pose.zip(mount).map(|(rig, mount)| {
                 Ok(CameraToWorld(rig?.camera_to_world().0.after(&mount?.camera_to_world().0)).into())
             });
-            model.leave("rigs, whose cameras each get their own pose");
+            model.note_unread("rigs, whose cameras each get their own pose");
         }
         cameras.insert(view.require("viewId")?.whole()?, model.cameras());
         let Some(frame) = model.camera(&path[folder_length..], view_pose, view, context)? else { continue };
         frame.attached = json::attach(view, &FORMAT, Part::FrameKeys, |key| match key {
-            "path" => Key::Spells(&[Aspect::Names]),
+            "path" => Key::Original(&[Aspect::Names]),
             "viewId" | "frameId" | "resectionId" => Key::Inert,
             "metadata" => Key::Unaffected,
             "poseId" | "intrinsicId" | "width" | "height" | "rigId" | "subPoseId" | "isPoseIndependant"
@@ -132,7 +132,7 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     let known = ["version", "views", "intrinsics", "poses", "rigs", "structure"];
     for key in root.object()?.keys() {
         if !known.contains(&key.as_str()) {
-            model.leave(key);
+            model.note_unread(key);
         }
     }
     model.finish(context)

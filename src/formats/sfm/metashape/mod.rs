@@ -34,7 +34,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write::write)),
         file_names: &["*.xml"],
-        probe_output: |hint| hint.stays(&[]),
+        probe_output: |hint| hint.keeps_own_format(&[]),
         requires: &[Part::Names, Part::Intrinsics],
         takes_full_lenses: true,
         world: WorldRule::LocalOrEarthFixed,

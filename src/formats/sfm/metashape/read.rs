@@ -68,17 +68,17 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
         }
         for name in camera.children().map(Element::name) {
             if !["transform", "rolling_shutter", "orientation"].contains(&name) {
-                model.leave(&format!("each camera's {name}"));
+                model.note_unread(&format!("each camera's {name}"));
             }
         }
     }
     for name in chunk.children().map(Element::name) {
         if !KNOWN.contains(&name) {
-            model.leave(name);
+            model.note_unread(name);
         }
     }
     if chunk.child("cameras").is_some_and(|cameras| cameras.child("group").is_some()) {
-        model.leave("groups");
+        model.note_unread("groups");
     }
 
     let is_geographic =

@@ -35,7 +35,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     write: Some(WriteSupport {
         writer: Some(Writer::Whole(write)),
         probe_output: |hint| {
-            hint.stays(&[]).max(Confidence::Certain.when(
+            hint.keeps_own_format(&[]).max(Confidence::Certain.when(
                 hint.extension == "csv" && hint.convention.map_or(hint.is_own, |to| to.name() == FORMAT.info.name),
             ))
         },
@@ -119,7 +119,7 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let direction = context.notation(&FORMAT.info).direction;
     for label in &labels {
         if column_index(label).is_none() {
-            model.leave(&label.text);
+            model.note_unread(&label.text);
         }
     }
     for (line, name, [_, x, y, z, heading, pitch, roll, focal, u, v, coefficients @ ..]) in rows {

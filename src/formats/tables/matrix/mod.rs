@@ -52,8 +52,9 @@ fn probe(text: &Text, context: &ReadContext<'_>) -> Confidence {
 
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     let has_poses = hint.scene.rows == Rows::Poses && !hint.scene.frames.is_empty();
-    let as_own_format = hint.stays(table::EXTENSIONS).max(Confidence::Usual.when(hint.is_own && hint.is_folder));
-    as_own_format.max(Confidence::Possible.when(has_poses && table::is_last_resort(hint)))
+    let as_own_format =
+        hint.keeps_own_format(table::EXTENSIONS).max(Confidence::Usual.when(hint.is_own && hint.is_folder));
+    as_own_format.max(Confidence::Possible.when(has_poses && table::needs_text_fallback(hint)))
 }
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {

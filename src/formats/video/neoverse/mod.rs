@@ -55,7 +55,7 @@ fn probe(root: &Node<'_>) -> Confidence {
 
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     let is_generated = hint.source.is_none() && hint.scene.sequence == Sequence::Clip;
-    hint.stays(&["json"]).max(Confidence::Usual.when(is_generated && hint.extension == "json"))
+    hint.keeps_own_format(&["json"]).max(Confidence::Usual.when(is_generated && hint.extension == "json"))
 }
 
 /// The keys that NeoVerse knows at the top of a file.
