@@ -151,7 +151,7 @@ def test_a_georeferenced_chunk_reaches_a_level_local_world(tmp_path):
     sample = SAMPLES / "metashape/wheat-ecef/doc.xml"
     assert "--origin auto" in reaxis("convert", sample, "-o", tmp_path / "transforms.json", code=2).stderr
     auto = reaxis("convert", sample, "--origin", "auto", "--to", "enu:axes=RDF", "--json")
-    place = auto.stderr.split("`--origin ")[2].split("`")[0]
+    place = auto.stderr.split("`--origin ")[-1].split("`")[0]
     tags = [camera.find("reference") for camera in ElementTree.parse(sample).iter("camera")]
     tagged = np.mean([[float(tag.get(axis)) for axis in "yx"] for tag in tags], axis=0)
     np.testing.assert_allclose(np.array(place.split(","), float)[:2], tagged, atol=5e-5)

@@ -100,6 +100,9 @@ fn are_whole_numbers(wanted: &[ListedTime]) -> bool {
 
 /// Times with a fraction are seconds. Whole numbers are in whichever unit puts them on the path.
 fn choose_unit(wanted: &[ListedTime], clock: &Clock, notes: &mut Notes) -> Result<TimeUnit> {
+        let Some(first_wanted) = wanted.first() else {
+        return Err(Error::data("found no times, expected one on each line"));
+    };
     let units = if are_whole_numbers(wanted) { &UNITS[..] } else { &UNITS[..1] };
     let count_on_path = |unit| wanted.iter().filter(|wanted| clock.locate(&wanted.time, unit).is_some()).count();
     let counts: Vec<usize> = units.iter().map(|&(unit, _)| count_on_path(unit)).collect();
@@ -110,8 +113,8 @@ fn choose_unit(wanted: &[ListedTime], clock: &Clock, notes: &mut Notes) -> Resul
     let Some(chosen) = counts.iter().position(|&count| 2 * count > highest) else {
         let [first, last] =
             [0, clock.times.len() - 1].map(|index| Timestamp::from_nanoseconds(clock.times[index]).seconds());
-        let found =
-            wanted.first().map_or("there are none".into(), |first| format!("the first is {}", first.time.digits()));
+                let found = format!("the first is {}", first_wanted.time.digits());
+
         let problem = format!("none of the times is on the path, which runs from {first} s to {last} s; {found}");
         return Err(Error::data(problem).with_hint(message!(
             "the two may be on different clocks; ",
