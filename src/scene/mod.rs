@@ -13,6 +13,7 @@ mod frame;
 mod interpolation;
 mod label;
 pub(crate) mod lens;
+mod lookup;
 mod pairing;
 mod parts;
 mod provenance;
@@ -31,6 +32,7 @@ pub use frame::Frame;
 
 pub(crate) use label::Label;
 pub(crate) use lens::{DistortionModel, Dropped, Lens, LensUnits, Terms, padded};
+pub(crate) use lookup::{GAP_FACTOR, PoseLookup};
 pub(crate) use pairing::{stem, without_extension};
 pub(crate) use parts::Part;
 pub(crate) use provenance::{ConventionHint, Naming, Provenance, Sequence};

@@ -25,6 +25,7 @@ mod owners;
 mod peers;
 mod photogrammetry;
 mod ply;
+mod recordings;
 mod refusals;
 mod registry;
 mod rig;

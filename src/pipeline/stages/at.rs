@@ -7,11 +7,8 @@ use crate::{
     Error, Result, Scene,
     error::{Setting, message, notes::Notes},
     io::input::InputFiles,
-    scene::{Naming, TimeUnit, Timestamp},
+    scene::{Frame, GAP_FACTOR, Naming, PoseLookup, TimeUnit, Timestamp},
 };
-
-/// A step between two poses is a gap if it is more than this many times the usual step.
-const GAP_FACTOR: i128 = 5;
 
 /// From the coarsest to the finest.
 const UNITS: [(TimeUnit, &str); 4] = [
@@ -51,20 +48,49 @@ pub(super) fn interpolate(scene: &mut Scene, source: &Path, shift_nanoseconds: i
     if source.is_dir() {
         wanted.sort_by_key(|wanted| wanted.time.nanoseconds());
     }
+    scene.sort_late_arrivals();
     scene.add_frames_along_curve();
     let Some(times) = scene.path_nanoseconds()? else {
         return Err(Error::usage(message!(Setting::At, " needs a path with times, and the input has none"))
             .with_hint(message!("give them with ", Setting::Fps, " or ", Setting::Times)));
     };
+    let lookup = scene.start_lookup();
+    let times = lookup.as_ref().map_or(times, |lookup| lookup.span().into());
     let clock = Clock { times, shift: shift_nanoseconds };
     let unit = choose_unit(&wanted, &clock, &mut scene.notes).map_err(|error| error.in_file(source))?;
     warn_of_odd_times(&wanted, &mut scene.notes);
 
+    let found = match lookup {
+        Some(lookup) => looked_up_frames(&*lookup, &wanted, &clock, unit, &mut scene.notes),
+        None => interpolated_frames(scene, &wanted, &clock, unit),
+    };
+    let (mut frames, mut outside) = (Vec::new(), Vec::new());
+    for (index, (frame, listed)) in found.into_iter().zip(&wanted).enumerate() {
+        match (frame, &listed.image) {
+            (Some(frame), Some(image)) => frames.push(frame.with_name(image)),
+            (Some(frame), None) => frames.push(frame),
+            (None, _) => outside.push(index),
+        }
+    }
+    if frames.is_empty() {
+        return Err(Error::data("the recording has no pose at any of the times").in_file(source));
+    }
+    if !outside.is_empty() {
+        let (left_out, count) = (outside.len(), wanted.len());
+        scene.notes.note(format!("left out, since they lie outside the path: {left_out} of the {count} times"));
+    }
+    scene.replace_frames(frames, outside);
+    scene.naming = if source.is_dir() { Naming::of_folder(source) } else { Naming::default() };
+    Ok(())
+}
+
+/// For each wanted time that is on the path, a frame between the two that are nearest to it.
+fn interpolated_frames(scene: &mut Scene, wanted: &[ListedTime], clock: &Clock, unit: TimeUnit) -> Vec<Option<Frame>> {
     let usual_step = clock.usual_step();
-    let (mut frames, mut outside, mut gaps) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, ListedTime { time, image, .. }) in wanted.iter().enumerate() {
+    let (mut frames, mut gaps) = (Vec::new(), Vec::new());
+    for ListedTime { time, .. } in wanted {
         let Some(now) = clock.locate(time, unit) else {
-            outside.push(index);
+            frames.push(None);
             continue;
         };
         let before = clock.times.partition_point(|&known| known <= now) - 1;
@@ -75,21 +101,34 @@ pub(super) fn interpolate(scene: &mut Scene, source: &Path, shift_nanoseconds: i
         }
         let fraction = (now - clock.times[before]) as f64 / step.max(1) as f64;
         let time = scene.frames[before].time.as_ref().map(|own| time.read_as(unit).in_unit(own.unit));
-        let frame = scene.frame_between(before, after, fraction, time);
-        frames.push(if let Some(image) = image { frame.with_name(image) } else { frame });
-    }
-
-    if !outside.is_empty() {
-        let (left_out, count) = (outside.len(), wanted.len());
-        scene.notes.note(format!("left out, since they lie outside the path: {left_out} of the {count} times"));
+        frames.push(Some(scene.frame_between(before, after, fraction, time)));
     }
     if let Some(&longest) = gaps.iter().max() {
         let [longest, usual] = [longest, usual_step].map(|time| time as f64 / 1e9);
         scene.notes.warn(format!("{} of the times fall in a gap of the path, of up to {longest:.3} s where {usual:.3} s is usual, so their poses are guesses", gaps.len()));
     }
-    scene.replace_frames(frames, outside);
-    scene.naming = if source.is_dir() { Naming::of_folder(source) } else { Naming::default() };
-    Ok(())
+    frames
+}
+
+/// For each wanted time at which the look-up has a pose, a frame with that pose.
+fn looked_up_frames(
+    lookup: &dyn PoseLookup,
+    wanted: &[ListedTime],
+    clock: &Clock,
+    unit: TimeUnit,
+    notes: &mut Notes,
+) -> Vec<Option<Frame>> {
+    let (indices, times): (Vec<usize>, Vec<i128>) = wanted
+        .iter()
+        .enumerate()
+        .filter_map(|(index, listed)| Some((index, clock.locate(&listed.time, unit)?)))
+        .unzip();
+    let mut frames = vec![None; wanted.len()];
+    for (index, pose) in indices.into_iter().zip(lookup.poses_at(&times, notes)) {
+        let time = Some(wanted[index].time.read_as(unit).in_unit(TimeUnit::Nanoseconds));
+        frames[index] = pose.map(|pose| Frame { time, ..Frame::new(pose) });
+    }
+    frames
 }
 
 fn are_whole_numbers(wanted: &[ListedTime]) -> bool {
@@ -100,7 +139,7 @@ fn are_whole_numbers(wanted: &[ListedTime]) -> bool {
 
 /// Times with a fraction are seconds. Whole numbers are in whichever unit puts them on the path.
 fn choose_unit(wanted: &[ListedTime], clock: &Clock, notes: &mut Notes) -> Result<TimeUnit> {
-        let Some(first_wanted) = wanted.first() else {
+    let Some(first_wanted) = wanted.first() else {
         return Err(Error::data("found no times, expected one on each line"));
     };
     let units = if are_whole_numbers(wanted) { &UNITS[..] } else { &UNITS[..1] };
@@ -113,7 +152,7 @@ fn choose_unit(wanted: &[ListedTime], clock: &Clock, notes: &mut Notes) -> Resul
     let Some(chosen) = counts.iter().position(|&count| 2 * count > highest) else {
         let [first, last] =
             [0, clock.times.len() - 1].map(|index| Timestamp::from_nanoseconds(clock.times[index]).seconds());
-                let found = format!("the first is {}", first_wanted.time.digits());
+        let found = format!("the first is {}", first_wanted.time.digits());
 
         let problem = format!("none of the times is on the path, which runs from {first} s to {last} s; {found}");
         return Err(Error::data(problem).with_hint(message!(

@@ -4,6 +4,7 @@ use crate::{Result, Scene, scene::Part};
 
 /// Spaces `count` frames evenly from the first to the last: in time, or else by their indices in the file.
 pub(super) fn resample(scene: &mut Scene, count: usize) -> Result<()> {
+    scene.sort_late_arrivals();
     scene.add_frames_along_curve();
     let clock = scene.path_nanoseconds()?;
     if scene.parts().contains(&Part::Rigs) {
@@ -33,6 +34,7 @@ pub(super) fn resample(scene: &mut Scene, count: usize) -> Result<()> {
             scene.frame_between(before, before + 1, fraction, time)
         });
     }
+    scene.look_up_poses(&mut frames);
     scene.replace_frames(frames, Vec::new());
     Ok(())
 }

@@ -47,12 +47,26 @@ fn listed(folder: &Path, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
     paths.iter().map(|path| Ok(uncompressed_name(Path::new(path.string()?)))).collect()
 }
 
-/// The name that the parts of a split recording share: `run_` for `run_0.mcap` and `run_1.mcap.zstd`.
-fn series_name(file: &Path, extension: &str) -> String {
-    uncompressed_name(&file.with_extension(""))
-        .trim_end_matches(extension)
-        .trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')
-        .to_owned()
+/// Whether the files are named as rosbag2 names the parts of one recording: `run_0.mcap`, `run_1.mcap` and so on.
+fn are_numbered_as_parts(files: &[PathBuf], extension: &str) -> bool {
+    let names: Vec<String> = files.iter().map(|file| uncompressed_name(file)).collect();
+    let Some(series) = names.first().and_then(|first| first.strip_suffix(&format!("_0.{extension}"))) else {
+        return false;
+    };
+    names.iter().enumerate().all(|(index, name)| *name == format!("{series}_{index}.{extension}"))
+}
+
+/// Adds a note if the metadata beside a file lists it as one of several parts.
+pub(super) fn note_other_parts(file: &Path, context: &mut ReadContext<'_>) {
+    let Some(folder) = file.parent().filter(|folder| folder.join(METADATA).is_file()) else { return };
+    let listed = listed(folder, context).unwrap_or_default();
+    if listed.len() > 1 && listed.contains(&uncompressed_name(file)) {
+        context.notes.note(format!(
+            "this is one of the {} parts of a recording; to read them all, name {}",
+            listed.len(),
+            folder.join(METADATA).display()
+        ));
+    }
 }
 
 fn uncompressed_name(file: &Path) -> String {
@@ -67,14 +81,24 @@ pub(super) fn read(path: &Path, extension: &str, context: &mut ReadContext<'_>) 
     let Some(first) = files.first() else {
         return Err(Error::data(format!("the folder holds no .{extension} file")));
     };
-    let series = series_name(first, extension);
-    let is_split = series.ends_with('_') && files.iter().all(|file| series_name(file, extension) == series);
-    if files.len() > 1 && !is_split && !files.iter().all(|file| listed.contains(&uncompressed_name(file))) {
-        return Err(Error::usage(format!(
-            "the folder holds {} recordings, and nothing says that they are one",
-            files.len()
-        ))
-        .with_hint(format!("name one of them, such as {}", first.display())));
+    if files.len() > 1
+        && let Some(unlisted) = files.iter().find(|file| !listed.contains(&uncompressed_name(file)))
+    {
+        let count = files.len();
+        if !are_numbered_as_parts(&files, extension) {
+            return Err(Error::usage(format!(
+                "the folder holds {count} recordings, and nothing says that they are one"
+            ))
+            .with_hint(format!("name one of them, such as {}", first.display())));
+        }
+        if listed.is_empty() {
+            context.notes.note(format!("read {count} files as one recording, since they are numbered as its parts"));
+        } else {
+            context.notes.warn(format!(
+                "{METADATA} does not list {}, which was read as a part of the recording because of its name",
+                quoted(&name_of(unlisted))
+            ));
+        }
     }
     if listed.len() > files.len()
         && let Some(missing) = listed.iter().find(|name| files.iter().all(|file| uncompressed_name(file) != **name))

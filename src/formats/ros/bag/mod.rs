@@ -107,6 +107,9 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut recording = Recording::new(context.options);
     let file = context.is_file.then_some(context.name);
     recording.scan(context.seekable(source)?, file, context.name, &mut context.notes)?;
+    if let Some(file) = file {
+        files::note_other_parts(file, context);
+    }
     recording.open(context)
 }
 

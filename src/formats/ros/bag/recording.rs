@@ -3,18 +3,20 @@
 use std::{
     collections::HashMap,
     io::{self, Read, Seek},
+    mem,
     path::Path,
 };
 
 use super::{
+    MCAP, RecordedNames, attachments,
     messages::{MessageKind, POSE_TYPES},
     spool::{SpoolWriter, SpooledMessage},
-    tf::Tree,
+    tf::{Tree, read_path},
     topic,
 };
 use crate::{
     Error, Result,
-    error::{Setting, message, notes::Notes, wording::quoted},
+    error::{Message, Setting, message, notes::Notes, wording::quoted},
     io::{
         format::{Opened, ReadContext, ReadOptions},
         syntax::{
@@ -25,6 +27,9 @@ use crate::{
         },
     },
 };
+
+/// A type of message that holds poses, and is not read.
+const PATH_TYPE: &str = "nav_msgs/Path";
 
 /// The poses that have been collected from the files of one recording.
 pub(super) struct Recording {
@@ -39,8 +44,16 @@ pub(super) struct Recording {
     is_cut_off: bool,
 }
 
+fn has_one_pose(topic: &Topic) -> bool {
+    MessageKind::of(topic).is_some_and(|kind| kind != MessageKind::Tf)
+}
+
 fn without_slashes(name: &str) -> &str {
     name.trim_start_matches('/')
+}
+
+fn without_static(name: &str) -> &str {
+    name.strip_suffix("_static").unwrap_or(name)
 }
 
 impl Listener for Recording {
@@ -48,9 +61,7 @@ impl Listener for Recording {
         let name = without_slashes(&topic.name);
         let is_wanted = match (MessageKind::of(&topic), &self.frames, self.wanted_topic.as_deref().map(without_slashes))
         {
-            (Some(MessageKind::Tf), Some(_), wanted) => {
-                name.strip_suffix("_static").unwrap_or(name) == wanted.unwrap_or("tf") || name == "tf_static"
-            }
+            (Some(MessageKind::Tf), Some(_), _) => self.is_followed(&topic),
             (None | Some(MessageKind::Tf), ..) | (_, Some(_), _) => false,
             // If no topic was chosen, all are collected, so that an error can say how many messages each has.
             (Some(_), None, wanted) => wanted.is_none_or(|wanted| wanted == name),
@@ -88,6 +99,12 @@ impl Recording {
             tree: Tree::default(),
             is_cut_off: false,
         }
+    }
+
+    /// Whether a tf topic is one of those that the frames are looked up in.
+    fn is_followed(&self, topic: &Topic) -> bool {
+        let name = without_slashes(&topic.name);
+        without_static(name) == self.wanted_topic.as_deref().map_or("tf", without_slashes) || name == "tf_static"
     }
 
     /// Adds one file, in any container format. `path` is where the same bytes are on disk, if they are.
@@ -128,23 +145,15 @@ impl Recording {
 
     /// Returns the path between the two chosen frames, or else the poses of the chosen topic or of the only topic.
     pub fn open(mut self, context: &mut ReadContext<'_>) -> Result<Opened> {
-        if let Some(frames) = &self.frames {
-            if self.tree.is_empty() {
-                let problem = Error::data(message!(
-                    "found no transform on /tf or /tf_static, or on the ",
-                    Setting::Topic,
-                    " in their place"
-                ));
-                return Err(self.with_topic_list(problem, |kind| kind == MessageKind::Tf));
-            }
-            return self.tree.path(frames, context).map(Into::into);
+        if let Some(frames) = self.frames.clone() {
+            return self.follow_tf(&frames, context);
         }
         let with_poses: Vec<usize> = (0..self.topics.len()).filter(|&index| !self.topics[index].1.is_empty()).collect();
         let [index] = with_poses[..] else {
-            let problem = match (&self.wanted_topic, with_poses.len()) {
-                (Some(wanted), 0) => Error::usage(format!("{} has no {POSE_TYPES}", quoted(wanted))),
-                (None, 0) => Error::usage(format!("no topic has a {POSE_TYPES}")),
-                (_, count) => Error::usage(format!("{count} topics have poses")),
+            let problem = if with_poses.is_empty() {
+                Error::usage(self.why_no_poses())
+            } else {
+                Error::usage(format!("{} topics have poses", with_poses.len()))
             };
             return Err(self.with_topic_list(problem, |_| true));
         };
@@ -153,6 +162,52 @@ impl Recording {
             context.notes.note(format!("read {}, the only topic with poses", quoted(&topic.name)));
         }
         topic::open(topic, messages, self.spool.into_reader()?, context)
+    }
+
+    fn follow_tf(mut self, frames: &[String; 2], context: &mut ReadContext<'_>) -> Result<Opened> {
+        if self.tree.is_empty() {
+            let topic = quoted(self.wanted_topic.as_deref().unwrap_or("/tf"));
+            let problem = Error::data(format!("found no valid transform on {topic} or `/tf_static`"));
+            return Err(self.with_topic_list(problem, |kind| kind == MessageKind::Tf));
+        }
+        let direction = context.notation(&MCAP.info).direction;
+        let path = read_path(mem::take(&mut self.tree), frames, direction, &mut context.notes);
+        let mut scene = path.map_err(|error| match self.other_tf_hint() {
+            Some(hint) => error.with_hint(hint),
+            None => error,
+        })?;
+        let [parent, child] = frames;
+        scene.attached.0.extend(attachments(RecordedNames { topic: None, parent: parent.clone() }, child));
+        Ok(scene.into())
+    }
+
+    /// Suggests a tf topic that was not followed, such as one in a namespace.
+    fn other_tf_hint(&self) -> Option<Message> {
+        let is_other = |topic: &&Topic| MessageKind::of(topic) == Some(MessageKind::Tf) && !self.is_followed(topic);
+        let other = self.topics.iter().map(|(topic, _)| topic).find(is_other)?;
+        Some(message!("follow another tf topic with ", Setting::Topic.to(without_static(&other.name))))
+    }
+
+    /// Whether the user has named this topic, or has named none.
+    fn is_chosen(&self, topic: &Topic) -> bool {
+        self.wanted_topic.as_deref().is_none_or(|wanted| without_slashes(wanted) == without_slashes(&topic.name))
+    }
+
+    fn chosen_topics(&self) -> impl Iterator<Item = &Topic> {
+        self.topics.iter().map(|(topic, _)| topic).filter(|topic| self.is_chosen(topic))
+    }
+
+    fn why_no_poses(&self) -> String {
+        if let Some(topic) = self.chosen_topics().find(|topic| has_one_pose(topic)) {
+            return format!("{} has no messages", quoted(&topic.name));
+        }
+        match (self.chosen_topics().find(|topic| topic.kind == PATH_TYPE), &self.wanted_topic) {
+            (Some(path), _) => {
+                format!("{} is a `{PATH_TYPE}`, which is not read, expected {POSE_TYPES}", quoted(&path.name))
+            }
+            (None, Some(wanted)) => format!("{} has no {POSE_TYPES}", quoted(wanted)),
+            (None, None) => format!("no topic has a {POSE_TYPES}"),
+        }
     }
 
     /// Adds a list of topics and a hint to an error. It lists the topics whose kind passes `test`, or all if none does.
@@ -165,29 +220,45 @@ impl Recording {
             if !has_useful {
                 lines += &format!(" in {}", quoted(&topic.encoding));
             }
-            let is_counted = self.wanted_topic.is_none()
-                && self.frames.is_none()
-                && MessageKind::of(topic).is_some_and(|kind| kind != MessageKind::Tf);
-            if is_counted {
+            if self.wanted_topic.is_none() && self.frames.is_none() && has_one_pose(topic) {
                 lines += &format!(", {} messages", messages.len());
             }
         }
         let state = if self.is_cut_off { "was cut off, and has" } else { "has" };
         let lines = if lines.is_empty() { " no topic" } else { &lines };
         let error = Error::of_kind(problem.kind(), message!(problem.problem(), "; the recording {state}:{lines}"));
-        let kinds = || self.topics.iter().filter_map(|(topic, _)| MessageKind::of(topic));
-        let has_poses = kinds().any(|kind| kind != MessageKind::Tf);
-        let has_tf = kinds().any(|kind| kind == MessageKind::Tf);
-        match (has_poses, has_tf) {
-            (true, true) => error.with_hint(message!(
+        match self.hint() {
+            Some(hint) => error.with_hint(hint),
+            None => error,
+        }
+    }
+
+    /// Says what else could be read, leaving out whatever has just been found empty.
+    fn hint(&self) -> Option<Message> {
+        let may_have_poses = |(topic, messages): &(Topic, Vec<SpooledMessage>)| {
+            let was_collected = self.frames.is_none() && self.is_chosen(topic);
+            has_one_pose(topic) && !(was_collected && messages.is_empty())
+        };
+        let with_poses = self.topics.iter().find(|entry| may_have_poses(entry));
+        if self.frames.is_some() {
+            return self.other_tf_hint().or_else(|| {
+                let (topic, _) = with_poses?;
+                Some(message!("leave out ", Setting::Frames, ", and read poses with ", Setting::Topic.to(&topic.name)))
+            });
+        }
+        let has_tf = self.topics.iter().any(|(topic, _)| MessageKind::of(topic) == Some(MessageKind::Tf));
+        match (with_poses.is_some(), has_tf) {
+            (true, true) => Some(message!(
                 "choose one with ",
                 Setting::Topic,
                 ", or follow tf with ",
                 Setting::Frames.like("PARENT,CHILD")
             )),
-            (true, false) => error.with_hint(message!("choose one with ", Setting::Topic)),
-            (false, true) => error.with_hint(message!("follow tf with ", Setting::Frames.like("PARENT,CHILD"))),
-            (false, false) => error,
+            (true, false) => Some(message!("choose one with ", Setting::Topic)),
+            (false, true) => Some(message!("follow tf with ", Setting::Frames.like("PARENT,CHILD"))),
+            (false, false) => self.chosen_topics().any(|topic| topic.kind == PATH_TYPE).then(|| {
+                "save the poses of its last message as lines of `time x y z qx qy qz qw`, and convert that file".into()
+            }),
         }
     }
 }

@@ -20,6 +20,9 @@ use crate::{
 
 const MESSAGES_PER_CHUNK: usize = 1024;
 
+const SECOND_NANOSECONDS: u64 = 1_000_000_000;
+const DAY_NANOSECONDS: u64 = 86_400 * SECOND_NANOSECONDS;
+
 struct TopicReader {
     topic: Topic,
     kind: MessageKind,
@@ -70,6 +73,7 @@ pub(super) fn open(
     };
     let attached = attachments(names, child_name).into();
     let mut scene = Scene { columns: Some(reader.codec.columns.clone()), attached, ..Scene::default() };
+    scene.mark_order_of_arrival();
     reader.frames = (parent, child);
     reader.refill()?;
     reader.read_chunk(&mut |frame: &mut Frame| scene.frames.push(frame.clone()))?;
@@ -82,6 +86,15 @@ pub(super) fn open(
 impl TopicReader {
     fn location(&self, index: usize) -> String {
         format!("{}, message {index}", quoted(&self.topic.name))
+    }
+
+    /// Whether a first stamp of 0 may be a real time, as in a simulation. It is not if the second stamp is much later
+    /// than the time between the two messages explains.
+    fn may_start_at_zero(&mut self) -> bool {
+        let [first, second, ..] = self.messages[..] else { return true };
+        let elapsed = second.log_nanoseconds - first.log_nanoseconds;
+        let latest = elapsed.saturating_mul(2).saturating_add(SECOND_NANOSECONDS).min(DAY_NANOSECONDS);
+        self.stamped(1).is_ok_and(|second| second.nanoseconds.unsigned_abs() <= latest)
     }
 
     fn stamped(&mut self, index: usize) -> Result<Stamped> {
@@ -111,7 +124,7 @@ impl RowReader for TopicReader {
                     quoted(&self.topic.name)
                 ));
             }
-            if nanoseconds == 0 && index > 0 {
+            if nanoseconds == 0 && (index > 0 || !self.may_start_at_zero()) {
                 self.notes.warn(message!(
                     "some headers have no stamp, so their time is 0; ",
                     Setting::Fps,

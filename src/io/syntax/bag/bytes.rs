@@ -2,16 +2,23 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
+use crc32fast::Hasher;
+
 use crate::{
     Error, Result,
     error::wording::quoted,
     io::{limits::MAX_BAG_RECORD_BYTES, syntax::npz::Seekable},
 };
 
+/// To keep a checksum, up to this many unwanted bytes of a file are read. More, such as an image, are skipped.
+const LONGEST_CHECKED_SKIP_BYTES: u64 = 1 << 16;
+
 pub(crate) struct Bytes<'a> {
     source: Source<'a>,
     /// The offset of the next byte.
     pub position: u64,
+    /// The CRC-32 of the bytes since [`start_checksum`](Self::start_checksum), as long as all of them have been read.
+    checksum: Option<Hasher>,
 }
 
 enum Source<'a> {
@@ -28,7 +35,7 @@ impl<'a> Bytes<'a> {
     pub fn of_file(mut file: Box<dyn Seekable>) -> Result<Self> {
         let length = file.seek(SeekFrom::End(0))?;
         file.rewind()?;
-        Ok(Self { source: Source::File(BufReader::new(file), length), position: 0 })
+        Ok(Self { source: Source::File(BufReader::new(file), length), position: 0, checksum: None })
     }
 
     pub fn decompressing(compressed: impl Read + 'a, compression: &str) -> Result<Self> {
@@ -43,7 +50,7 @@ impl<'a> Bytes<'a> {
                 )));
             }
         };
-        Ok(Self { source: Source::Stream(BufReader::with_capacity(1 << 17, stream)), position: 0 })
+        Ok(Self { source: Source::Stream(BufReader::with_capacity(1 << 17, stream)), position: 0, checksum: None })
     }
 
     /// The length of a file. A stream has none, and cannot [`go_to`](Self::go_to) an earlier position.
@@ -62,24 +69,40 @@ impl<'a> Bytes<'a> {
         Ok(self.reader().fill_buf()?.is_empty())
     }
 
+    pub fn start_checksum(&mut self) {
+        self.checksum = Some(Hasher::new());
+    }
+
+    /// The checksum, unless some bytes were skipped.
+    pub fn finish_checksum(&mut self) -> Option<u32> {
+        self.checksum.take().map(Hasher::finalize)
+    }
+
     /// Moves to an offset. A stream can only move forward.
     pub fn go_to(&mut self, target: u64) -> Result<()> {
-        match &mut self.source {
+        let is_near = target.checked_sub(self.position).is_some_and(|count| count <= LONGEST_CHECKED_SKIP_BYTES);
+        let reader: &mut dyn BufRead = match &mut self.source {
             Source::File(_, length) if target > *length => return Err(cut_off()),
+            Source::File(file, _) if is_near && self.checksum.is_some() => file,
             Source::File(file, _) => {
                 file.seek_relative(target as i64 - self.position as i64)?;
                 self.position = target;
+                self.checksum = None;
+                return Ok(());
             }
-            Source::Stream(stream) => {
-                while self.position < target {
-                    let count = (stream.fill_buf()?.len() as u64).min(target - self.position);
-                    if count == 0 {
-                        return Err(cut_off());
-                    }
-                    stream.consume(count as usize);
-                    self.position += count;
-                }
+            Source::Stream(stream) => stream,
+        };
+        while self.position < target {
+            let buffer = reader.fill_buf()?;
+            let count = (buffer.len() as u64).min(target - self.position) as usize;
+            if count == 0 {
+                return Err(cut_off());
             }
+            if let Some(checksum) = &mut self.checksum {
+                checksum.update(&buffer[..count]);
+            }
+            reader.consume(count);
+            self.position += count as u64;
         }
         Ok(())
     }
@@ -124,6 +147,9 @@ impl<'a> Bytes<'a> {
 impl Read for Bytes<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.reader().read(buffer)?;
+        if let Some(checksum) = &mut self.checksum {
+            checksum.update(&buffer[..count]);
+        }
         self.position += count as u64;
         Ok(count)
     }

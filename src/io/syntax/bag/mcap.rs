@@ -5,7 +5,9 @@ use std::{
     io::{Read, Write},
 };
 
-use super::{Bytes, End, Listener, Topic, allow_cut_off, require_magic};
+use super::{
+    Bytes, End, Listener, Topic, USE_ANOTHER_COPY, allow_cut_off, chunk_error, is_decompression_error, require_magic,
+};
 use crate::{Error, Result};
 
 pub(crate) const MAGIC: &[u8; 8] = b"\x89MCAP0\r\n";
@@ -32,16 +34,31 @@ struct Scan<'a> {
     channels: HashMap<[u8; 2], Option<usize>>,
     /// Whether the summary has listed every channel, so that no chunk has to be decompressed to discover one.
     knows_all_channels: bool,
+    /// Whether the file is known to end with the closing magic bytes.
+    is_closed: bool,
 }
 
 pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result<End> {
     require_magic(bytes, MAGIC, || Error::data("the file does not start as an MCAP recording does"))?;
-    let mut scan = Scan { listener, schemas: HashMap::new(), channels: HashMap::new(), knows_all_channels: false };
+    let mut scan = Scan {
+        listener,
+        schemas: HashMap::new(),
+        channels: HashMap::new(),
+        knows_all_channels: false,
+        is_closed: false,
+    };
     if let Some(length) = bytes.length() {
         scan.knows_all_channels = scan.summary(bytes, length).is_ok() && !scan.channels.is_empty();
         bytes.go_to(MAGIC.len() as u64)?;
     }
-    allow_cut_off(scan.records(bytes, u64::MAX, false))
+    allow_cut_off(scan.records(bytes, u64::MAX, false)).map_err(|error| {
+        if bytes.length().is_some() || !is_decompression_error(&error) {
+            return error;
+        }
+        Error::data(format!("the file is damaged, and cannot be decompressed beyond {} bytes", bytes.position))
+            .with_hint(USE_ANOTHER_COPY)
+            .caused_by(error)
+    })
 }
 
 impl Scan<'_> {
@@ -50,8 +67,8 @@ impl Scan<'_> {
         bytes.go_to(length.saturating_sub(TRAILER_BYTES))?;
         let start = bytes.u64()?;
         let _summary_offsets_and_checksum = bytes.array::<12>()?;
-        let closing_magic = bytes.array()?;
-        if start > 0 && closing_magic == *MAGIC {
+        self.is_closed = bytes.array()? == *MAGIC;
+        if start > 0 && self.is_closed {
             bytes.go_to(start)?;
             // The opcodes 8 to 14 are the indexes, statistics and similar records, which are skipped.
             while let ([opcode @ (SCHEMA | CHANNEL | 8..=14)], length) = (bytes.array()?, bytes.u64()?) {
@@ -66,13 +83,18 @@ impl Scan<'_> {
     /// Reads records up to `end`, or to the end of the data.
     fn records(&mut self, bytes: &mut Bytes<'_>, end: u64, is_in_chunk: bool) -> Result<End> {
         while bytes.position < end {
+            let start = bytes.position;
             let ([opcode], length) = (bytes.array()?, bytes.u64()?);
             let record_end = bytes.position.saturating_add(length);
+            if record_end > end {
+                return Err(Error::data("it is damaged, and ends within a record"));
+            }
             match opcode {
                 0 => return Ok(End::CutOff),
                 DATA_END | FOOTER => return Ok(End::Whole),
                 CHUNK if !is_in_chunk => {
-                    if self.chunk(bytes, record_end)? == End::CutOff {
+                    let chunk = self.chunk(bytes, record_end);
+                    if chunk.map_err(|error| chunk_error(error, bytes, start, self.is_closed))? == End::CutOff {
                         return Ok(End::CutOff);
                     }
                 }
@@ -116,12 +138,12 @@ impl Scan<'_> {
     fn chunk(&mut self, bytes: &mut Bytes<'_>, end: u64) -> Result<End> {
         let _times = bytes.array::<16>()?;
         let uncompressed_length = bytes.u64()?;
-        let _checksum = bytes.u32()?;
+        let checksum = u32::from_le_bytes(bytes.array()?);
         let compression = bytes.text()?;
         let length = bytes.u64()?;
         let start = bytes.position;
         if compression.is_empty() {
-            return self.records(bytes, start.saturating_add(length), true);
+            return self.checked_records(bytes, start.saturating_add(length), checksum);
         }
         if self.knows_all_channels {
             if self.is_unwanted(bytes, end).unwrap_or(false) {
@@ -129,7 +151,32 @@ impl Scan<'_> {
             }
             bytes.go_to(start)?;
         }
-        self.records(&mut Bytes::decompressing(bytes.take(length), &compression)?, uncompressed_length, true)
+        let mut content = Bytes::decompressing(bytes.take(length), &compression)?;
+        let outcome = self.checked_records(&mut content, uncompressed_length, checksum)?;
+        // A decompressor compares its own checksum only when it reaches the end.
+        if outcome == End::Whole && !content.is_at_end()? {
+            return Err(Error::data(format!("it is damaged, and holds more than its {uncompressed_length} bytes")));
+        }
+        Ok(outcome)
+    }
+
+    /// Reads a chunk's records, and compares its checksum unless some bytes were skipped. A checksum of 0 means none.
+    fn checked_records(&mut self, bytes: &mut Bytes<'_>, end: u64, expected: u32) -> Result<End> {
+        if expected != 0 {
+            bytes.start_checksum();
+        }
+        if self.records(bytes, end, true)? == End::CutOff && !self.is_closed {
+            return Ok(End::CutOff);
+        }
+        if bytes.position < end {
+            return Err(Error::data("it is damaged, and holds a record that cannot be in a chunk"));
+        }
+        match bytes.finish_checksum() {
+            Some(found) if found != expected => {
+                Err(Error::data(format!("it is damaged: its checksum is {found:08x}, expected {expected:08x}")))
+            }
+            _ => Ok(End::Whole),
+        }
     }
 
     /// Whether the message indexes after a chunk show that it contains only channels that are not wanted.

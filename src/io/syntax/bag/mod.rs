@@ -22,6 +22,8 @@ use crate::{Error, ErrorKind, Result, io::limits::MAX_BAG_RECORD_BYTES};
 /// The first bytes of a Zstandard stream.
 pub(crate) const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
 
+const USE_ANOTHER_COPY: &str = "use another copy of the recording";
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Topic {
     pub name: String,
@@ -52,6 +54,33 @@ fn allow_cut_off(scan: Result<End>) -> Result<End> {
         Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::UnexpectedEof) => Ok(End::CutOff),
         other => other,
     }
+}
+
+/// Whether an error is of a kind that a decompressor gives for bad data.
+fn is_decompression_error(error: &Error) -> bool {
+    use io::ErrorKind::{InvalidData, InvalidInput, Other};
+    matches!(error.kind(), ErrorKind::Io(InvalidData | InvalidInput | Other))
+}
+
+/// Gives a place and a hint to an error from within the chunk whose record starts at `start`. In a recording that
+/// `is_closed`, a chunk that ends too soon is damaged. In any other, that is where the recording was cut off.
+fn chunk_error(error: Error, bytes: &Bytes<'_>, start: u64, is_closed: bool) -> Error {
+    let error = match error.kind() {
+        ErrorKind::Io(io::ErrorKind::UnexpectedEof) if is_closed => {
+            Error::data("it is damaged, and ends within a record").caused_by(error)
+        }
+        _ if is_decompression_error(&error) => {
+            Error::data("it is damaged, and cannot be decompressed").caused_by(error)
+        }
+        ErrorKind::Io(_) => return error,
+        _ => error,
+    };
+    if bytes.length().is_none() {
+        return error.within(format!("the chunk at byte {start} of the decompressed file")).with_hint(USE_ANOTHER_COPY);
+    }
+    error
+        .within(format!("the chunk at byte {start}"))
+        .with_hint(format!("{USE_ANOTHER_COPY}, or copy its first {start} bytes to a file to read what comes before"))
 }
 
 /// Reads the first bytes of a container, and fails with `mismatch` unless they are `magic`.

@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, io::Read};
 
-use super::{Bytes, End, Listener, Topic, allow_cut_off, require_magic};
+use super::{Bytes, End, Listener, Topic, allow_cut_off, chunk_error, require_magic};
 use crate::{Error, Result};
 
 pub(crate) const MAGIC: &[u8; 13] = b"#ROSBAG V2.0\n";
@@ -70,6 +70,7 @@ pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result
 impl Scan<'_> {
     fn records(&mut self, bytes: &mut Bytes<'_>, end: u64, is_in_chunk: bool) -> Result<()> {
         while bytes.position < end && !bytes.is_at_end()? {
+            let record_start = bytes.position;
             let header = Fields(bytes.length_prefixed()?);
             let length = bytes.u32()?;
             let start = bytes.position;
@@ -96,7 +97,10 @@ impl Scan<'_> {
                     _ if self.is_unwanted(bytes, record_end).unwrap_or(false) => {}
                     compression => {
                         bytes.go_to(start)?;
-                        self.records(&mut Bytes::decompressing(bytes.take(length), compression)?, u64::MAX, true)?;
+                        let is_closed = bytes.length().is_some_and(|length| length >= self.index_position);
+                        let read = Bytes::decompressing(bytes.take(length), compression)
+                            .and_then(|mut content| self.records(&mut content, u64::MAX, true));
+                        read.map_err(|error| chunk_error(error, bytes, record_start, is_closed))?;
                     }
                 },
                 _ => {}

@@ -1,0 +1,94 @@
+//! What a recording knows about time besides its frames: its poses at any time, and that messages may arrive late.
+
+use std::sync::Arc;
+
+use super::{Aspect, Attachment, Frame, Scene, attached::Payload};
+use crate::{Pose, error::notes::Notes};
+
+/// A step between two poses is a gap if it is more than this many times the usual step.
+pub(crate) const GAP_FACTOR: i128 = 5;
+
+/// Poses that are known more exactly than by interpolating between the frames. Times are in nanoseconds.
+pub(crate) trait PoseLookup: Payload {
+    /// The first and the last time that has a pose.
+    fn span(&self) -> [i128; 2];
+
+    /// The pose at each time, if there is one. It warns of poses that are guesses.
+    fn poses_at(&self, times: &[i128], notes: &mut Notes) -> Vec<Option<Pose>>;
+}
+
+#[derive(Debug)]
+struct AttachedLookup {
+    lookup: Arc<dyn PoseLookup>,
+    frame_notes: Notes,
+}
+
+/// Marks frames that are in the order in which they were received, and that each have their own stamp.
+#[derive(Debug)]
+struct OrderOfArrival;
+
+impl Scene {
+    /// `frame_notes` are added to the scene's notes, and are taken back if the look-up replaces the frames.
+    pub(crate) fn attach_lookup(&mut self, lookup: impl PoseLookup, frame_notes: Notes) {
+        self.notes.extend(frame_notes.0.iter().cloned());
+        let attachment = Attachment::inert(AttachedLookup { lookup: Arc::new(lookup), frame_notes });
+        self.attached.push(attachment.tied_to(&[Aspect::Geometry, Aspect::Times, Aspect::Frames]));
+    }
+
+    /// The look-up, for a caller that is about to replace the frames with its poses.
+    pub(crate) fn start_lookup(&mut self) -> Option<Arc<dyn PoseLookup>> {
+        let AttachedLookup { lookup, frame_notes } = self.attached.payload()?;
+        self.notes.0.retain(|note| !frame_notes.0.contains(note));
+        Some(Arc::clone(lookup))
+    }
+
+    /// Gives new frames the poses that the look-up has at their times, if the scene has one.
+    pub(crate) fn look_up_poses(&mut self, frames: &mut [Frame]) {
+        let Some(times) = nanoseconds_of(frames) else { return };
+        let Some(lookup) = self.start_lookup() else { return };
+        let mut unknown = 0;
+        for (frame, pose) in frames.iter_mut().zip(lookup.poses_at(&times, &mut self.notes)) {
+            match pose {
+                Some(pose) => frame.pose = pose,
+                None => unknown += 1,
+            }
+        }
+        if unknown > 0 {
+            self.notes.warn(format!("the recording has no pose at {unknown} of the times, so their poses are guesses"));
+        }
+    }
+
+    pub(crate) fn mark_order_of_arrival(&mut self) {
+        self.attached.push(Attachment::inert(OrderOfArrival).tied_to(&[Aspect::Times]));
+    }
+
+    /// Sorts the frames by their stamps, if they are in the order of arrival.
+    pub(crate) fn sort_late_arrivals(&mut self) {
+        if self.attached.payload::<OrderOfArrival>().is_none() {
+            return;
+        }
+        let Some(times) = nanoseconds_of(&self.frames).filter(|times| !times.is_sorted()) else { return };
+        let (mut latest, mut longest_delay) = (times[0], 0);
+        for &time in &times {
+            latest = latest.max(time);
+            longest_delay = longest_delay.max(latest - time);
+        }
+        let mut steps: Vec<i128> = times.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
+        steps.sort_unstable();
+        if longest_delay > GAP_FACTOR * steps[(steps.len() - 1) / 2] {
+            self.notes.warn(format!(
+                "the messages were sorted by their stamps, which go back by up to {:.3} s; if the clock restarted, \
+                 two runs are now mixed",
+                longest_delay as f64 / 1e9
+            ));
+        } else {
+            self.notes.note("the messages were sorted by their stamps, since some arrived out of order");
+        }
+        self.frames.sort_by_cached_key(|frame| frame.time.as_ref().map(super::Timestamp::nanoseconds));
+        self.gaps.clear();
+    }
+}
+
+fn nanoseconds_of(frames: &[Frame]) -> Option<Vec<i128>> {
+    frames.iter().map(|frame| frame.time.as_ref()?.nanoseconds()).collect()
+}
