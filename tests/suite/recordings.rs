@@ -107,7 +107,7 @@ fn a_link_that_only_repeats_itself_does_not_thin_out_the_path() {
 fn stamps_that_are_passed_over_are_reported_and_can_be_looked_up() {
     let folder = fast_base_and_slow_camera(|step| step as f64);
     let convert = |flags: &str| folder.ok(&format!("convert run.mcap --frames odom,cam {TUM} {flags}"));
-    assert_has(convert("").err, &["warning: `odom` → `base` has 21 stamps", "only at the 3", "--at or --resample"]);
+    assert_has(convert("").err, &["note: `odom` → `base` has 21 stamps", "only at the 3", "--at or --resample"]);
     assert_near(&column(&convert("--at times.txt --strict"), 1), &[9.3, 242.05], 1e-9);
     assert_near(&column(&convert("--resample 5 --strict"), 1), &[0.0, 25.5, 101.0, 226.5, 402.0], 1e-9);
     // New times belong to the frames, and not to the links.
@@ -230,6 +230,8 @@ fn a_damaged_chunk_is_named_and_what_precedes_it_can_be_read() {
             1,
             &[&format!("chunk at byte {start}"), reason, &format!("first {start} bytes")],
         );
+        folder.write("only.mcap", [&bytes[..FIRST_CHUNK], &bytes[start..]].concat());
+        assert!(!folder.run("convert only.mcap").err.contains("comes before"));
         folder.write("start.mcap", &bytes[..start]);
         assert_eq!(column(&folder.ok(&format!("convert start.mcap {TUM}")), 1), [1.0]);
     }

@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    Bytes, End, Listener, Topic, USE_ANOTHER_COPY, allow_cut_off, chunk_error, is_decompression_error, require_magic,
+    Bytes, ChunkPlace, End, Listener, Topic, USE_ANOTHER_COPY, allow_cut_off, is_decompression_error, require_magic,
 };
 use crate::{Error, Result};
 
@@ -36,6 +36,7 @@ struct Scan<'a> {
     knows_all_channels: bool,
     /// Whether the file is known to end with the closing magic bytes.
     is_closed: bool,
+    has_wanted_messages: bool,
 }
 
 pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result<End> {
@@ -46,6 +47,7 @@ pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result
         channels: HashMap::new(),
         knows_all_channels: false,
         is_closed: false,
+        has_wanted_messages: false,
     };
     if let Some(length) = bytes.length() {
         scan.knows_all_channels = scan.summary(bytes, length).is_ok() && !scan.channels.is_empty();
@@ -93,8 +95,13 @@ impl Scan<'_> {
                 0 => return Ok(End::CutOff),
                 DATA_END | FOOTER => return Ok(End::Whole),
                 CHUNK if !is_in_chunk => {
-                    let chunk = self.chunk(bytes, record_end);
-                    if chunk.map_err(|error| chunk_error(error, bytes, start, self.is_closed))? == End::CutOff {
+                    let place = ChunkPlace {
+                        start,
+                        is_in_compressed_file: bytes.length().is_none(),
+                        is_file_closed: self.is_closed,
+                        follows_wanted_messages: self.has_wanted_messages,
+                    };
+                    if self.chunk(bytes, record_end).map_err(|error| place.explain(error))? == End::CutOff {
                         return Ok(End::CutOff);
                     }
                 }
@@ -124,6 +131,7 @@ impl Scan<'_> {
             }
             MESSAGE => {
                 if let Some(&Some(topic)) = self.channels.get(&bytes.array()?) {
+                    self.has_wanted_messages = true;
                     let _sequence = bytes.u32()?;
                     let log_time = bytes.u64()?;
                     let _publish_time = bytes.u64()?;

@@ -62,25 +62,38 @@ fn is_decompression_error(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Io(InvalidData | InvalidInput | Other))
 }
 
-/// Gives a place and a hint to an error from within the chunk whose record starts at `start`. In a recording that
-/// `is_closed`, a chunk that ends too soon is damaged. In any other, that is where the recording was cut off.
-fn chunk_error(error: Error, bytes: &Bytes<'_>, start: u64, is_closed: bool) -> Error {
-    let error = match error.kind() {
-        ErrorKind::Io(io::ErrorKind::UnexpectedEof) if is_closed => {
-            Error::data("it is damaged, and ends within a record").caused_by(error)
+/// What is known about a chunk before it is read.
+struct ChunkPlace {
+    /// The offset of the chunk's record.
+    start: u64,
+    is_in_compressed_file: bool,
+    /// Whether the recorder closed the file. If not, a chunk that ends too soon is where the recording was cut off.
+    is_file_closed: bool,
+    follows_wanted_messages: bool,
+}
+
+impl ChunkPlace {
+    /// Gives a place and a hint to an error from within the chunk.
+    fn explain(&self, error: Error) -> Error {
+        let error = match error.kind() {
+            ErrorKind::Io(io::ErrorKind::UnexpectedEof) if self.is_file_closed => {
+                Error::data("it is damaged, and ends within a record").caused_by(error)
+            }
+            _ if is_decompression_error(&error) => {
+                Error::data("it is damaged, and cannot be decompressed").caused_by(error)
+            }
+            ErrorKind::Io(_) => return error,
+            _ => error,
+        };
+        let start = self.start;
+        let (mut place, mut hint) = (format!("the chunk at byte {start}"), USE_ANOTHER_COPY.to_owned());
+        if self.is_in_compressed_file {
+            place += " of the decompressed file";
+        } else if self.follows_wanted_messages {
+            hint += &format!(", or copy its first {start} bytes to a file to read what comes before");
         }
-        _ if is_decompression_error(&error) => {
-            Error::data("it is damaged, and cannot be decompressed").caused_by(error)
-        }
-        ErrorKind::Io(_) => return error,
-        _ => error,
-    };
-    if bytes.length().is_none() {
-        return error.within(format!("the chunk at byte {start} of the decompressed file")).with_hint(USE_ANOTHER_COPY);
+        error.within(place).with_hint(hint)
     }
-    error
-        .within(format!("the chunk at byte {start}"))
-        .with_hint(format!("{USE_ANOTHER_COPY}, or copy its first {start} bytes to a file to read what comes before"))
 }
 
 /// Reads the first bytes of a container, and fails with `mismatch` unless they are `magic`.

@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, io::Read};
 
-use super::{Bytes, End, Listener, Topic, allow_cut_off, chunk_error, require_magic};
+use super::{Bytes, ChunkPlace, End, Listener, Topic, allow_cut_off, require_magic};
 use crate::{Error, Result};
 
 pub(crate) const MAGIC: &[u8; 13] = b"#ROSBAG V2.0\n";
@@ -48,6 +48,7 @@ struct Scan<'a> {
     connections: HashMap<[u8; 4], Option<usize>>,
     /// Where the index starts. It is 0 until the recorder has closed the bag.
     index_position: u64,
+    has_wanted_messages: bool,
 }
 
 pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result<End> {
@@ -55,7 +56,7 @@ pub(crate) fn scan(bytes: &mut Bytes<'_>, listener: &mut dyn Listener) -> Result
         Error::data("the file does not start as a ROS 1 bag of version 2.0 does")
             .with_hint("`rosbag fix` upgrades an older one")
     })?;
-    let mut scan = Scan { listener, connections: HashMap::new(), index_position: 0 };
+    let mut scan = Scan { listener, connections: HashMap::new(), index_position: 0, has_wanted_messages: false };
     let outcome = allow_cut_off(scan.records(bytes, u64::MAX, false).map(|()| End::Whole));
     // A recorder that was killed leaves a last chunk without its length, so an error is expected in such a bag.
     if scan.index_position == 0 && !scan.connections.is_empty() {
@@ -87,6 +88,7 @@ impl Scan<'_> {
                 }
                 [MESSAGE] => {
                     if let Some(&Some(topic)) = self.connections.get(&header.array("conn")?) {
+                        self.has_wanted_messages = true;
                         let time = u64::from_le_bytes(header.array("time")?);
                         let (seconds, nanoseconds) = (time & 0xffff_ffff, time >> 32);
                         self.listener.message(topic, seconds * 1_000_000_000 + nanoseconds, &bytes.vec(length)?)?;
@@ -97,10 +99,15 @@ impl Scan<'_> {
                     _ if self.is_unwanted(bytes, record_end).unwrap_or(false) => {}
                     compression => {
                         bytes.go_to(start)?;
-                        let is_closed = bytes.length().is_some_and(|length| length >= self.index_position);
+                        let place = ChunkPlace {
+                            start: record_start,
+                            is_in_compressed_file: false,
+                            is_file_closed: bytes.length().is_some_and(|length| length >= self.index_position),
+                            follows_wanted_messages: self.has_wanted_messages,
+                        };
                         let read = Bytes::decompressing(bytes.take(length), compression)
                             .and_then(|mut content| self.records(&mut content, u64::MAX, true));
-                        read.map_err(|error| chunk_error(error, bytes, record_start, is_closed))?;
+                        read.map_err(|error| place.explain(error))?;
                     }
                 },
                 _ => {}

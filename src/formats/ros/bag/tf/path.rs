@@ -103,7 +103,7 @@ impl Stamps {
         }
         for (&link, stamps) in &self.of_link {
             if tree.links[link].is_moving && stamps.len() > FASTER_FACTOR * self.leading.len() {
-                notes.warn(message!(
+                notes.note(message!(
                     format!("{} has {} stamps, ", tree.link_name(link), stamps.len()),
                     format!("but there are poses only at the {} of a link nearer to the child; ", self.leading.len()),
                     Setting::At,
