@@ -42,6 +42,9 @@ pub(crate) const MAX_POINTS_ALONE: usize = 100_000_000;
 /// The number that an array may give to a frame of a video. Each number without a pose takes memory.
 pub(crate) const MAX_FRAME_NUMBER: f64 = 1e6;
 
+/// How many levels of subfolders are searched for the files that lie beside images.
+pub(crate) const MAX_SUBFOLDER_DEPTH: usize = 8;
+
 /// The header of a PLY file.
 pub(crate) const MAX_PLY_HEADER_BYTES: u64 = MIB;
 /// One vertex or face of a PLY file.

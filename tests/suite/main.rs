@@ -24,6 +24,7 @@ mod one_route;
 mod owners;
 mod peers;
 mod photogrammetry;
+mod pixels;
 mod ply;
 mod recordings;
 mod refusals;

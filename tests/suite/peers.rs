@@ -1,13 +1,19 @@
 //! Checks against other software, which live in `tests/peers` as pytest files.
 
-use std::process::Command;
+use std::{path::PathBuf, process::Command};
 
 use crate::support::*;
 
 fn pytest(file: &str) {
+    pytest_with(file, &[]);
+}
+
+/// Runs a file of tests with more environment variables, which name files for it to judge.
+pub fn pytest_with(file: &str, variables: &[(&str, PathBuf)]) {
     let python = std::env::var("REAXIS_PYTHON").unwrap_or("python3".into());
     let mut command = Command::new(python);
     command.args(["-m", "pytest", "-q", "-p", "no:cacheprovider", &format!("tests/peers/{file}")]);
+    command.envs(variables.iter().cloned());
     let run: Run =
         command.current_dir(ROOT).env("REAXIS", BIN).env("REAXIS_SHARED", shared("")).output().unwrap().into();
     assert!(run.code == 0 && !run.out.contains("skipped"), "{}{}", run.out, run.err);

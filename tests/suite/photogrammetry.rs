@@ -211,7 +211,7 @@ fn images_of_another_size_and_others_xmp_files_are_noticed() {
     assert_has(folder.read("sparse/images.txt"), &["\n-1 400 1 600 400 2 "]);
     assert_has(
         folder.ok("convert a.nvm --names images --out-format nerf").err,
-        &["warning: many sightings lie outside"],
+        &["warning: many observations lie outside"],
     );
 }
 

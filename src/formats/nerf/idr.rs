@@ -228,7 +228,7 @@ fn scale_matrix(scene: &Scene, notes: &mut Notes) -> Option<Matrix4<f64>> {
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let matrices_k = reconstruction::matrices_k(scene, context)?;
-    let order = reconstruction::in_name_order(scene, context);
+    let order = reconstruction::in_name_order(scene, reconstruction::NameOrder::Plain, context);
     let notation = context.notation;
     let scale_matrix = scale_matrix(scene, &mut context.notes);
     let has_inverses = scene.attached.payload::<HasInverses>().is_some();

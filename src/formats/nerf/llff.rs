@@ -79,7 +79,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     if lenses.windows(2).any(|pair| pair[0] != pair[1]) {
         context.notes.warn("the cameras differ, and each row has its own; most LLFF loaders use only the first row's");
     }
-    let order = reconstruction::in_name_order(scene, context);
+    let order = reconstruction::in_name_order(scene, reconstruction::NameOrder::Plain, context);
     let bounds = depth_bounds::of(scene, context)?;
     let mut numbers = Vec::new();
     for index in order {

@@ -8,7 +8,7 @@ use crate::{
     error::{Setting, wording::quoted},
     formats::common::{
         depth_bounds,
-        reconstruction::{self, Reconstruction},
+        reconstruction::{self, NameOrder, Reconstruction},
     },
     io::{
         format::{
@@ -174,11 +174,12 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
     let numbers = numbers.collect::<Option<Vec<_>>>().filter(|numbers| numbers.is_sorted_by(|a, b| a < b));
     if numbers.is_none() {
         context.notes.note(
-            "MVSNet also needs a pair.txt, and the images as 00000000.jpg and so on, in the order of their names",
+            "MVSNet also needs a pair.txt, and the images as 00000000.jpg and so on, in the order of their names \
+             (2 before 10)",
         );
     }
     context.destination.replace_in_folder(folder, files_here(folder))?;
-    for (number, index) in reconstruction::in_name_order(scene, context).into_iter().enumerate() {
+    for (number, index) in reconstruction::in_name_order(scene, NameOrder::Natural, context).into_iter().enumerate() {
         let rows = |numbers: &[f64], width: usize| {
             String::from_iter(numbers.chunks(width).map(|row| joined(" ", row.iter().copied()) + "\n"))
         };

@@ -9,7 +9,7 @@ use crate::{
     io::syntax::folder::image_size,
     pipeline::input::{Optics, Supplied},
     scene::{
-        Lens, Part, Scene,
+        Lens, LensUnits, Part, Scene,
         lens::{no_lens, no_size},
     },
 };
@@ -41,7 +41,9 @@ pub(super) fn supply(scene: &mut Scene, supplied: &Supplied, mut size: Option<[u
         }
         scene.set_image_size(size)?;
     }
-    if scene.lenses.iter().any(|lens| lens.is_unsized_pinhole() || lens.is_general()) {
+    if let Some(new_size) = supplied.resize {
+        size_before_resizing(scene, supplied, new_size)?;
+    } else if scene.lenses.iter().any(|lens| lens.is_unsized_pinhole() || lens.is_general()) {
         size_from_images(scene, supplied)?;
     }
     scene.count_keypoints_from_corner();
@@ -146,10 +148,27 @@ fn image_sizes(scene: &Scene, supplied: &Supplied) -> Option<Vec<[u32; 2]>> {
     scene.frames.iter().map(|frame| image_size(&folder.join(frame.name()?))).collect()
 }
 
+/// Lenses in pixels need their present size to be resized. The images tell it, unless they have been resized already.
+fn size_before_resizing(scene: &mut Scene, supplied: &Supplied, new_size: [u32; 2]) -> Result<()> {
+    let needs_size = |lens: &Lens| lens.size.is_none() && matches!(lens.units, LensUnits::Pixels(_));
+    if !scene.lenses.iter().any(needs_size) || image_folder(supplied).is_none() {
+        return Ok(());
+    }
+    let reason = match image_sizes(scene, supplied) {
+        Some(sizes) if sizes.iter().any(|&size| size != new_size) => return size_from_images(scene, supplied),
+        Some(_) => "the images in the folder have the new size already",
+        None => "it could not be read from every image in the folder",
+    };
+    Err(Error::usage(message!(
+        Setting::Resize,
+        " needs the image size that the intrinsics are for; the input does not hold it, and {reason}"
+    ))
+    .with_hint(message!("give it with ", Setting::ImageSize.like("WIDTHxHEIGHT"))))
+}
+
 /// If no lens has a size, gives each frame's lens the size of its image.
 fn size_from_images(scene: &mut Scene, supplied: &Supplied) -> Result<()> {
-    // With the `resize` option, the images in the folder are not the ones that the lenses describe.
-    if supplied.resize.is_some() || scene.lenses.is_empty() || scene.lenses.iter().any(|lens| lens.size.is_some()) {
+    if scene.lenses.is_empty() || scene.lenses.iter().any(|lens| lens.size.is_some()) {
         return Ok(());
     }
     let Some(sizes) = image_sizes(scene, supplied) else { return Ok(()) };
@@ -187,11 +206,15 @@ fn warn_of_other_image_size(scene: &mut Scene, supplied: &Supplied) {
         && let Some(found @ [found_width, found_height]) = image_size(&folder.join(name))
         && found != own
     {
-        scene.notes.warn(message!(
-            "the intrinsics are for {width}x{height}, and the images are {found_width}x{found_height}; \
-             if they were only rescaled, say ",
-            Setting::Resize.to(format_args!("{found_width}x{found_height}"))
-        ));
+        let sizes = format!("the intrinsics are for {width}x{height}, and the images are {found_width}x{found_height}");
+        if supplied.resize.is_some() {
+            scene.notes.warn(message!(Setting::Resize, " changes no image: {sizes}; rescale the images too"));
+        } else {
+            scene.notes.warn(message!(
+                "{sizes}; if they were only rescaled, say ",
+                Setting::Resize.to(format_args!("{found_width}x{found_height}"))
+            ));
+        }
     }
 }
 
@@ -209,7 +232,7 @@ fn warn_of_keypoints_outside(scene: &mut Scene) {
     }
     if outside * 20 > count {
         scene.notes.warn(message!(
-            "many sightings lie outside their images; if the model was made from larger ones, give their size with ",
+            "many observations lie outside their images; if the model was made from larger ones, give their size with ",
             Setting::ImageSize,
             ", and the present one with ",
             Setting::Resize

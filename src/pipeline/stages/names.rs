@@ -9,7 +9,7 @@ use crate::{
         input::InputFiles,
         syntax::folder::{is_image, name_of},
     },
-    scene::{Frame, Naming, Scene, Sequence, stem, without_extension},
+    scene::{Frame, Naming, Part, Scene, Sequence, stem, without_extension},
 };
 
 /// Names the frames from a pattern, a folder or a list: by their own names if those match, and
@@ -51,7 +51,13 @@ pub(super) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
             .in_file(source));
         }
         None => {
-            if scene.is_named() && scene.naming != Naming::PoseFiles {
+            if are_only_numbered(scene) && matching_images(scene, &names).iter().all(Option::is_none) {
+                scene.notes.note(message!(
+                    "the input only numbers its images, so ",
+                    Setting::Names,
+                    " were paired by order"
+                ));
+            } else if scene.is_named() && scene.naming != Naming::PoseFiles {
                 scene.notes.warn(message!(
                     "the input's own names do not match ",
                     Setting::Names,
@@ -65,6 +71,14 @@ pub(super) fn name_images(scene: &mut Scene, source: &str) -> Result<()> {
     let naming = if Path::new(source).is_dir() { Naming::of_folder(Path::new(source)) } else { Naming::default() };
     scene.replace_names(chosen.into_iter().map(String::as_str), naming);
     Ok(())
+}
+
+/// Whether the input's format stores no names, and the frames are called by their positions, from 0.
+fn are_only_numbered(scene: &Scene) -> bool {
+    let stores_names = scene.format().is_none_or(|format| format.descriptor().info.stores.contains(&Part::Names));
+    let is_position =
+        |(index, frame): (usize, &Frame)| frame.name().is_some_and(|name| stem(name).parse() == Ok(index));
+    !stores_names && scene.naming != Naming::PoseFiles && scene.frames.iter().enumerate().all(is_position)
 }
 
 /// Apps keep an image for only some of a capture's poses. The poses that have none go.

@@ -98,8 +98,12 @@ fn sample_pixels(size: [u32; 2]) -> impl Iterator<Item = Point2<f64>> {
 /// The furthest that the image's edge moves, in pixels, if `kept` stands in for `real`.
 pub(crate) fn largest_shift(real: &Intrinsics, kept: &Intrinsics) -> f64 {
     let (real, kept) = (real.in_image(ImageConvention::COLMAP), kept.in_image(ImageConvention::COLMAP));
-    let shift = |pixel| Some((real.pixel_of(kept.on_plane(pixel)?) - pixel).norm());
-    sample_pixels(real.size()).filter_map(shift).fold(0.0, f64::max)
+    // The two lenses see different fields, so a point may be at the edge of either image.
+    let shifts = |from: &Intrinsics, to: &Intrinsics| {
+        let shift = |pixel| Some((to.pixel_of(from.on_plane(pixel)?) - pixel).norm());
+        sample_pixels(real.size()).filter_map(shift).fold(0.0, f64::max)
+    };
+    shifts(&real, &kept).max(shifts(&kept, &real))
 }
 
 /// Collects what a format drops of a scene's lenses, for one warning about them all.

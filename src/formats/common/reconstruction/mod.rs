@@ -7,7 +7,7 @@ use std::fmt::Display;
 
 use nalgebra::Vector3;
 pub(crate) use write::{
-    Landmark, center_of, centered_lenses, in_name_order, labels, landmarks, matrices_k, require_one_word,
+    Landmark, NameOrder, center_of, centered_lenses, in_name_order, labels, landmarks, matrices_k, require_one_word,
 };
 
 use crate::{

@@ -24,8 +24,21 @@ pub(crate) fn labels(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Ve
     context.image_names(scene, if matches!(scene.naming, Naming::Stems(_)) { Names::Stems } else { Names::InFolder })
 }
 
+/// How a format that pairs poses with images by their order sorts the images' names.
+#[derive(Clone, Copy)]
+pub(crate) enum NameOrder {
+    /// `2` comes before `10`, as in the listing of any folder of images.
+    Natural,
+    /// `10` comes before `2`. The format's reader must say so with `Sequence::SortedPhotos`.
+    Plain,
+}
+
 /// The frames in the order of their names, for a format that pairs poses with images by their order.
-pub(crate) fn in_name_order(scene: &Scene, context: &mut WriteContext<'_>) -> Vec<usize> {
+pub(crate) fn in_name_order(scene: &Scene, name_order: NameOrder, context: &mut WriteContext<'_>) -> Vec<usize> {
+    let compare = |&a: &usize, &b: &usize| match name_order {
+        NameOrder::Natural => scene.frames[a].name_order(&scene.frames[b]),
+        NameOrder::Plain => scene.frames[a].name().cmp(&scene.frames[b].name()),
+    };
     let mut order: Vec<usize> = (0..scene.frames.len()).collect();
     if !scene.gaps.is_empty() {
         context.notes.warn(format!(
@@ -33,8 +46,8 @@ pub(crate) fn in_name_order(scene: &Scene, context: &mut WriteContext<'_>) -> Ve
             context.format
         ));
     }
-    if scene.naming != Naming::PoseFiles && !order.is_sorted_by_key(|&index| scene.frames[index].name()) {
-        order.sort_by_key(|&index| scene.frames[index].name());
+    if scene.naming != Naming::PoseFiles && !order.is_sorted_by(|a, b| compare(a, b).is_le()) {
+        order.sort_by(compare);
         context.notes.note(format!(
             "the poses are sorted by image name, which is how `{}` pairs them with images",
             context.format

@@ -2,6 +2,7 @@
 
 mod csv;
 mod xmp;
+mod xmp_files;
 
 pub(crate) use csv::FORMAT as CSV;
 pub(crate) use xmp::FORMAT as XMP;

@@ -1,17 +1,18 @@
 //! One XMP file beside each image.
 
 use std::{
-    collections::{HashMap, HashSet},
-    fs::File,
     io::Read,
     path::{Path, PathBuf},
 };
 
-use super::{FILM_MM, brown, coefficients, lens, terms};
+use super::{
+    FILM_MM, brown, coefficients, lens, terms,
+    xmp_files::{self, Images, NAMESPACE},
+};
 use crate::{
     Error, ImageConvention, Pose, Result,
     convention::PartialNotation,
-    error::{Setting, message, wording::quoted},
+    error::{Setting, wording::quoted},
     formats::common::reconstruction::{self, Reconstruction},
     io::{
         format::{
@@ -19,8 +20,7 @@ use crate::{
             WriteContext, WriteSupport,
         },
         syntax::{
-            folder::{files_in, image_size, is_image, name_of},
-            has_extension,
+            folder::{image_size, name_of},
             number::joined,
             xml::{self, Element},
         },
@@ -39,10 +39,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     },
     read: Some(ReadSupport {
         readers: &[
-            Reader::Path {
-                probe: |path| Confidence::Likely.when(own_files(path).is_ok_and(|files| !files.is_empty())),
-                read: |path, context| read_folder(path, context).map(Into::into),
-            },
+            Reader::Path { probe: xmp_files::probe, read: |path, context| read_folder(path, context).map(Into::into) },
             Reader::Bytes {
                 probe: |start, _| Confidence::Certain.when(xml::has_mark(start, &[NAMESPACE, "xcr:"])),
                 read: |source, context| {
@@ -64,23 +61,11 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
-const NAMESPACE: &str = "http://www.capturingreality.com/ns/xcr/1.1#";
-
 fn probe_output(hint: &OutputHint<'_>) -> Confidence {
     let is_asked_for = hint
         .convention
         .map_or(hint.is_own, |to| to.name() == FORMAT.info.name || (hint.is_own && to.name() != "colmap"));
     Confidence::Usual.when(is_asked_for && hint.path.is_some() && hint.extension.is_empty())
-}
-
-/// The folder's XMP files that are RealityCapture's. Other programs keep XMP files beside photos too.
-fn own_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let is_own = |file: &Path| {
-        let mut start = Vec::new();
-        File::open(file).and_then(|file| file.take(1 << 16).read_to_end(&mut start)).is_ok()
-            && xml::has_mark(&start, &[NAMESPACE])
-    };
-    files_in(folder, |file| has_extension(file, &["xmp"]) && file.is_file() && is_own(file))
 }
 
 struct Shot {
@@ -138,7 +123,7 @@ const UNVERIFIED: &str = "RealityCapture's AspectRatio is taken as fy / fx, and 
 fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     let mut components: Vec<(String, usize, Vec<Shot>)> = Vec::new();
     let mut unposed = Vec::new();
-    for file in own_files(folder)? {
+    for file in xmp_files::to_read(folder, &mut context.notes)? {
         let shot = Shot::read(context.open(&file)?, &file, context).map_err(|error| error.in_file(&file))?;
         match components.iter_mut().find(|(id, ..)| *id == shot.component) {
             _ if shot.pose.is_none() => unposed.push(shot),
@@ -157,25 +142,22 @@ fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     gather(shots, Some(folder), context)
 }
 
-/// Makes a scene of the shots. If `folder` has an image with the stem of a shot's file, the shot gets that image's
-/// whole name and its size.
+/// Makes a scene of the shots, which are named by their paths within `folder`. If an image with the same stem lies
+/// beside a shot's file, the shot gets that image's whole name and its size.
 fn gather(shots: Vec<Shot>, folder: Option<&Path>, context: &mut ReadContext<'_>) -> Result<Scene> {
-    let images = folder.map(|folder| files_in(folder, is_image)).transpose()?.unwrap_or_default();
-    let mut by_stem: HashMap<_, Vec<_>> = HashMap::new();
-    for image in &images {
-        by_stem.entry(image.file_stem()).or_default().push(image);
-    }
+    let mut images = Images::default();
     let mut model = Reconstruction::new(ImageConvention::COLMAP);
     for Shot { file, pose, lens, .. } in shots {
-        let beside = by_stem.get(&file.file_stem()).map_or(&[][..], Vec::as_slice);
+        let beside = if folder.is_some() { images.beside(&file) } else { &[] };
         let image = beside.first();
         if beside.len() > 1 {
             context.notes.warn(
                 "some XMP files have several images of their name beside them, and the first by extension was taken",
             );
         }
-        let name = image.map_or(name_of(&file.with_extension("")), |image| name_of(image));
-        model.camera(&name, pose, quoted(&name_of(&file)), context)?;
+        let name_within = |path: &Path| folder.map_or(name_of(path), |folder| xmp_files::name_within(folder, path));
+        let name = name_within(image.unwrap_or(&file.with_extension("")));
+        model.camera(&name, pose, quoted(&name_within(&file)), context)?;
         let size = match image {
             Some(image) if context.options.image_size.is_none() => image_size(image),
             _ => None,
@@ -200,21 +182,8 @@ fn storable(lens: &Lens) -> Lens {
 fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result<Stored> {
     let labels = reconstruction::labels(scene, context)?;
     let lenses = context.full_lenses(scene, LensUnits::LongerSides, storable)?;
-    context.destination.replace_in_folder(folder, if folder.is_dir() { own_files(folder)? } else { Vec::new() })?;
-    let mut taken = HashSet::new();
-    for (frame, label) in scene.frames.iter().zip(&labels) {
-        // Only the last part of a name is used, so that no file lands outside the folder.
-        let image = Path::new(label.rsplit(['/', '\\', ':']).next().unwrap_or_default());
-        let file = format!("{}.xmp", name_of(&if is_image(image) { image.with_extension("") } else { image.into() }));
-        if file.starts_with('.') || !taken.insert(file.to_lowercase()) {
-            return Err(Error::data(format!("the image {} has no XMP file name of its own", quoted(label)))
-                .with_hint(message!("give other names with ", Setting::Names)));
-        }
-        if !context.options.force && folder.join(&file).exists() {
-            return Err(Error::usage("another program's XMP file is there already")
-                .with_hint(message!("choose another folder, or say ", Setting::Force, " to replace it"))
-                .in_file(folder.join(file)));
-        }
+    let files = xmp_files::prepare(folder, &labels, context)?;
+    for (frame, file) in scene.frames.iter().zip(files) {
         let lens = &lenses[frame.lens.unwrap_or(0)];
         let model = match coefficients(&lens.distortion) {
             _ if lens.distortion.is_division() => "division",
@@ -248,7 +217,7 @@ fn write(scene: &Scene, folder: &Path, context: &mut WriteContext<'_>) -> Result
 </x:xmpmeta>
 "#
         );
-        context.destination.file(&folder.join(file), |out| Ok(out.write_all(document.as_bytes())?))?;
+        context.destination.file(&file, |out| Ok(out.write_all(document.as_bytes())?))?;
     }
     Ok(context.promised.clone())
 }
