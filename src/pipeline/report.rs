@@ -73,7 +73,13 @@ fn warn_of_misreading(world: WorldRule, context: &mut WriteContext<'_>) {
 
     if !expected.is_empty() {
         let (name, expected) = (format.layout.as_ref().map_or(format.info.name, Layout::name), expected.join(", "));
-        context.notes.warn(format!("other readers of `{name}` expect {expected}, and will misread this file"));
+        let remedy = match world {
+            WorldRule::Fixed(_) => {
+                message!("; without ", Setting::To, " and ", Setting::KeepWorld, " it is written as they expect")
+            }
+            _ => Message::default(),
+        };
+        context.notes.warn(message!("other readers of `{name}` expect {expected}, and will misread this file", remedy));
     }
 }
 

@@ -126,7 +126,7 @@ fn target_convention(scene: &mut Scene, plan: &Plan, output: &Output, format: &O
     if let Some(asked) = &output.convention {
         let written = format.written_for(asked);
         if written != *asked {
-            scene.notes.note(format!("`{format}` declares its own axes, and an importer converts them, so it is written as `{written}` for `{asked}`"));
+            scene.notes.note(format!("`{format}` has its own axes, and an importer converts them, so it is written as `{written}` for `{asked}`"));
         }
         return Some(written);
     }
@@ -176,6 +176,7 @@ fn write_context<'a>(
         promised,
         new_unit: if keeps_labels { None } else { convention.as_ref().map(Convention::unit) },
         convention,
+        asked_convention: output.convention.as_ref(),
         notation,
         image: fixed_notation.image(explicit_notation),
         explicit_notation,

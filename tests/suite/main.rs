@@ -15,6 +15,7 @@ mod faults;
 mod formats;
 mod gltf;
 mod hints;
+mod importers;
 mod layers;
 mod layouts;
 mod lenses;

@@ -14,6 +14,9 @@ use crate::{
 /// The film's width. Only its ratio to the focal length matters.
 pub(crate) const FILM_WIDTH_MM: f64 = 36.0;
 
+/// The distances of the near and the far clipping plane.
+pub(crate) const CLIPPING_METERS: [f64; 2] = [0.01, 1e4];
+
 /// The aspect ratio that is assumed when the image's is not known.
 const DEFAULT_ASPECT: f64 = 16.0 / 9.0;
 
@@ -24,6 +27,13 @@ pub(crate) struct Film {
     pub height_mm: f64,
     /// The principal point, as fractions of the image from its top left corner.
     pub principal: [f64; 2],
+}
+
+impl Film {
+    /// How far the film's centre is to the right of the optical axis and above it.
+    pub fn offset_mm(&self) -> [f64; 2] {
+        [(0.5 - self.principal[0]) * FILM_WIDTH_MM, (self.principal[1] - 0.5) * self.height_mm]
+    }
 }
 
 pub(crate) struct Keyframe {
@@ -49,17 +59,17 @@ pub(crate) struct Animation {
 }
 
 impl Animation {
-    /// Prepares a scene for a format that stores the parts of a lens that `pinhole` says.
-    pub fn of(scene: &Scene, pinhole: Pinhole, context: &mut WriteContext<'_>) -> Result<Self> {
+    /// Prepares a scene for a format that stores a whole pinhole.
+    pub fn of(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Self> {
         let convention = context.convention.clone().ok_or_else(|| {
             Error::usage("the cameras' axes are not known").with_hint(message!("name them with ", Setting::From))
         })?;
         let mut max_pixel_error = 0.0;
         let mut films = Vec::new();
         for frame in &scene.frames {
-            films.push(film_of(scene, frame, pinhole, &mut max_pixel_error, context)?);
+            films.push(film_of(scene, frame, &mut max_pixel_error, context)?);
         }
-        context.warn_of_pixel_shift(pinhole, max_pixel_error);
+        context.warn_of_pixel_shift(Pinhole::Whole, max_pixel_error);
         context.warn_of_32_bits("engines hold", scene.frames.iter().flat_map(center_of));
 
         let direction = context.notation.direction;
@@ -115,16 +125,21 @@ impl Animation {
     }
 }
 
+/// Warns if the `aspects` of an animated camera's frames differ, in a format that stores only the first.
+pub(crate) fn warn_of_changing_shape(aspects: &[f64], context: &mut WriteContext<'_>) {
+    if aspects.iter().any(|aspect| (aspect / aspects[0] - 1.0).abs() > 1e-3) {
+        let format = context.format;
+        context.notes.warn(format!(
+            "the image's shape changes along the path, and `{format}` keeps the first frame's; \
+             a .usda file keeps each frame's"
+        ));
+    }
+}
+
 /// A frame's lens as a film back, with defaults for whatever the input does not give.
-fn film_of(
-    scene: &Scene,
-    frame: &Frame,
-    pinhole: Pinhole,
-    max_pixel_error: &mut f64,
-    context: &mut WriteContext<'_>,
-) -> Result<Film> {
+fn film_of(scene: &Scene, frame: &Frame, max_pixel_error: &mut f64, context: &mut WriteContext<'_>) -> Result<Film> {
     let ([fx, fy], principal) = if frame.lens.is_some() {
-        context.fractions(scene, frame, pinhole, max_pixel_error)?
+        context.fractions(scene, frame, Pinhole::Whole, max_pixel_error)?
     } else {
         context.notes.warn(message!(
             "the input holds no intrinsics, so the camera is given a lens of 36 mm; ",

@@ -1,7 +1,8 @@
 //! `chan`: Nuke's camera file. Each line has a frame number, a position, Euler angles and a vertical field of view.
 
+use super::programs;
 use crate::{
-    AngleUnit, Convention, EulerConvention, Pose, Result, Rotation,
+    AngleUnit, Convention, Direction, EulerConvention, Pose, Result, Rotation,
     convention::PartialNotation,
     convert::camera::{focal_fraction, fov_radians},
     error::{Setting, message, notes::Notes},
@@ -13,7 +14,10 @@ use crate::{
         },
         syntax::{lines::Text, number},
     },
-    scene::{Attachment, Frame, Lens, Part, Scene, Sequence, lens::no_size},
+    scene::{
+        Aspect, Attachment, Frame, Lens, Part, Scene, Sequence,
+        lens::{ExpectedShape, no_size},
+    },
 };
 
 pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
@@ -21,6 +25,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         name: "chan",
         summary: "Nuke's frame, position, angles and field of view",
         convention: Some("chan"),
+        converting_programs: &[programs::BLENDER],
         fixed_notation: PartialNotation::C2W.with_half_pixel(true),
         stores: &[Part::Intrinsics, Part::Zoom],
         ..FormatInfo::DEFAULT
@@ -42,9 +47,23 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
+/// The rotation order that Blender's importer and exporter assume.
+const BLENDER_ORDER: &str = "XYZ";
+
+/// The width and the height of the sensor that Blender's importer assumes.
+const BLENDER_IMPORT_SENSOR_MM: [f64; 2] = [32.0, 18.0];
+
+/// The shape of the sensor of a new camera in Blender.
+const BLENDER_SENSOR_ASPECT: f64 = 36.0 / 24.0;
+
 /// The number at the start of a frame's line.
 #[derive(Debug)]
 struct FrameNumber(i64);
+
+/// The axes of a sequence, in the order in which Nuke and Blender name them.
+fn rotation_order(euler: EulerConvention) -> String {
+    euler.factors().iter().rev().map(|&(axis, _)| ['X', 'Y', 'Z'][axis]).collect()
+}
 
 /// The convention's Euler sequence, or else Nuke's.
 ///
@@ -54,8 +73,9 @@ fn euler_sequence(convention: Option<&Convention>, setting: Setting, notes: &mut
         Some(euler) => euler,
         None => FORMAT.info.name.parse::<Convention>()?.require_euler()?,
     };
-    let order: String = euler.factors().iter().rev().map(|&(axis, _)| ['X', 'Y', 'Z'][axis]).collect();
-    let other = if order == "XYZ" { "`chan` is Nuke's ZXY" } else { "`chan:euler=extrinsic-xyz` is Blender's XYZ" };
+    let order = rotation_order(euler);
+    let other =
+        if order == BLENDER_ORDER { "`chan` is Nuke's ZXY" } else { "`chan:euler=extrinsic-xyz` is Blender's XYZ" };
     notes.note(message!(
         "a chan file does not store its rotation order, and {order} was assumed; for ",
         setting,
@@ -66,6 +86,7 @@ fn euler_sequence(convention: Option<&Convention>, setting: Setting, notes: &mut
 
 fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
     let euler = euler_sequence(context.convention.as_ref(), Setting::From, &mut context.notes)?;
+    programs::warn_of_exporters_conversion(&FORMAT.info, context);
     let direction = context.notation(&FORMAT.info).direction;
     let mut scene = Scene { sequence: Sequence::Clip, ..Scene::default() };
     let margins = text.for_each_row(&mut context.notes, |row| {
@@ -101,7 +122,39 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
             " gives their times"
         ));
     }
+    if rotation_order(euler) == BLENDER_ORDER && !scene.lenses.is_empty() {
+        let warning = message!(
+            "Blender exports the angle of its sensor's height, which by default is the image's only at 3:2, \
+             so the focal length may be wrong; set the camera's Sensor Fit to Vertical before the export, \
+             or give the horizontal field of view with ",
+            Setting::Fov
+        );
+        let shape = ExpectedShape { aspect: BLENDER_SENSOR_ASPECT, warning };
+        scene.attached.push(Attachment::inert(shape).tied_to(&[Aspect::Lenses]));
+    }
     Ok(scene.into())
+}
+
+/// Warns of the settings of Blender's importer that do not suit this file. `aspect` is the image's, if it is known.
+fn warn_of_blenders_defaults(aspect: Option<f64>, context: &mut WriteContext<'_>) {
+    if context.convention.as_ref().is_some_and(|written| written.world().unit_vector(Direction::Up).y <= 0.0) {
+        context.notes.warn(message!(
+            "Blender's importer takes y to be up, and this world's up is another axis; turn off its \"Make Z up\", \
+             which keeps the coordinates as they are, or say ",
+            Setting::To.to(programs::BLENDER),
+            " without ",
+            Setting::KeepWorld
+        ));
+    }
+    let [width, height] = BLENDER_IMPORT_SENSOR_MM;
+    if let Some(needed_width) = aspect.map(|aspect| aspect * height)
+        && (needed_width / width - 1.0).abs() > 5e-4
+    {
+        context.notes.warn(format!(
+            "Blender's importer assumes a sensor of {width}x{height} mm, and the image has another shape, \
+             so the focal length will be wrong; set its \"Camera sensor width\" to {needed_width:.4}"
+        ));
+    }
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
@@ -115,6 +168,7 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
 
     let mut text = Vec::new();
     let mut max_pixel_error = 0.0;
+    let mut first_aspect = None;
     for (index, (frame, index_in_file)) in scene.frames.iter().zip(indices_in_file).enumerate() {
         let frame_number = match frame.attached.payload() {
             Some(&FrameNumber(number)) => number as f64,
@@ -124,12 +178,17 @@ fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
         numbers.extend(poses[index].translation.iter());
         numbers.extend(angles[index]);
         if frame.lens.is_some() {
-            let ([_, focal_y], _) = context.fractions(scene, frame, Pinhole::CenteredFy, &mut max_pixel_error)?;
+            let ([focal_x, focal_y], _) = context.fractions(scene, frame, Pinhole::CenteredFy, &mut max_pixel_error)?;
+            first_aspect = first_aspect.or(focal_x.zip(focal_y).map(|(x, y)| y / x));
             numbers.push(fov_radians(focal_y.ok_or_else(no_size)?).to_degrees());
         }
         number::push_line(&mut text, b'\t', numbers);
     }
     context.warn_of_pixel_shift(Pinhole::CenteredFy, max_pixel_error);
+    programs::note_formats_with_principal_point(scene, context);
+    if programs::is_for_blender(context) {
+        warn_of_blenders_defaults(first_aspect, context);
+    }
     let stored = context.write_output(|out| Ok(out.write_all(&text)?))?;
     // A zoom is written as a field of view, so it needs a lens.
     Ok(stored.with(Part::Zoom, !scene.lenses.is_empty()))

@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use super::programs;
 use crate::{
     Direction, Error, EulerConvention, Result,
     convention::PartialNotation,
     convert::camera::fov_radians,
     error::{Setting, message},
-    formats::common::animation::{AnimatedCamera, Animation, FILM_WIDTH_MM, Film},
+    formats::common::animation::{
+        AnimatedCamera, Animation, CLIPPING_METERS, FILM_WIDTH_MM, Film, warn_of_changing_shape,
+    },
     geometry::rotation::continuous_degrees,
     io::{
-        format::{FormatDescriptor, FormatInfo, Pinhole, Stored, WorldRule, WriteContext, WriteSupport, Writer},
+        format::{FormatDescriptor, FormatInfo, Stored, WorldRule, WriteContext, WriteSupport, Writer},
         syntax::number::joined,
     },
     scene::{Part, Scene},
@@ -57,12 +60,48 @@ const INTEGER: [&str; 3] = ["int", "Integer", ""];
 const NUMBER: [&str; 3] = ["double", "Number", ""];
 const CHOICE: [&str; 3] = ["enum", "", ""];
 
-fn ticks(seconds: f64) -> i64 {
-    (seconds * TICKS_PER_SECOND).round() as i64
+/// A key this close to a frame is meant to be on it. Timestamps are often rounded to microseconds.
+const FRAME_TOLERANCE_SECONDS: f64 = 2e-6;
+
+/// The frame rate, and the time of each key of the animated camera.
+struct Timing {
+    fps: f64,
+    key_ticks: Vec<i64>,
 }
 
-fn time_property(name: &str, seconds: f64) -> String {
-    format!("\t\t\tP: \"{name}\", \"KTime\", \"Time\", \"\",{}\n", ticks(seconds))
+impl Timing {
+    /// Puts keys exactly on their frames. Autodesk's SDK drops a last frame that the animation misses by one tick.
+    fn of(animation: &Animation) -> Self {
+        let times =
+            Vec::from_iter(animation.cameras.iter().take(1).flat_map(|camera| &camera.keys).map(|key| key.seconds));
+        let is_on_frame =
+            |seconds: f64, fps: f64| (seconds - (seconds * fps).round() / fps).abs() < FRAME_TOLERANCE_SECONDS;
+        let are_on_frames = |fps: f64| times.iter().all(|&seconds| is_on_frame(seconds, fps));
+
+        // The animation's rate is rounded, so the keys of a rate such as 30000/1001 drift away from its frames.
+        let frame_count: f64 = times.windows(2).map(|pair| ((pair[1] - pair[0]) * animation.fps).round()).sum();
+        let exact_fps = frame_count / animation.duration_seconds;
+        let fps = if !are_on_frames(animation.fps) && are_on_frames(exact_fps) { exact_fps } else { animation.fps };
+
+        let ticks = |seconds: f64| (seconds * TICKS_PER_SECOND).round() as i64;
+        let frame_ticks = |seconds: f64| ((seconds * fps).round() * (TICKS_PER_SECOND / fps)).round() as i64;
+        let mut key_ticks = Vec::from_iter(
+            times.iter().map(|&seconds| if is_on_frame(seconds, fps) { frame_ticks(seconds) } else { ticks(seconds) }),
+        );
+        // Keys that are microseconds apart must not meet on one frame.
+        if !key_ticks.is_sorted_by(|earlier, later| earlier < later) {
+            key_ticks = times.into_iter().map(ticks).collect();
+        }
+        Self { fps, key_ticks }
+    }
+
+    fn last_tick(&self) -> i64 {
+        self.key_ticks.last().copied().unwrap_or(0)
+    }
+}
+
+fn time_property(name: &str, ticks: i64) -> String {
+    format!("\t\t\tP: \"{name}\", \"KTime\", \"Time\", \"\",{ticks}\n")
 }
 
 /// The objects of a file and the connections between them, as text.
@@ -97,7 +136,7 @@ impl Document {
         &mut self,
         [layer, target]: [usize; 2],
         [name, node_name]: [&str; 2],
-        camera: &AnimatedCamera,
+        timing: &Timing,
         channels: &[(&str, Vec<f64>)],
     ) {
         let defaults = channels
@@ -106,8 +145,8 @@ impl Document {
         let node = self.object("AnimationCurveNode", node_name, "", &properties(&Vec::from_iter(defaults)));
         self.connect(node, layer, None);
         self.connect(node, target, Some(name));
-        let count = camera.keys.len();
-        let times: Vec<String> = camera.keys.iter().map(|key| ticks(key.seconds).to_string()).collect();
+        let count = timing.key_ticks.len();
+        let times: Vec<String> = timing.key_ticks.iter().map(i64::to_string).collect();
         for (channel, values) in channels {
             let body = [
                 "\t\tDefault: 0\n\t\tKeyVer: 4009\n".into(),
@@ -123,12 +162,19 @@ impl Document {
     }
 
     /// Adds a camera. It is animated if there is an animation `layer`.
-    fn camera(&mut self, camera: &AnimatedCamera, euler: EulerConvention, layer: Option<usize>) {
+    fn camera(
+        &mut self,
+        camera: &AnimatedCamera,
+        euler: EulerConvention,
+        units_per_meter: f64,
+        timing: &Timing,
+        layer: Option<usize>,
+    ) {
         let name = camera.name.replace(char::is_control, "_").replace('"', "&quot;").replace("::", "_");
         let first = &camera.keys[0];
         let angles = continuous_degrees(euler, camera.keys.iter().map(|key| key.pose.rotation));
         let zooms = camera.keys.iter().any(|key| key.film.focal_mm != first.film.focal_mm);
-        let lens = lens_properties(first.film, zooms);
+        let lens = lens_properties(first.film, zooms, units_per_meter);
         let attribute = self.object("NodeAttribute", &name, "Camera", &(lens + "\t\tTypeFlags: \"Camera\"\n"));
         let flags = animation_flags(layer.is_some());
         let transform = properties(&[
@@ -142,21 +188,21 @@ impl Document {
 
         let Some(layer) = layer else { return };
         let positions: Vec<[f64; 3]> = camera.keys.iter().map(|key| key.pose.translation.into()).collect();
-        self.animate([layer, model], ["Lcl Translation", "T"], camera, &xyz_channels(&positions));
-        self.animate([layer, model], ["Lcl Rotation", "R"], camera, &xyz_channels(&angles));
+        self.animate([layer, model], ["Lcl Translation", "T"], timing, &xyz_channels(&positions));
+        self.animate([layer, model], ["Lcl Rotation", "R"], timing, &xyz_channels(&angles));
         if zooms {
             let focal_lengths = camera.keys.iter().map(|key| key.film.focal_mm).collect();
-            self.animate([layer, attribute], ["FocalLength"; 2], camera, &[("FocalLength", focal_lengths)]);
+            self.animate([layer, attribute], ["FocalLength"; 2], timing, &[("FocalLength", focal_lengths)]);
         }
     }
 
     /// Adds an animation stack with one layer, and returns the layer's id.
-    fn animation_layer(&mut self, duration_seconds: f64) -> usize {
+    fn animation_layer(&mut self, last_tick: i64) -> usize {
         let span = properties(&[
-            time_property("LocalStart", 0.0),
-            time_property("LocalStop", duration_seconds),
-            time_property("ReferenceStart", 0.0),
-            time_property("ReferenceStop", duration_seconds),
+            time_property("LocalStart", 0),
+            time_property("LocalStop", last_tick),
+            time_property("ReferenceStart", 0),
+            time_property("ReferenceStop", last_tick),
         ]);
         let stack = self.object("AnimationStack", "Take", "", &span);
         let layer = self.object("AnimationLayer", "Base", "", "");
@@ -181,24 +227,28 @@ fn xyz_channels(vectors: &[[f64; 3]]) -> [(&'static str, Vec<f64>); 3] {
     [("X", 0), ("Y", 1), ("Z", 2)].map(|(name, axis)| (name, vectors.iter().map(|vector| vector[axis]).collect()))
 }
 
-fn lens_properties(film: Film, zooms: bool) -> String {
+fn lens_properties(film: Film, zooms: bool, units_per_meter: f64) -> String {
+    let [near, far] = CLIPPING_METERS.map(|meters| meters * units_per_meter);
+    let [offset_x, offset_y] = film.offset_mm().map(|mm| mm / MM_PER_INCH);
     let fov_degrees = fov_radians(film.focal_mm / FILM_WIDTH_MM).to_degrees();
     properties(&[
         property("FilmWidth", NUMBER, &[FILM_WIDTH_MM / MM_PER_INCH]),
         property("FilmHeight", NUMBER, &[film.height_mm / MM_PER_INCH]),
+        property("FilmOffsetX", ["Number", "", "A"], &[offset_x]),
+        property("FilmOffsetY", ["Number", "", "A"], &[offset_y]),
         property("FilmAspectRatio", NUMBER, &[FILM_WIDTH_MM / film.height_mm]),
         property("AspectWidth", NUMBER, &[1920.0]),
         property("AspectHeight", NUMBER, &[1920.0 * film.height_mm / FILM_WIDTH_MM]),
         property("ApertureMode", CHOICE, &[3.0]),
         property("FieldOfView", ["FieldOfView", "", "A"], &[fov_degrees]),
         property("FocalLength", ["Number", "", animation_flags(zooms)], &[film.focal_mm]),
-        property("NearPlane", NUMBER, &[1.0]),
-        property("FarPlane", NUMBER, &[1e6]),
+        property("NearPlane", NUMBER, &[near]),
+        property("FarPlane", NUMBER, &[far]),
     ])
 }
 
 /// The properties of `GlobalSettings`: the axes, the unit and the timing.
-fn settings(animation: &Animation) -> String {
+fn settings(animation: &Animation, timing: &Timing) -> String {
     let axes = [("Up", Direction::Up), ("Front", Direction::Backward), ("Coord", Direction::Right)].map(
         |(name, direction)| {
             let along = animation.convention.world().unit_vector(direction);
@@ -206,46 +256,68 @@ fn settings(animation: &Animation) -> String {
                 + &property(&format!("{name}AxisSign"), INTEGER, &[along.sum()])
         },
     );
-    let time_mode =
-        TIME_MODES.iter().find(|(fps, _)| *fps == animation.fps).map_or(CUSTOM_TIME_MODE, |(_, mode)| *mode);
+    let time_mode = TIME_MODES.iter().find(|(fps, _)| *fps == timing.fps).map_or(CUSTOM_TIME_MODE, |(_, mode)| *mode);
     properties(&[
         axes.concat(),
         property("UnitScaleFactor", NUMBER, &[100.0 / animation.convention.unit().per_meter()]),
         property("TimeMode", CHOICE, &[time_mode]),
-        property("CustomFrameRate", NUMBER, &[animation.fps]),
-        time_property("TimeSpanStart", 0.0),
-        time_property("TimeSpanStop", animation.duration_seconds),
+        property("CustomFrameRate", NUMBER, &[timing.fps]),
+        time_property("TimeSpanStart", 0),
+        time_property("TimeSpanStop", timing.last_tick()),
     ])
 }
 
+/// Warns of what changes in a lens but is not animated, and of what Blender's importer gets wrong.
+fn warn_of_lenses(scene: &Scene, animation: &Animation, context: &mut WriteContext<'_>) {
+    for camera in &animation.cameras {
+        warn_of_changing_shape(
+            &Vec::from_iter(camera.keys.iter().map(|key| FILM_WIDTH_MM / key.film.height_mm)),
+            context,
+        );
+        let first = camera.keys[0].film.principal;
+        if camera.keys.iter().any(|key| (0..2).any(|axis| (key.film.principal[axis] - first[axis]).abs() > 1e-5)) {
+            context.notes.warn(
+                "the principal point moves along the path, and only the first frame's is written; \
+                 a .usda file keeps each frame's",
+            );
+        }
+    }
+    if animation.cameras.iter().any(|camera| camera.keys[0].film.height_mm > FILM_WIDTH_MM * (1.0 + 1e-4)) {
+        programs::tell_of_blender_setting(
+            "the image is taller than it is wide, and Blender fits the film's width to the longer side, \
+             so its view will be too narrow; set the camera's Sensor Fit to Horizontal there, or write a .usda file",
+            context,
+        );
+    }
+    programs::tell_of_pixel_aspect(scene, context);
+}
+
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let animation = Animation::of(scene, Pinhole::Centered, context)?;
+    let animation = Animation::of(scene, context)?;
     if animation.duration_seconds > 1e8 {
         return Err(Error::data(format!("the path lasts {} s, which FBX cannot count", animation.duration_seconds))
             .with_hint(message!("time it anew with ", Setting::Fps)));
     }
-    let changes_shape = |camera: &AnimatedCamera| {
-        camera.keys.iter().any(|key| (key.film.height_mm / camera.keys[0].film.height_mm - 1.0).abs() > 1e-3)
-    };
-    if animation.cameras.iter().any(changes_shape) {
-        context.notes.warn("the image's shape changes along the path, and `fbx` keeps the first frame's");
+    warn_of_lenses(scene, &animation, context);
+    if programs::is_for_blender(context) {
+        context
+            .notes
+            .note("Blender 5 imports ASCII FBX, but its older importer refuses it; for that, write a .usda file");
     }
+    let timing = Timing::of(&animation);
     let mut document = Document::default();
-    let layer = if animation.duration_seconds > 0.0 {
-        Some(document.animation_layer(animation.duration_seconds))
-    } else {
-        None
-    };
+    let layer =
+        if animation.duration_seconds > 0.0 { Some(document.animation_layer(timing.last_tick())) } else { None };
     let euler = animation.convention.require_euler()?;
     for camera in &animation.cameras {
-        document.camera(camera, euler, layer);
+        document.camera(camera, euler, animation.convention.unit().per_meter(), &timing, layer);
     }
     let Document { objects, connections, mut counts } = document;
     counts.insert("GlobalSettings", 1);
     let types = String::from_iter(
         counts.iter().map(|(kind, count)| format!("\tObjectType: \"{kind}\" {{\n\t\tCount: {count}\n\t}}\n")),
     );
-    let settings = settings(&animation);
+    let settings = settings(&animation, &timing);
     let count: usize = counts.values().sum();
     context.write_bytes(|out| {
         writeln!(out, "; FBX 7.4.0 project file")?;

@@ -3,4 +3,5 @@
 pub(super) mod chan;
 pub(super) mod fbx;
 pub(super) mod gltf;
+mod programs;
 pub(super) mod usd;

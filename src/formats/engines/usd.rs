@@ -2,13 +2,14 @@
 
 use nalgebra::Vector4;
 
+use super::programs;
 use crate::{
     Direction, Result,
     convention::PartialNotation,
     error::{Setting, message},
-    formats::common::animation::{AnimatedCamera, Animation, FILM_WIDTH_MM, Keyframe},
+    formats::common::animation::{AnimatedCamera, Animation, CLIPPING_METERS, FILM_WIDTH_MM, Keyframe},
     io::{
-        format::{FormatDescriptor, FormatInfo, Pinhole, Stored, WorldRule, WriteContext, WriteSupport, Writer},
+        format::{FormatDescriptor, FormatInfo, Stored, WorldRule, WriteContext, WriteSupport, Writer},
         syntax::number::joined,
     },
     scene::{Part, Scene},
@@ -55,7 +56,12 @@ fn attribute(declaration: &str, time_codes: &[f64], values: impl Iterator<Item =
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    let animation = Animation::of(scene, Pinhole::Whole, context)?;
+    let animation = Animation::of(scene, context)?;
+    programs::tell_of_pixel_aspect(scene, context);
+    if programs::is_for_blender(context) && animation.fps != 24.0 {
+        let fps = animation.fps;
+        context.notes.note(format!("Blender keeps its scene's frame rate; in its Output properties, set {fps}"));
+    }
     let per_meter = animation.convention.unit().per_meter();
     let up = animation.convention.world().unit_vector(Direction::Up);
     if up.y <= 0.0 && up.z <= 0.0 {
@@ -105,12 +111,12 @@ fn camera_prim(camera: &AnimatedCamera, identifier: &str, fps: f64, units_per_me
     // A lens is measured in tenths of the scene's unit.
     let length = |mm: f64| vec![mm * units_per_meter / 100.0];
     let attributes = [
-        sampled("float2 clippingRange", &|_| vec![0.01 * units_per_meter, 1e4 * units_per_meter]),
+        sampled("float2 clippingRange", &|_| CLIPPING_METERS.map(|meters| meters * units_per_meter).into()),
         sampled("float focalLength", &|key| length(key.film.focal_mm)),
         sampled("float horizontalAperture", &|_| length(FILM_WIDTH_MM)),
         sampled("float verticalAperture", &|key| length(key.film.height_mm)),
-        sampled("float horizontalApertureOffset", &|key| length((0.5 - key.film.principal[0]) * FILM_WIDTH_MM)),
-        sampled("float verticalApertureOffset", &|key| length((key.film.principal[1] - 0.5) * key.film.height_mm)),
+        sampled("float horizontalApertureOffset", &|key| length(key.film.offset_mm()[0])),
+        sampled("float verticalApertureOffset", &|key| length(key.film.offset_mm()[1])),
         sampled("double3 xformOp:translate", &|key| key.pose.translation.as_slice().into()),
         // The rotation is a quaternion, because matrices would be interpolated entry by entry, and would shrink.
         attribute("quatd xformOp:orient", &time_codes, continuous_quaternions(&camera.keys).into_iter()),

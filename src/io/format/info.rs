@@ -18,6 +18,8 @@ pub(crate) struct FormatInfo {
     /// The convention that the format's own program uses. `None` if many programs share the format, so that the user
     /// must name the convention.
     pub convention: Option<&'static str>,
+    /// The conventions of programs whose importers and exporters convert between their own world and `convention`.
+    pub converting_programs: &'static [&'static str],
     /// The parts of the notation that the format prescribes, such as the pose direction or the quaternion order. The
     /// convention supplies the other parts, except that the first pixel's centre is at 0.5 unless it is fixed here.
     pub fixed_notation: PartialNotation,
@@ -35,6 +37,7 @@ impl FormatInfo {
         name: "",
         summary: "",
         convention: None,
+        converting_programs: &[],
         fixed_notation: PartialNotation::NONE,
         rows: &[Rows::Poses],
         stores: &[],
@@ -44,6 +47,22 @@ impl FormatInfo {
     /// The convention that the format's own program uses, if it has one.
     pub fn owners_convention(&self) -> Option<Convention> {
         self.convention?.parse().ok()
+    }
+
+    /// The convention of the files that `program` imports and exports, if it is one of the `converting_programs` and
+    /// has no modifier but an Euler sequence.
+    pub fn convention_exchanged_with(&self, program: &Convention) -> Option<Convention> {
+        let unmodified = &program.entry().settings;
+        let converts = self.converting_programs.contains(&program.name())
+            && (program.axes(), program.world(), program.unit())
+                == (unmodified.axes, unmodified.world, unmodified.unit)
+            && program.explicit_notation == PartialNotation::NONE;
+        let mut own = self.owners_convention().filter(|_| converts)?;
+        // A file does not store its Euler sequence, so a program assumes its own.
+        if own.euler().is_some() {
+            own.settings.euler = program.euler().or(own.euler());
+        }
+        Some(own)
     }
 
     /// Whether the scene was read from this format.

@@ -25,8 +25,12 @@ impl OutputFormat {
         self.info.stores.iter().chain(&self.layout_parts).chain(round_trips).copied().collect()
     }
 
-    /// The convention that is written when the user asks for `wanted`. The two differ only under [`WorldRule::Declared`].
+    /// The convention that is written when the user asks for `wanted`. The two differ only where an importer
+    /// converts the file: under [`WorldRule::Declared`], or if `wanted` names a program that does so.
     pub fn written_for(&self, wanted: &Convention) -> Convention {
+        if let Some(exchanged) = self.info.convention_exchanged_with(wanted) {
+            return exchanged;
+        }
         let is_declared = self.write_support().world == WorldRule::Declared && !wanted.is_earth_fixed();
         let (true, Some(mut own)) = (is_declared, self.owners_convention()) else { return wanted.clone() };
         let up = wanted.world().unit_vector(Direction::Up);

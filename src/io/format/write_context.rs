@@ -39,6 +39,8 @@ pub(crate) struct WriteContext<'a> {
     pub promised: &'a Stored,
     /// The convention that the scene is in by now, if it is known.
     pub convention: Option<Convention>,
+    /// The convention that the user asked for. It may name the program that is to import the file.
+    pub asked_convention: Option<&'a Convention>,
     /// How to write a pose: its direction, quaternion order and matrix layout.
     pub notation: Notation,
     /// How to count pixels.

@@ -10,7 +10,7 @@ use crate::{
     pipeline::input::{Optics, Supplied},
     scene::{
         Lens, LensUnits, Part, Scene,
-        lens::{no_lens, no_size},
+        lens::{ExpectedShape, no_lens, no_size},
     },
 };
 
@@ -39,6 +39,7 @@ pub(super) fn supply(scene: &mut Scene, supplied: &Supplied, mut size: Option<[u
                 "the input's images have another shape than {width}x{height}, so the pixels are no longer square"
             ));
         }
+        warn_of_unexpected_shape(scene, &[size]);
         scene.set_image_size(size)?;
     }
     if let Some(new_size) = supplied.resize {
@@ -138,6 +139,14 @@ fn has_other_shape(lens: &Lens, [width, height]: [u32; 2]) -> bool {
     (fx * f64::from(width) / (fy * f64::from(height)) - 1.0).abs() > ASPECT_TOLERANCE
 }
 
+/// Warns if the reader trusts its lenses only for images of another shape than one of these.
+fn warn_of_unexpected_shape(scene: &mut Scene, sizes: &[[u32; 2]]) {
+    let Some(ExpectedShape { aspect, warning }) = scene.attached.payload() else { return };
+    if sizes.iter().any(|&[width, height]| (f64::from(width) / f64::from(height) / aspect - 1.0).abs() > 1e-3) {
+        scene.notes.warn(warning.clone());
+    }
+}
+
 fn image_folder(supplied: &Supplied) -> Option<&Path> {
     supplied.names.as_ref().map(Path::new).or(supplied.images.as_deref()).filter(|path| path.is_dir())
 }
@@ -172,6 +181,7 @@ fn size_from_images(scene: &mut Scene, supplied: &Supplied) -> Result<()> {
         return Ok(());
     }
     let Some(sizes) = image_sizes(scene, supplied) else { return Ok(()) };
+    warn_of_unexpected_shape(scene, &sizes);
     let mut lenses = Vec::new();
     for (frame, size @ [width, height]) in scene.frames.iter().zip(sizes) {
         let lens = scene.lens_of(frame).ok().map(|lens| lens.sized(size)).transpose()?;

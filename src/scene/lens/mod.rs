@@ -17,7 +17,7 @@ pub(crate) use distortion::{DistortionModel, Terms, padded};
 pub(crate) use errors::{no_lens, no_size, other_model};
 pub(crate) use units::LensUnits;
 
-use crate::{ImageConvention, Intrinsics};
+use crate::{ImageConvention, Intrinsics, error::Message};
 
 /// A camera's projection, in the units that its file uses, so that no digit changes unless it must.
 ///
@@ -131,4 +131,13 @@ impl Lens {
     pub fn fx_fy_cx_cy(&self) -> [f64; 4] {
         [self.focal[0], self.focal[1], self.principal[0], self.principal[1]]
     }
+}
+
+/// A reader attaches this to a scene whose lenses may be wrong unless the images have one shape.
+#[derive(Debug)]
+pub(crate) struct ExpectedShape {
+    /// The width divided by the height.
+    pub aspect: f64,
+    /// What to say if the images turn out to have another shape.
+    pub warning: Message,
 }

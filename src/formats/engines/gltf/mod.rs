@@ -8,6 +8,7 @@ mod write;
 
 use serde_json::Value;
 
+use super::programs;
 use crate::{
     Error, QuaternionOrder, Result,
     convention::PartialNotation,
@@ -27,6 +28,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         name: "gltf",
         summary: "the cameras of a .gltf or .glb file",
         convention: Some("gltf"),
+        converting_programs: &[programs::BLENDER, "unity", "unity-import", "unreal", "babylonjs"],
         fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw).with_half_pixel(true),
         stores: &[Part::Timestamps, Part::Names, Part::Intrinsics, Part::Zoom, Part::Curve],
         ..FormatInfo::DEFAULT
@@ -36,7 +38,10 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
             Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(MAGIC)), read: read_glb },
             Reader::Json {
                 probe: |root| Confidence::Certain.when(root.get("asset").is_some_and(|asset| asset.value.is_object())),
-                read: |root, context| read::read(root, None, context),
+                read: |root, context| {
+                    programs::warn_of_exporters_conversion(&FORMAT.info, context);
+                    read::read(root, None, context)
+                },
             },
         ],
         ..ReadSupport::DEFAULT
@@ -57,6 +62,7 @@ const MAGIC: &[u8] = b"glTF";
 const FLOAT: u32 = 5126;
 
 fn read_glb(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
+    programs::warn_of_exporters_conversion(&FORMAT.info, context);
     let bytes = read_bytes(source)?;
     let (document, buffer) = unpack_glb(&bytes)?;
     Ok(read::read(&Node::root(&json::parse(document, &mut context.notes)?), buffer, context)?.into())

@@ -8,7 +8,10 @@ use super::camera::OriginalNames;
 use crate::{
     Error, Result,
     error::{Setting, message, notes::Notes},
-    formats::common::{json, reconstruction},
+    formats::{
+        common::{animation::warn_of_changing_shape, json, reconstruction},
+        engines::programs,
+    },
     io::format::{Pinhole, Stored, WriteContext},
     scene::{Part, Scene, Sequence},
 };
@@ -21,6 +24,7 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Sto
         .map(|frame| super::camera::object(scene, frame, &mut max_pixel_error, context))
         .collect::<Result<Vec<_>>>()?;
     context.warn_of_pixel_shift(Pinhole::CenteredFy, max_pixel_error);
+    programs::note_formats_with_principal_point(scene, context);
     let direction = context.notation.direction;
     let poses: Vec<Isometry3<f64>> = scene
         .frames
@@ -111,6 +115,8 @@ fn animated_camera(
     if scene.frames[0].seconds().is_some_and(|start| start != 0.0) || scene.is_named() {
         context.notes.note("the animation starts at time 0, and holds no name for each frame");
     }
+    let aspects = Vec::from_iter(cameras.iter().filter_map(|camera| camera["perspective"]["aspectRatio"].as_f64()));
+    warn_of_changing_shape(&aspects, context);
     let mut tracks = vec![("SCALAR", times.to_vec()), ("VEC3", positions), ("VEC4", continuous_quaternions(poses))];
     let mut targets = vec![json!({ "node": 0, "path": "translation" }), json!({ "node": 0, "path": "rotation" })];
     let yfovs: Vec<f64> = cameras.iter().filter_map(|camera| camera["perspective"]["yfov"].as_f64()).collect();
