@@ -286,7 +286,8 @@ impl Conversions {
         if let Change::Resize(new_size) = change {
             (input, size) = (input.resize(new_size), new_size);
         } else if let Change::To(name) | Change::KeepWorld(name) = change {
-            convention = Some(name.parse().unwrap());
+            // A glTF file has its own axes, whichever program it is for.
+            convention = (target.format != Format::Gltf).then(|| name.parse().unwrap());
             output = output.convention(name.parse().unwrap());
         }
         let mut conversion = FileConversion::new(input, output);
