@@ -23,6 +23,10 @@ const CALIBRATION: Hint =
     || message!("if it is a camera's calibration, give it to ", Setting::Calibration, ", beside a file of poses");
 const UNPACK: Hint = || "unpack it first".into();
 const SAVE_CSV: Hint = || "save it as csv".into();
+const SAVE_PLY: Hint = || "save it as PLY, which is read, with a program such as MeshLab or CloudCompare".into();
+const SAVE_GLTF: Hint =
+    || "if it has a camera, export that as glTF, which is read, with a program such as Blender".into();
+const JOINTS: Hint = || "save a joint's poses as a table, or as an N×4×4 array with np.save".into();
 
 /// The first bytes of each known kind of file, its description, and the hint for it.
 const KINDS: &[(&[u8], &str, Hint)] = &[
@@ -48,20 +52,50 @@ const KINDS: &[(&[u8], &str, Hint)] = &[
     (b"PXR-USDC", "USD", EXPORT),
     (b"; FBX", "FBX", EXPORT),
     (b"Kaydara FBX", "FBX", EXPORT),
+    (b"HIERARCHY", "a BVH motion capture", JOINTS),
+    (b"# .PCD", "a PCD point cloud", SAVE_PLY),
+    (b"LASF", "a LAS point cloud", SAVE_PLY),
+    (b"ASTM-E57", "an E57 point cloud", SAVE_PLY),
+    (b"BLENDER", "a Blender file", SAVE_GLTF),
+    (b"Ogawa", "Alembic", SAVE_GLTF),
     (b"version https://git-lfs", "a Git LFS pointer, and not the file itself", || {
         "fetch it with `git lfs pull`".into()
     }),
 ];
 
+/// The same for kinds that are known by their extension.
+const EXTENSIONS: &[(&[&str], &str, Hint)] = &[
+    (&["yaml", "yml"], "YAML", CALIBRATION),
+    (&["obj"], "an OBJ mesh", SAVE_PLY),
+    (&["stl"], "an STL mesh", SAVE_PLY),
+    (&["off"], "an OFF mesh", SAVE_PLY),
+    (&["pcd"], "a PCD point cloud", SAVE_PLY),
+    (&["bvh"], "a BVH motion capture", JOINTS),
+    (&["c3d"], "a C3D motion capture", JOINTS),
+    (&["blend"], "a Blender file", SAVE_GLTF),
+];
+
+/// The kind of a mesh in text, by the words that its lines start with.
+fn mesh_kind(text: &str) -> Option<&'static str> {
+    let lines = text.lines().filter(|line| !is_comment(line));
+    let words: Vec<&str> = lines.filter_map(|line| line.split_whitespace().next()).take(8).collect();
+    let is_obj = |word: &&str| ["v", "vn", "vt", "f", "o", "g", "s", "mtllib", "usemtl"].contains(word);
+    match words[..] {
+        ["solid", "facet", ..] => Some("an STL mesh"),
+        ["OFF" | "COFF", ..] => Some("an OFF mesh"),
+        _ => (words.contains(&"v") && words.iter().all(is_obj)).then_some("an OBJ mesh"),
+    }
+}
+
 /// The error for an unreadable file of a known kind, such as an image. `text` is its first bytes, `start`, decoded.
 pub(crate) fn other_kind(start: &[u8], text: &str, context: &ReadContext<'_>) -> Option<Error> {
     let starts_with_magic = |magic: &[u8]| start.starts_with(magic) || text.trim_start().as_bytes().starts_with(magic);
-    let (kind, hint) = match KINDS.iter().find(|(magic, ..)| starts_with_magic(magic)) {
-        Some(&(_, kind, hint)) => (kind, hint),
-        None if context.has_extension(&["yaml", "yml"]) => ("YAML", CALIBRATION),
-        None if text.contains('\0') => ("binary", EXPORT),
-        None => return None,
-    };
+    let by_magic = KINDS.iter().find(|(magic, ..)| starts_with_magic(magic)).map(|&(_, kind, hint)| (kind, hint));
+    let by_extension = EXTENSIONS.iter().find(|(extensions, ..)| context.has_extension(extensions));
+    let (kind, hint) = by_magic
+        .or(by_extension.map(|&(_, kind, hint)| (kind, hint)))
+        .or_else(|| mesh_kind(text).map(|kind| (kind, SAVE_PLY)))
+        .or_else(|| text.contains('\0').then_some(("binary", EXPORT)))?;
     Some(Error::data(format!("the file is not in a format that is read: it is {kind}")).with_hint(hint()))
 }
 

@@ -175,7 +175,7 @@ fn bad_input_names_the_place_and_leaves_the_output_alone() {
         ("1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n".into(), 1, &["in.txt:5", "cut short"]),
         ("1 0 0 0\n0 1 0 0\n0 0 1 0\n1 2 3 1\n".into(), 1, &["transposed"]),
         ("# nothing\n".into(), 1, &["no poses"]),
-        ("1 2 3 0 0 0 1\n".into(), 2, &["--columns tx,ty,tz,qx,qy,qz,qw", "Record3D"]),
+        ("1 2 3 0 0 0 1\n".into(), 2, &["--columns tx,ty,tz,qx,qy,qz,qw", "tx,ty,tz,qw,qx,qy,qz"]),
         ("x,y,z,qx,qy,qz\n1,2,3,0,0,0\n".into(), 2, &["`qw` is missing"]),
         ("x,y,z,q0,q1,q2,q3\n1,2,3,1,0,0,0\n".into(), 2, &["which part"]),
     ] {

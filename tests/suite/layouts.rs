@@ -51,7 +51,7 @@ fn a_bare_width_is_no_fingerprint() {
     let folder =
         Folder::with(&[("a.csv", "1600000000000000000,1,2,3,1,0,0,0,0.4,0.5,0.6,\n"), ("b.traj", "1.5 0 0 0 1 2 3\n")]);
     folder.fails("convert a.csv --from enu --to ned", 1, &["--in-format vins"]);
-    folder.fails("convert b.traj", 2, &["--in-format tartanair", "--in-format arkitscenes"]);
+    folder.fails("convert b.traj", 2, &["--in-format arkitscenes"]);
     let half = 0.5_f64.sqrt();
     let run = folder.ok("convert a.csv --from enu --to ned --in-format vins --strict");
     assert_near(&numbers(&run.out), &[1.6e18, 2., 1., -3., half, 0., 0., half, 0.5, 0.4, -0.6], 1e-12);

@@ -36,6 +36,7 @@ mod rotation;
 mod scenes;
 mod serial;
 mod streaming;
+mod supplied;
 mod support;
 #[cfg(feature = "testing")]
 mod testing;

@@ -1,12 +1,13 @@
 //! Suggesting layouts that fit an input, although it has none of their fingerprints.
 
-use std::path::Path;
+use std::{io::Cursor, path::Path};
 
 use super::{
     dataset_dir,
     identify::known_layouts,
     names::{self, Dictionary, Header},
     properties::{self, Storage},
+    table_read,
 };
 use crate::{
     Layout, PoseDirection,
@@ -17,8 +18,12 @@ use crate::{
         tables::npy,
     },
     io::{
-        format::ReadContext,
-        syntax::{lines::Chunk, npz::Archive},
+        format::{ReadContext, ReadOptions},
+        limits::MAX_LINE_BYTES,
+        syntax::{
+            lines::{Chunk, Text, is_blank},
+            npz::Archive,
+        },
     },
     scene::{Columns, Label, Role},
 };
@@ -82,6 +87,7 @@ fn usual_direction(name: &str, fitting: &[&Layout], context: &ReadContext<'_>) -
 }
 
 /// A line for each layout that understands a table's header or, if its columns are not named, has its width.
+/// Only layouts that can read the first rows are listed.
 pub(crate) fn fitting_tables(first: &Chunk, survey: Option<&Survey<'_>>, context: &ReadContext<'_>) -> Message {
     let headers = Header::candidates(first);
     let unnamed = survey.filter(|survey| survey.named.is_none());
@@ -93,7 +99,7 @@ pub(crate) fn fitting_tables(first: &Chunk, survey: Option<&Survey<'_>>, context
             has_rotation(dictionary.translate_all(&header.labels)) && !has_rotation(header.labels.clone())
         });
         let names = unnamed.and_then(|survey| names_by_width(table, &survey.head));
-        if !understands_header && names.is_none() {
+        if (!understands_header && names.is_none()) || !reads_first_rows(layout, first, context) {
             continue;
         }
         // The names are not shown if using them alone would lose the direction, or the sequence of the angles.
@@ -107,6 +113,17 @@ pub(crate) fn fitting_tables(first: &Chunk, survey: Option<&Survey<'_>>, context
         lines.push(message!("\n    ", Setting::InFormat.to(layout).as_layout(), " for {description}{columns}"));
     }
     lines.into_iter().collect()
+}
+
+fn reads_first_rows(layout: &Layout, first: &Chunk, context: &ReadContext<'_>) -> bool {
+    const TRIED_ROWS: usize = 10;
+    let records = first.records().map(|(_, record)| record).filter(|record| !is_blank(record));
+    let start: Vec<&str> = records.take(first.above_rows().count() + TRIED_ROWS).collect();
+    let options = ReadOptions { layout: Some(layout.clone()), is_format_given: true, ..context.options.clone() };
+    let mut trial = ReadContext { folder: None, ..ReadContext::new(&options, context.name) };
+    Text::open(Cursor::new(start.join("\n")), MAX_LINE_BYTES)
+        .and_then(|text| table_read::read(text, layout, &mut trial))
+        .is_ok_and(|opened| !opened.scene.frames.is_empty())
 }
 
 fn has_rotation(labels: Vec<Label>) -> bool {

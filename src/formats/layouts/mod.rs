@@ -23,6 +23,7 @@ mod identify;
 mod names;
 mod output;
 mod properties;
+mod row_checks;
 mod side_arrays;
 mod stacked;
 mod table_read;

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::{
     convention::{adopt, adopt_unit},
     names::{self, Dictionary, Header, LENS_COLUMNS},
-    properties, side_arrays,
+    properties, row_checks, side_arrays,
     stacked::{self, Take},
 };
 use crate::{
@@ -54,6 +54,7 @@ pub(super) fn read(mut text: Text, layout: &Layout, context: &mut ReadContext<'_
     }
 
     let mut opened = open_translated(text, header.as_ref(), &dictionary, layout, table, context)?;
+    row_checks::warn(&opened.scene, layout, context);
     let lens_cells = opened.scene.columns.as_ref().and_then(lens_cells);
     if let Some(header) = header
         && take.is_none()

@@ -125,11 +125,12 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
 
 fn read_lens(node: &Node<'_>) -> Result<Lens> {
     let size = node.size(["width", "height"])?;
-    let model = match node.optional("projection_type", Node::string)?.unwrap_or("perspective") {
+    let kind = node.optional("projection_type", Node::string)?.unwrap_or("perspective");
+    let model = match kind.to_lowercase().as_str() {
         "perspective" | "brown" | "radial" | "simple_radial" => DistortionModel::Perspective,
         "fisheye" | "fisheye_opencv" => DistortionModel::Fisheye,
         "spherical" | "equirectangular" => return Ok(Lens::equirectangular(size)),
-        other => return Ok(Lens::unsupported(format!("OpenSfM's {} camera", quoted(other)))),
+        _ => return Ok(Lens::unsupported(format!("OpenSfM's {} camera", quoted(kind)))),
     };
     let term = |key| node.optional(key, Node::number).map(Option::unwrap_or_default);
     let focal = |key| node.get(key).map_or_else(|| node.require("focal"), Ok)?.number();

@@ -98,7 +98,13 @@ fn unnamed_columns(head: &Head, context: &ReadContext<'_>) -> Result<Columns> {
                 ("qx,qy,qz,qw,tx,ty,tz", " (Record3D, ARCore)"),
                 ("qw,qx,qy,qz,tx,ty,tz", " (COLMAP's order)"),
             ];
-            let readings = orders.into_iter().map(|(names, remark)| message!("\n  ", columns(names), "{remark}"));
+            // If neither end of the rows is a quaternion, these are still the names to start from.
+            let fitting = [has_quaternion_at(head, 3), has_quaternion_at(head, 0)];
+            let fits = |names: &str| fitting[usize::from(names.starts_with('q'))] || fitting == [false; 2];
+            let readings = orders
+                .into_iter()
+                .filter(|(names, _)| fits(names))
+                .map(|(names, remark)| message!("\n  ", columns(names), "{remark}"));
             ambiguous(readings.collect(), message!("say which with ", Setting::Columns))
         }
         13 => Err(Error::data("found 13 columns, and no header that names them")
@@ -106,6 +112,12 @@ fn unnamed_columns(head: &Head, context: &ReadContext<'_>) -> Result<Columns> {
         17 if !is_format_given => {
             let entries: Vec<String> = Columns::matrix(16).labels.into_iter().map(|label| label.text).collect();
             let names = format!("timestamp,{}", entries.join(","));
+            if !has_quaternion_at(head, 4) {
+                return Err(Error::usage(
+                    "found 17 columns and no header, and columns 5 to 8 are not the quaternion that `euroc` has there",
+                )
+                .with_hint(message!("for a time and then a 4×4 matrix, say ", columns(&names))));
+            }
             ambiguous(
                 "\n  euroc: time, position, quaternion, velocity, biases\n  a time or an index, then a 4×4 matrix"
                     .into(),
@@ -123,6 +135,15 @@ fn unnamed_columns(head: &Head, context: &ReadContext<'_>) -> Result<Columns> {
             )))
         }
     }
+}
+
+/// Whether most of the first rows have four numbers of length 1 from this column on.
+fn has_quaternion_at(head: &Head, start: usize) -> bool {
+    let is_unit = |row: &Vec<String>| {
+        let squares = row.get(start..start + 4)?.iter().map(|cell| Some(head.dialect.number(cell)?.powi(2)));
+        Some((squares.sum::<Option<f64>>()? - 1.0).abs() < 0.021)
+    };
+    head.rows.iter().filter(|row| is_unit(row) == Some(true)).count() > head.rows.len() / 2
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {

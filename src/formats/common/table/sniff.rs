@@ -37,6 +37,9 @@ pub(super) fn sniff(
     keep_preamble(&survey, &columns, format, &mut style, context);
 
     let time_unit = time_unit(&shape, &mut columns, head, context);
+    if time_unit == TimeUnit::Nanoseconds {
+        warn_of_seconds(&columns, head, context);
+    }
     let mut labelled = columns.clone();
     if let Some(order) = context.explicit_notation().quaternion {
         if columns.reorder_quaternion(order) && is_named {
@@ -144,6 +147,25 @@ fn time_unit(shape: &Shape, columns: &mut Columns, head: &Head, context: &mut Re
     }
     let hint = message!(Setting::Columns, " can name them timestamp_ms, timestamp_us or timestamp_ns");
     label.time_unit().or(shape.time_unit).unwrap_or_else(|| TimeUnit::guess(first, hint, &mut context.notes))
+}
+
+/// Nobody counts fractions of a nanosecond in steps of a few nanoseconds, so such times are likely to be seconds.
+fn warn_of_seconds(columns: &Columns, head: &Head, context: &mut ReadContext<'_>) {
+    const MAX_STEP: f64 = 1000.0;
+    let Some(column) = columns.roles.iter().position(|&role| role == Role::Time) else { return };
+    let times: Vec<f64> = head.rows.iter().filter_map(|row| head.dialect.number(row.get(column)?)).collect();
+    let Some(time) = times.iter().find(|time| time.is_finite() && time.fract() != 0.0) else { return };
+    if times.windows(2).any(|pair| pair[1] - pair[0] > MAX_STEP) {
+        return;
+    }
+    let hint = if head.width == 8 && column == 0 && context.options.layout.is_some() {
+        message!("if the rows are seconds, a position and qx qy qz qw, say ", Setting::InFormat.to("tum"))
+    } else {
+        message!(Setting::Columns, " can name them timestamp_s")
+    };
+    context
+        .notes
+        .warn(message!("the times are read as nanoseconds, but {time} has a fraction, as seconds have; ", hint));
 }
 
 /// Looks for the missing half of a pose among the columns with unknown names, and marks it as unconverted geometry.

@@ -155,11 +155,15 @@ enum Model {
     Unsupported(String),
 }
 
+fn is_perspective(model: &str) -> bool {
+    PERSPECTIVE_MODELS.iter().any(|known| known.eq_ignore_ascii_case(model))
+}
+
 fn read_model<'a>(get: impl Fn(&str) -> Option<Node<'a>>) -> Result<Model> {
     let model = get("camera_model").as_ref().map(Node::string).transpose()?.unwrap_or("OPENCV");
-    let is_fisheye =
-        model == "OPENCV_FISHEYE" || get("is_fisheye").as_ref().map(Node::boolean).transpose()? == Some(true);
-    if !is_fisheye && !PERSPECTIVE_MODELS.contains(&model) {
+    let is_fisheye = model.eq_ignore_ascii_case("OPENCV_FISHEYE")
+        || get("is_fisheye").as_ref().map(Node::boolean).transpose()? == Some(true);
+    if !is_fisheye && !is_perspective(model) {
         return Ok(Model::Unsupported(format!("the camera model {}", quoted(model))));
     }
     let is_set = |key: &&str| get(key).is_some_and(|node| node.value != false);
@@ -238,7 +242,7 @@ pub(super) fn shared_model_keys(lenses: &[Map<String, Value>]) -> Result<Map<Str
 ///
 /// A fisheye gets the key that `loader` knows it by. A model that `loader` would take for a pinhole causes a warning.
 pub(super) fn adapt_model_keys(top: &mut Map<String, Value>, loader: Loader, notes: &mut Notes) {
-    let model = top.get("camera_model").and_then(Value::as_str).filter(|model| !PERSPECTIVE_MODELS.contains(model));
+    let model = top.get("camera_model").and_then(Value::as_str).filter(|model| !is_perspective(model));
     let flag = INSTANT_NGP_MODEL_KEYS
         .into_iter()
         .chain(["is_fisheye"])
@@ -247,7 +251,7 @@ pub(super) fn adapt_model_keys(top: &mut Map<String, Value>, loader: Loader, not
         (Loader::Nerfstudio, None, Some("is_fisheye")) => {
             top.insert("camera_model".into(), "OPENCV_FISHEYE".into());
         }
-        (Loader::InstantNgp, Some("OPENCV_FISHEYE"), None) => {
+        (Loader::InstantNgp, Some(model), None) if model.eq_ignore_ascii_case("OPENCV_FISHEYE") => {
             top.insert("is_fisheye".into(), true.into());
         }
         (Loader::Nerfstudio, None, Some(key)) => notes.warn(message!(

@@ -1,6 +1,7 @@
 //! Calibration files: read for the `calibration` option, and written as `opencv` and `camera-info`.
 
 mod document;
+mod keys;
 mod read;
 mod write;
 
@@ -20,10 +21,14 @@ use crate::{
 #[derive(Clone, Debug)]
 pub(crate) struct Calibrated {
     pub name: String,
+    /// Another name by which it can be chosen.
+    alias: Option<String>,
     pub lens: Lens,
     pub mount: Option<Mount>,
     /// The body's clock is this far ahead of the camera's.
     pub shift_seconds: f64,
+    /// What is to be said only if this camera is chosen.
+    notes: Notes,
 }
 
 /// Where a camera with OpenCV's axes is.
@@ -46,9 +51,11 @@ pub(crate) fn read(
 ) -> Result<Calibrated> {
     let mut read_file = || {
         let document = document::parse(files.open(file)?, notes)?;
-        choose(read::cameras(&Node::root(&document), notes)?, wanted)
+        let mut camera = choose(read::cameras(&Node::root(&document), notes)?, wanted)?;
+        notes.extend(std::mem::take(&mut camera.notes.0));
+        Ok(camera)
     };
-    read_file().map_err(|error| error.in_file(file))
+    read_file().map_err(|error: Error| error.in_file(file))
 }
 
 fn choose(mut cameras: Vec<Calibrated>, wanted: Option<&str>) -> Result<Calibrated> {
@@ -69,7 +76,9 @@ fn choose(mut cameras: Vec<Calibrated>, wanted: Option<&str>) -> Result<Calibrat
 
 /// Finds a camera by its name, or by the number in its name.
 fn index_of(cameras: &[Calibrated], wanted: &str) -> Option<usize> {
-    if let Some(index) = cameras.iter().position(|camera| camera.name.eq_ignore_ascii_case(wanted)) {
+    let is_wanted = |name: &String| name.eq_ignore_ascii_case(wanted);
+    if let Some(index) = cameras.iter().position(|camera| is_wanted(&camera.name) || camera.alias.iter().any(is_wanted))
+    {
         return Some(index);
     }
     // OpenCV counts from 1 and the others from 0, so only a bare number is taken to be the file's own number.

@@ -2,7 +2,11 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::{Calibrated, Mount, document::numbers};
+use super::{
+    Calibrated, Mount,
+    document::numbers,
+    keys::{Keys, plain},
+};
 use crate::{
     Distortion, Error, ImageConvention, Result, Rotation,
     convention::Notation,
@@ -15,13 +19,23 @@ use crate::{
 
 const IMAGE: ImageConvention = ImageConvention::OPENCV;
 
+/// What files call the distortion terms.
+const TERMS_KEYS: [&str; 7] =
+    ["distortion_coefficients", "dist_coeffs", "dist_coeff", "distortion_coeffs", "D", "dist", "distortion"];
+
+/// What files call a camera's matrix.
+const MATRIX_KEYS: [&str; 5] = ["camera_matrix", "K", "mtx", "intrinsic_matrix", "M"];
+
+/// What is added to those keys to tell the cameras of one file apart, in the cameras' order.
+const CAMERA_MARKS: [&str; 8] = ["0", "1", "2", "3", "left", "l", "right", "r"];
+
 pub(super) fn cameras(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
     let cameras = if root.get("intrinsics").is_some() {
         vec![kalibr(root, String::new(), None)?]
     } else if root.get("cam0").is_some() {
-        camchain(root)?
+        camchain(root, notes)?
     } else if root.get("P0").or(root.get("P_rect_00")).is_some() {
-        kitti(root)?
+        kitti(root, notes)?
     } else {
         opencv(root, notes)?
     };
@@ -30,13 +44,6 @@ pub(super) fn cameras(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrat
             .with_hint(message!(Setting::Calibration, " takes OpenCV's files, ROS's camera_info, Kalibr's camchain, EuRoC's sensor.yaml of a camera, and KITTI's calib.txt")));
     }
     Ok(cameras)
-}
-
-/// The first of these keys that is there, in any letter case and with any punctuation.
-fn first_of<'a>(node: &Node<'a>, keys: &[&str]) -> Option<Node<'a>> {
-    let plain = |key: &str| key.to_lowercase().replace(['_', '-', ' '], "");
-    let members = node.value.as_object()?;
-    keys.iter().find_map(|wanted| node.get(members.keys().find(|key| plain(key) == plain(wanted))?))
 }
 
 fn size(node: &Node<'_>) -> Result<[u32; 2]> {
@@ -53,81 +60,175 @@ fn rigid(node: &Node<'_>) -> Result<Rigid> {
 /// `model` is what the file calls the distortion, if anything.
 fn lens(k: &[f64], size: Option<[u32; 2]>, terms: Option<Node<'_>>, model: &str) -> Result<Lens> {
     let terms = terms.map_or(Ok(Vec::new()), |terms| numbers(&terms, &[0, 1, 4, 5, 8, 12, 14]))?;
-    let distortion = match model {
+    let distortion = match plain(model).as_str() {
         "equidistant" | "equi" | "fisheye" if terms.iter().skip(4).all(|&term| term == 0.0) => {
             Distortion::Fisheye(padded(&terms))
         }
         _ if terms.iter().skip(8).any(|&term| term != 0.0) => {
             return Ok(Lens::unsupported("OpenCV's thin-prism or tilt terms".into()));
         }
-        "" | "none" | "plumb_bob" | "rational_polynomial" | "radtan" | "radial-tangential" => {
+        "" | "none" | "plumbbob" | "rationalpolynomial" | "radtan" | "radialtangential" => {
             Distortion::from_opencv(&padded::<8>(&terms))?
         }
-        other => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(other)))),
+        _ => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(model)))),
     };
     Lens { distortion: distortion.into(), ..lens_of_k(k, size, IMAGE)? }.checked()
 }
 
 /// OpenCV's single cameras and stereo pairs, and ROS's camera_info.
 fn opencv(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
-    let size = match (first_of(root, &["image_width", "width"]), first_of(root, &["image_height", "height"])) {
+    let keys = Keys::of(root);
+    let size = match (keys.first_of(&["image_width", "width"]), keys.first_of(&["image_height", "height"])) {
         (Some(width), Some(height)) => Some([width.whole()?, height.whole()?]),
-        _ => first_of(root, &["image_size", "resolution"]).as_ref().map(size).transpose()?,
+        _ => keys.first_of(&["image_size", "resolution"]).as_ref().map(size).transpose()?,
     };
-    let is_fisheye = first_of(root, &["fisheye_model"]).is_some_and(|flag| flag.number().is_ok_and(|flag| flag != 0.0));
-    let model = first_of(root, &["distortion_model"])
-        .map_or(Ok(if is_fisheye { "fisheye" } else { "" }), |model| model.string())?;
-    let mut camera = |name: &str, k: Node<'_>, keys: &[&str], mount| {
-        let terms = first_of(root, keys);
-        if terms.is_none() {
-            notes.warn(format!("found no `{}` beside `{k}`, so the lens is taken to have no distortion", keys[0]));
-        } else if model.is_empty()
-            && first_of(root, &["fisheye_model"]).is_none()
-            && terms.as_ref().is_some_and(|terms| numbers(terms, &[4]).is_ok())
-        {
-            notes.note("the four distortion terms were taken as k1, k2, p1 and p2; for a fisheye, add `fisheye_model: 1` to the file");
-        }
-        Ok(Calibrated {
-            name: name.into(),
-            lens: lens(&numbers(&k, &[9])?, size, terms, model)?,
-            mount,
-            shift_seconds: 0.0,
-        })
+    let model = distortion_model(&keys, notes)?;
+    let marked = |stems: &[&str], mark: &str| -> Vec<String> {
+        stems.iter().flat_map(|stem| [format!("{stem}{mark}"), format!("{mark}{stem}")]).collect()
     };
-    if let Some(k) = first_of(root, &["camera_matrix", "K", "mtx", "intrinsic_matrix"]) {
-        let one = camera(
-            "",
-            k,
-            &["distortion_coefficients", "dist_coeffs", "dist_coeff", "distortion_coeffs", "D", "dist"],
-            None,
-        )?;
-        if root.get("projection_matrix").is_some() {
-            notes.note(
-                "the lens is that of the raw images; `projection_matrix`, which is for rectified ones, is not used",
-            );
+    let camera = |name: &str, mark: &str, k: &Node<'_>| -> Result<Calibrated> {
+        let mut notes = Notes::default();
+        let terms = keys.first_of(&marked(&TERMS_KEYS, mark));
+        let xi = keys.first_of(&marked(&["xi"], mark));
+        let is_omnidirectional = xi.is_some_and(|xi| {
+            !xi.number().is_ok_and(|xi| xi == 0.0) && !numbers(&xi, &[1]).is_ok_and(|xi| xi == [0.0])
+        });
+        let lens = if is_omnidirectional {
+            Lens::unsupported("OpenCV's omnidirectional camera, with `xi`".into())
+        } else {
+            if terms.is_none() {
+                let key = if mark.is_empty() { TERMS_KEYS[0].into() } else { format!("D{mark}") };
+                notes.warn(format!("found no `{key}` beside `{k}`, so the lens is taken to have no distortion"));
+            } else if model.is_none() && terms.as_ref().is_some_and(|terms| numbers(terms, &[4]).is_ok()) {
+                notes.note("the four distortion terms were taken as k1, k2, p1 and p2; for a fisheye, add `fisheye_model: 1` to the file");
+            }
+            let (k, size) = binned_region(&keys, numbers(k, &[9])?, size, &mut notes)?;
+            lens(&k, size, terms, model.unwrap_or(""))?
+        };
+        let alias = match mark {
+            "" => None,
+            "left" | "l" => Some("left".into()),
+            "right" | "r" => Some("right".into()),
+            number => Some(format!("M{number}")),
+        };
+        Ok(Calibrated { name: name.into(), alias, lens, mount: None, shift_seconds: 0.0, notes })
+    };
+
+    let mut cameras = Vec::new();
+    if let Some(k) = keys.first_of(&MATRIX_KEYS[..4]) {
+        cameras.push(camera("", "", &k)?);
+        if let Some((name, _)) = keys.entry(&["projection_matrix", "P"]) {
+            // Beside a projection matrix, `R` is the rotation that rectifies.
+            keys.first_of(&["R"]);
+            notes.note(format!(
+                "the lens is that of the raw images; `{name}`, which is for rectified ones, is not used"
+            ));
         }
-        return Ok(vec![one]);
+    } else {
+        for mark in CAMERA_MARKS {
+            // `k1` and `k2` may also be distortion terms.
+            if let Some((name, k)) = keys.entry(&marked(&MATRIX_KEYS, mark)).filter(|(_, k)| k.number().is_err()) {
+                cameras.push(camera(name, mark, &k)?);
+            }
+        }
+        match &mut cameras[..] {
+            [first, second, ..] => second.mount = stereo_mount(&keys, &first.name)?,
+            [only] if only.alias.as_deref() == Some("M2") => only.mount = stereo_mount(&keys, "M1")?,
+            _ => {}
+        }
     }
-    let mount = stereo_mount(root)?;
-    let pair = [("M1", "K1", "D1", None), ("M2", "K2", "D2", mount)];
-    pair.into_iter()
-        .filter_map(|(name, other, terms, mount)| Some(camera(name, first_of(root, &[name, other])?, &[terms], mount)))
-        .collect()
+    keys.warn_of_unused(notes);
+    Ok(cameras)
 }
 
-/// Where the second camera of a stereo pair is on the first. `R` is a rotation vector or a matrix.
-fn stereo_mount(root: &Node<'_>) -> Result<Option<Mount>> {
-    let (Some(rotation), Some(translation)) = (root.get("R"), root.get("T")) else { return Ok(None) };
+/// The distortion model that a file of OpenCV's or ROS's states, by name or by a flag.
+fn distortion_model<'a>(keys: &Keys<'a>, notes: &mut Notes) -> Result<Option<&'a str>> {
+    let is_set = |flag: Node<'_>| {
+        flag.number().is_ok_and(|flag| flag != 0.0)
+            || flag.value.as_bool() == Some(true)
+            || flag.string().is_ok_and(|word| word.eq_ignore_ascii_case("true"))
+    };
+    let mut model = keys
+        .first_of(&["fisheye_model", "fisheye", "is_fisheye"])
+        .map(|flag| if is_set(flag) { "fisheye" } else { "" });
+    if let Some((key, node)) = keys.entry(&["camera_model", "model_type", "lens_model", "model"])
+        && let Some(name) = node.value.as_str()
+    {
+        match plain(name).as_str() {
+            "fisheye" | "opencvfisheye" | "equidistant" | "kannalabrandt" => model = Some("fisheye"),
+            "" | "pinhole" | "opencv" | "fullopencv" | "perspective" | "plumbbob" | "rationalpolynomial" | "radtan" => {
+            }
+            _ => notes.warn(format!(
+                "the calibration's {} is {}, which is no lens model that is known, and is not used",
+                quoted(key),
+                quoted(name)
+            )),
+        }
+    }
+    Ok(keys.first_of(&["distortion_model"]).as_ref().map(Node::string).transpose()?.or(model))
+}
+
+/// The matrix and the size of the images that a ROS camera delivers, given those of its whole sensor.
+///
+/// As in ROS's image_geometry, the offset of `roi` is subtracted, and the result is divided by the binning.
+fn binned_region(
+    keys: &Keys<'_>,
+    mut k: Vec<f64>,
+    sensor: Option<[u32; 2]>,
+    notes: &mut Notes,
+) -> Result<(Vec<f64>, Option<[u32; 2]>)> {
+    let whole = |node: Option<Node<'_>>| -> Result<u32> {
+        let Some(node) = node else { return Ok(0) };
+        let number = node.number()?;
+        if f64::from(number as u32) == number { Ok(number as u32) } else { Err(node.mismatch("a whole number")) }
+    };
+    let roi = keys.entry(&["roi"]).map(|(_, roi)| roi);
+    if let Some(roi) = roi.as_ref().filter(|roi| roi.get("x_offset").is_none()) {
+        notes.warn(format!("the calibration's `{roi}` is not used, since it has no `x_offset` as ROS's has"));
+    }
+    let in_roi = |key| whole(roi.as_ref().filter(|roi| roi.get("x_offset").is_some()).and_then(|roi| roi.get(key)));
+    let (mut size, sensor_k) = (sensor, k.clone());
+    for (axis, [binning, offset, side]) in
+        [["binning_x", "x_offset", "width"], ["binning_y", "y_offset", "height"]].into_iter().enumerate()
+    {
+        // Zero stands for no binning, and for the whole side.
+        let (binning, side) = (whole(keys.first_of(&[binning]))?.max(1), in_roi(side)?);
+        k[3 * axis + 2] -= f64::from(in_roi(offset)?);
+        for entry in &mut k[3 * axis..3 * axis + 3] {
+            *entry /= f64::from(binning);
+        }
+        if let Some(size) = &mut size {
+            size[axis] = if side == 0 { size[axis] } else { side } / binning;
+        }
+    }
+    if k != sensor_k || size != sensor {
+        notes.note(
+            "the lens is that of the images after the calibration's `roi` and binning, and not of the whole sensor",
+        );
+    }
+    Ok((k, size))
+}
+
+/// Where the second camera of a stereo pair is on the `first`. `R` is a rotation vector or a matrix.
+fn stereo_mount(keys: &Keys<'_>, first: &str) -> Result<Option<Mount>> {
+    let (rotation, translation) = match (keys.entry(&["R"]), keys.entry(&["T"])) {
+        (Some((_, rotation)), Some((_, translation))) => (rotation, translation),
+        (Some((name, _)), None) | (None, Some((name, _))) => {
+            keys.mark_unused(name);
+            return Ok(None);
+        }
+        (None, None) => return Ok(None),
+    };
     let rotation = match numbers(&rotation, &[3, 9])?[..] {
         [x, y, z] => Rotation::from_rotvec_radians([x, y, z].into())?,
         ref rows => Rotation::from_matrix(&Matrix3::from_row_slice(rows))?,
     };
     let first_to_second = Rigid::new(rotation, Vector3::from_row_slice(&numbers(&translation, &[3])?))?;
-    Ok(Some(Mount { camera_to_base: first_to_second.inverse(), base_camera: Some("M1".into()), key: "`R` and `T`" }))
+    Ok(Some(Mount { camera_to_base: first_to_second.inverse(), base_camera: Some(first.into()), key: "`R` and `T`" }))
 }
 
 /// The cameras of a Kalibr camchain, each of which may have a transform from the one before it.
-fn camchain(root: &Node<'_>) -> Result<Vec<Calibrated>> {
+fn camchain(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
     let mut cameras = Vec::new();
     let mut to_first = Some(Rigid::IDENTITY);
     while let Some(node) = root.get(&format!("cam{}", cameras.len())) {
@@ -143,6 +244,16 @@ fn camchain(root: &Node<'_>) -> Result<Vec<Calibrated>> {
         }
         cameras.push(kalibr(&node, format!("cam{}", cameras.len()), on_first)?);
     }
+    let count = cameras.len();
+    for (name, _) in root.value.as_object().into_iter().flatten() {
+        if name.strip_prefix("cam").and_then(|number| number.parse::<usize>().ok()).is_some_and(|number| number > count)
+        {
+            notes.warn(format!(
+                "the calibration's {} is not read, since there is no `cam{count}` before it",
+                quoted(name)
+            ));
+        }
+    }
     Ok(cameras)
 }
 
@@ -150,15 +261,34 @@ fn camchain(root: &Node<'_>) -> Result<Vec<Calibrated>> {
 /// `T_cam_imu` is the inverse of the other two mounts.
 fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Calibrated> {
     let on_body = |key, camera_to_base| Mount { camera_to_base, base_camera: None, key };
-    let mount = (node.optional("T_cam_imu", rigid)?.map(|motion| on_body("`T_cam_imu`", motion.inverse())))
-        .or(node.optional("T_imu_cam", rigid)?.map(|motion| on_body("`T_imu_cam`", motion)))
-        .or(node.optional("T_BS", rigid)?.map(|motion| on_body("`T_BS`", motion)));
+    let (keys, mut notes) = (Keys::of(node), Notes::default());
+    let transform = |key: &str| keys.first_of(&[key]).as_ref().map(rigid).transpose();
+    let mount = (transform("T_cam_imu")?.map(|motion| on_body("`T_cam_imu`", motion.inverse())))
+        .or(transform("T_imu_cam")?.map(|motion| on_body("`T_imu_cam`", motion)))
+        .or(transform("T_BS")?.map(|motion| on_body("`T_BS`", motion)));
     let size = node.optional("resolution", size)?;
-    let terms = first_of(node, &["distortion_coeffs", "distortion_coefficients"]);
-    let kind = node.optional("camera_model", Node::string)?.unwrap_or("pinhole");
-    let model = node.optional("distortion_model", Node::string)?.unwrap_or("");
+    let terms = keys.first_of(&TERMS_KEYS);
+    let word = |key: &str| keys.first_of(&[key]).as_ref().map(Node::string).transpose();
+    let kind = word("camera_model")?.unwrap_or("pinhole");
+    let model = word("distortion_model")?.unwrap_or("");
+    if terms.is_none() && !matches!(plain(model).as_str(), "" | "none") {
+        notes.warn(format!(
+            "found no `distortion_coeffs` for the distortion model {}, so its terms are taken as zero",
+            quoted(model)
+        ));
+    }
+    // These two are read by their exact names, here and in `camchain`.
+    keys.first_of(&["intrinsics"]);
+    keys.first_of(&["T_cn_cnm1"]);
+    keys.warn_of_unused(&mut notes);
 
-    let lens = match (kind, model, &numbers(&node.require("intrinsics")?, &[4, 5, 6])?[..], size, &terms) {
+    let lens = match (
+        plain(kind).as_str(),
+        plain(model).as_str(),
+        &numbers(&node.require("intrinsics")?, &[4, 5, 6])?[..],
+        size,
+        &terms,
+    ) {
         ("pinhole", "fov", pinhole @ [_, _, _, _], Some(size), Some(omega)) => {
             Lens::from_colmap(ColmapModel::Fov, size, &[pinhole, &numbers(omega, &[1])?].concat(), IMAGE)
         }
@@ -170,6 +300,8 @@ fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Cali
     };
     Ok(Calibrated {
         name,
+        alias: None,
+        notes,
         lens,
         mount: mount.or(on_first),
         shift_seconds: node.optional("timeshift_cam_imu", Node::number)?.unwrap_or(0.0),
@@ -177,7 +309,17 @@ fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Cali
 }
 
 /// Each matrix projects points that are given in the rectified camera 0.
-fn kitti(root: &Node<'_>) -> Result<Vec<Calibrated>> {
+fn kitti(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
+    for (name, _) in root.value.as_object().into_iter().flatten() {
+        if name == "Tr" {
+            notes.warn(message!(
+                "the calibration's `Tr`, which places the lidar, is not used; for the lidar's poses, save its 12 numbers as Tr.txt, and say ",
+                Setting::Mount.to("Tr.txt"), " ", Setting::Undo.to("Tr.txt"), " in place of ", Setting::Calibration, ", ", Setting::Camera, " and ", Setting::To
+            ));
+        } else if name.to_lowercase().starts_with("tr") {
+            notes.warn(format!("the calibration's {}, which places another sensor, is not used", quoted(name)));
+        }
+    }
     let camera = |index: usize, node: Node<'_>| {
         let p = numbers(&node, &[12])?;
         let k = [&p[..3], &p[4..7], &p[8..11]].concat();
@@ -188,7 +330,14 @@ fn kitti(root: &Node<'_>) -> Result<Vec<Calibrated>> {
         let camera_to_base = Rigid::new(Rotation::IDENTITY, translation)?.inverse();
         let mount =
             (index > 0).then(|| Mount { camera_to_base, base_camera: Some("P0".into()), key: "its last column" });
-        Ok(Calibrated { name: format!("P{index}"), lens, mount, shift_seconds: 0.0 })
+        Ok(Calibrated {
+            name: format!("P{index}"),
+            alias: None,
+            lens,
+            mount,
+            shift_seconds: 0.0,
+            notes: Notes::default(),
+        })
     };
     (0..4)
         .filter_map(|index| {

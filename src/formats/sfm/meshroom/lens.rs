@@ -41,19 +41,19 @@ pub(super) fn read(node: &Node<'_>, version: [u32; 3], image: ImageConvention, n
     let [k1, k2, k3, p1, p2] = padded(&terms);
     let word = |key| node.optional(key, Node::string);
     let model = match (node.require("type")?.string()?, word("distortionType")?, word("undistortionType")?) {
-        (_, _, Some(undistortion)) if undistortion != "none" => undistortion,
-        ("pinhole", Some(distortion), _) => distortion,
+        (_, _, Some(undistortion)) if !undistortion.eq_ignore_ascii_case("none") => undistortion,
+        (kind, Some(distortion), _) if kind.eq_ignore_ascii_case("pinhole") => distortion,
         (kind, ..) => kind,
     };
     let perspective = |terms| Lens { distortion: DistortionModel::Perspective(terms), ..pinhole.clone() };
     let radial = Terms::radial(&[k1, k2, k3]);
-    let lens = match model {
+    let lens = match model.to_lowercase().as_str() {
         "pinhole" | "none" => pinhole,
         "radial1" | "radialk1" | "radial3" | "radialk3" => perspective(radial),
         "radialk3pt" => perspective(radial).zoomed(1.0 / (1.0 + k1 + k2 + k3)),
         "brown" => perspective(Terms { tangential: [p1, p2], ..radial }),
         "fisheye4" | "fisheye" => Lens { distortion: DistortionModel::Fisheye(Terms::radial(&terms)), ..pinhole },
-        other => return Ok(Lens::unsupported(format!("AliceVision's {} lens", quoted(other)))),
+        _ => return Ok(Lens::unsupported(format!("AliceVision's {} lens", quoted(model)))),
     };
     lens.checked().map_err(|error| error.within(node))
 }

@@ -23,12 +23,12 @@ pub(super) fn read(sensor: Element<'_>) -> Result<Option<Lens>> {
             .ok_or_else(|| resolution.blame(Error::data(format!("expected a `{name}` in whole pixels"))))
     };
     let size = [side("width")?, side("height")?];
-    let model = match calibration.and_then(|own| own.attribute("type")).or(sensor.attribute("type")).unwrap_or("frame")
-    {
+    let kind = calibration.and_then(|own| own.attribute("type")).or(sensor.attribute("type")).unwrap_or("frame");
+    let model = match kind.to_lowercase().as_str() {
         "frame" => DistortionModel::Perspective,
         "fisheye" | "equidistant_fisheye" => DistortionModel::Fisheye,
         "spherical" => return Ok(Some(Lens::equirectangular(size))),
-        other => return Ok(Some(Lens::unsupported(format!("a sensor of the type {}", quoted(other))))),
+        _ => return Ok(Some(Lens::unsupported(format!("a sensor of the type {}", quoted(kind))))),
     };
     let Some(calibration) = calibration else { return Ok(None) };
     let term = |name| calibration.number(name).map(Option::unwrap_or_default);

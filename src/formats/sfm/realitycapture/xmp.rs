@@ -102,11 +102,12 @@ impl Shot {
 fn lens_of(description: Element<'_>, focal_mm: f64, context: &mut ReadContext<'_>) -> Result<Lens> {
     let term = |name| description.number(name).map(Option::unwrap_or_default);
     let [k1, k2, k3, k4, t1, t2] = description.numbers("DistortionCoeficients")?.unwrap_or([0.0; 6]);
-    let distortion = match description.value("DistortionModel").unwrap_or("brown4t2") {
+    let model = description.value("DistortionModel").unwrap_or("brown4t2");
+    let distortion = match model.to_lowercase().as_str() {
         "perspective" => DistortionModel::NONE,
         "division" => DistortionModel::Division(Terms::radial(&[k1])),
         "brown3" | "brown4" | "brown3t2" | "brown4t2" => DistortionModel::Perspective(terms([k1, k2, k3, k4, t1, t2])),
-        other => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(other)))),
+        _ => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(model)))),
     };
     let aspect = description.number("AspectRatio")?.unwrap_or(1.0);
     let skew = term("Skew")?;

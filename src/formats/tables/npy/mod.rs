@@ -37,7 +37,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         ..ReadSupport::DEFAULT
     }),
     write: Some(WriteSupport {
-        writer: Some(Writer::Rows(|scene, context| Ok(context.row_output(ArrayWriter::new(scene, context))))),
+        writer: Some(Writer::Rows(write::open)),
         file_names: &["*.npy"],
         ..WriteSupport::DEFAULT
     }),

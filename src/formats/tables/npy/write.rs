@@ -3,14 +3,15 @@
 use crate::{
     Result,
     convention::Notation,
+    formats::common::table,
     io::{
-        format::{CellSource, ConvertedProbeRow, RowSyntax, RowWriter, WriteContext},
+        format::{CellSource, ConvertedProbeRow, RowOutput, RowSyntax, RowWriter, WriteContext},
         syntax::{
             lines::Digits,
             npy::{Scalar, f64_header},
         },
     },
-    scene::{Frame, Rows, Scene},
+    scene::{Frame, Part, Role, Rows, Scene},
 };
 
 /// Writes each frame as a 4×4 matrix, or as a point.
@@ -18,15 +19,42 @@ use crate::{
 pub(crate) struct ArrayWriter {
     rows: Rows,
     notation: Notation,
+    /// The input's columns, if points are written with the other numbers of their rows.
+    roles: Option<Vec<Role>>,
+}
+
+/// The writer of an npy. Points that come from an array keep the columns that were carried along, in their places.
+pub(super) fn open(scene: &Scene, context: &mut WriteContext<'_>) -> Result<RowOutput> {
+    let roles = scene.columns.as_ref().map(|columns| columns.roles.clone()).filter(|roles| {
+        let carried = roles.iter().filter(|&&role| role == Role::Other).count();
+        let has_cells = |frame: &Frame| frame.cells.len() == carried;
+        // A text table's cells need not be numbers.
+        scene.rows == Rows::Points && !table::is_source_of(scene) && carried > 0 && scene.frames.iter().all(has_cells)
+    });
+    let roles = roles.map(|mut roles| {
+        roles.retain(|role| matches!(role, Role::Number(0..3) | Role::Other));
+        roles
+    });
+    let carries_columns = roles.is_some();
+    let (writer, stored) = context.row_output(ArrayWriter { roles, ..ArrayWriter::new(scene, context) });
+    Ok((writer, stored.with(Part::Columns, carries_columns)))
 }
 
 impl ArrayWriter {
     pub fn new(scene: &Scene, context: &WriteContext<'_>) -> Self {
-        Self { rows: scene.rows, notation: context.notation }
+        Self { rows: scene.rows, notation: context.notation, roles: None }
     }
 
     fn for_each_number(&self, frame: &Frame, mut visit: impl FnMut(f64)) {
-        if self.rows == Rows::Points {
+        if let Some(roles) = &self.roles {
+            let mut cells = frame.cells.iter();
+            for role in roles {
+                visit(match *role {
+                    Role::Number(axis) => frame.pose.rigid.translation[axis],
+                    _ => cells.next().and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN),
+                });
+            }
+        } else if self.rows == Rows::Points {
             for &number in &frame.pose.rigid.translation {
                 visit(number);
             }
@@ -40,7 +68,8 @@ impl ArrayWriter {
 
 impl RowWriter for ArrayWriter {
     fn start(&self, count: usize) -> Result<Vec<u8>> {
-        if self.rows == Rows::Points { f64_header(&[count, 3]) } else { f64_header(&[count, 4, 4]) }
+        let width = self.roles.as_ref().map_or(3, Vec::len);
+        if self.rows == Rows::Points { f64_header(&[count, width]) } else { f64_header(&[count, 4, 4]) }
     }
 
     fn needs_count(&self) -> bool {
@@ -48,6 +77,10 @@ impl RowWriter for ArrayWriter {
     }
 
     fn follow(&mut self, mut probe_row: ConvertedProbeRow<'_>) -> Option<(RowSyntax, Vec<CellSource>)> {
+        // Carried cells are texts, which the fast path copies only between lines of text.
+        if self.roles.is_some() {
+            return None;
+        }
         let frame = probe_row.frame.clone();
         let mut sources = Vec::new();
         self.for_each_number(&frame, |number| sources.push(probe_row.number(number)));

@@ -1,0 +1,90 @@
+//! Warning of cells in a table's first rows that put the layout's reading of them in doubt.
+
+use super::names;
+use crate::{
+    Layout,
+    error::{Setting, message, wording::quoted},
+    io::format::ReadContext,
+    scene::{Columns, Frame, Role, Scene, TimeUnit, Timestamp},
+};
+
+/// Two times of one row that differ by no more than this are taken to be the same.
+const MAX_DELAY_NANOSECONDS: i128 = 1_000_000;
+
+/// The scene's columns must have their translated names, which the `columns` option takes.
+pub(super) fn warn(scene: &Scene, layout: &Layout, context: &mut ReadContext<'_>) {
+    let Some(columns) = &scene.columns else { return };
+    if context.options.columns.is_none() {
+        warn_of_measurement_times(&scene.frames, columns, layout, context);
+    }
+    warn_of_several_parents(&scene.frames, columns, context);
+    warn_of_image_lists(&scene.frames, context);
+}
+
+/// ROS and PX4 log when a message was passed on, and have the time of its measurement in another column.
+fn warn_of_measurement_times(frames: &[Frame], columns: &Columns, layout: &Layout, context: &mut ReadContext<'_>) {
+    let is_stamp = |key: &str| key.ends_with("headerstamp") || key == "sametime" || key == "timestampsample";
+    let Some((cell, stamp)) = names::extra_labels(columns).enumerate().find(|(_, label)| is_stamp(&label.key)) else {
+        return;
+    };
+    let Some(unit) = frames.first().and_then(|frame| Some(frame.time.as_ref()?.unit)) else { return };
+    let delay = |frame: &Frame| {
+        let measured = Timestamp::parse(frame.cells.get(cell)?, unit, false)?.nanoseconds()?;
+        // A stamp of zero was never set.
+        (measured != 0).then_some((frame.time.as_ref()?.nanoseconds()? - measured).abs())
+    };
+    let Some(delay) = frames.iter().filter_map(delay).max().filter(|&delay| delay > MAX_DELAY_NANOSECONDS) else {
+        return;
+    };
+    let time_name = match unit {
+        TimeUnit::Seconds => "timestamp_s",
+        TimeUnit::Milliseconds => "timestamp_ms",
+        TimeUnit::Microseconds => "timestamp_us",
+        TimeUnit::Nanoseconds => "timestamp_ns",
+    };
+    let mut names = Vec::new();
+    for (label, role) in columns.labels.iter().zip(&columns.roles) {
+        names.push(match role {
+            Role::Other if label.key == stamp.key => time_name,
+            Role::Other | Role::Time => "_",
+            Role::Number(_) | Role::Name => label.text.as_str(),
+        });
+    }
+    let column = names.iter().position(|&name| name == time_name).unwrap_or(0) + 1;
+    let seconds = delay as f64 / 1e9;
+    context.notes.warn(message!(
+        "the times are those at which the messages were logged, and differ by up to {seconds:.3} s from column {column}",
+        ", when the poses were measured; for those times, say ",
+        Setting::InFormat.to(layout).as_layout(),
+        " ",
+        Setting::Columns.to(names.join(","))
+    ));
+}
+
+/// Each ROS message names the coordinate frame that its pose is given in.
+fn warn_of_several_parents(frames: &[Frame], columns: &Columns, context: &mut ReadContext<'_>) {
+    let Some(cell) = names::extra_labels(columns).position(|label| label.key.ends_with("headerframeid")) else {
+        return;
+    };
+    let mut parents = frames.iter().filter_map(|frame| Some(frame.cells.get(cell)?.trim_start_matches('/')));
+    if let Some(first) = parents.next()
+        && let Some(other) = parents.find(|&parent| parent != first)
+    {
+        context.notes.warn(format!(
+            "the rows are not all between the same two frames: some are given in {}, and some in {}",
+            quoted(first),
+            quoted(other)
+        ));
+    }
+}
+
+/// AirSim joins the images of all recorded cameras with semicolons.
+fn warn_of_image_lists(frames: &[Frame], context: &mut ReadContext<'_>) {
+    let is_list = |name: &&str| name.split(';').filter(|part| part.contains('.')).count() > 1;
+    if let Some(list) = frames.iter().filter_map(|frame| frame.name.as_deref()).find(is_list) {
+        context.notes.warn(format!(
+            "{} is a list of images, but is taken as one image's name; keep one camera's image in each row",
+            quoted(list)
+        ));
+    }
+}
