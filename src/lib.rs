@@ -90,7 +90,7 @@ pub use motion::alignment::Alignment;
 pub use motion::rig::{Eye, Joint, Skeleton};
 pub use motion::trajectory::{CameraPath, Interpolation, Move};
 #[cfg(feature = "formats")]
-pub use pipeline::{FileConversion, Input, Output};
+pub use pipeline::{FileConversion, Input, Output, SortKey};
 #[cfg(feature = "formats")]
 pub use scene::{Frame, Scene};
 pub use text::parse_numbers;

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use reaxis::{CameraToWorld, FileConversion, Registry, Result, Rotation, nalgebra::Matrix4};
+use reaxis::{
+    CameraToWorld, Convention, FileConversion, Input, QuaternionOrder, Registry, Result, Rotation, nalgebra::Matrix4,
+};
 
 use super::{
     console::Console,
@@ -94,9 +96,17 @@ struct ChangeFlags {
     #[arg(long, value_name = "FILE")]
     calibration: Option<PathBuf>,
 
-    /// The camera's pose in the body, with OpenCV's axes: x,y,z,qx,qy,qz,qw, a matrix by rows, a file of one, or `none`
+    /// The camera's pose in the body: x,y,z,qx,qy,qz,qw, a matrix by rows, a file of one, or `none`
     #[arg(long, value_name = "MATRIX", allow_hyphen_values = true)]
     mount: Option<String>,
+
+    /// The convention of the mount's numbers: the camera's axes, the unit and the notation [default: OpenCV's axes]
+    #[arg(long, value_name = "CONVENTION", requires = "mount")]
+    mount_convention: Option<String>,
+
+    /// Put the frames in the order of their images' names, or of their times
+    #[arg(long, value_name = "name|time")]
+    sort: Option<String>,
 
     /// Move the world by a dataparser_transforms.json, a transforms.json's applied_transform, or a matrix
     #[arg(long, value_name = "FILE")]
@@ -176,17 +186,50 @@ impl Convert {
         );
         conversion = with(conversion, self.change.at.as_ref(), FileConversion::at);
         conversion = with(conversion, self.change.calibration.as_ref(), FileConversion::calibration);
-        match self.change.mount.as_deref() {
-            Some("none") => conversion = conversion.mount(None),
-            Some(file) if Path::new(file).is_file() => {
-                conversion = conversion.mount_file(console.host.input(Path::new(file)).registry(registry));
-            }
-            Some(numbers) => conversion = conversion.mount(Some(mount(numbers, console)?)),
-            None => {}
+        if let Some(mount) = &self.change.mount {
+            let convention = self.change.mount_convention.as_deref().map(|name| registry.get(name)).transpose()?;
+            conversion = with_mount(conversion, mount, convention, registry, console)?;
         }
+        conversion = with(conversion, self.change.sort.as_deref().map(str::parse).transpose()?, FileConversion::sort);
+
         conversion = with(conversion, self.change.resample, FileConversion::resample);
         conversion = with(conversion, self.change.times.as_ref(), FileConversion::times);
         self.write.run(conversion, &bar, console)
+    }
+}
+
+/// Sets the mount that `text` gives: `none`, a file, or numbers.
+fn with_mount(
+    conversion: FileConversion,
+    text: &str,
+    convention: Option<Convention>,
+    registry: &Registry,
+    console: &Console,
+) -> Result<FileConversion> {
+    match convention {
+        None if text == "none" => Ok(conversion.mount(None)),
+        Some(_) if text == "none" => {
+            Err(usage(format!("{} describes a mount, and there is none", console.flag("mount-convention"))))
+        }
+        _ if Path::new(text).is_file() => {
+            let file = console.host.input(Path::new(text)).registry(registry);
+            Ok(conversion.mount_file(with(file, convention, Input::convention)))
+        }
+        None => Ok(conversion.mount(Some(mount(text, console)?))),
+        Some(convention) => Ok(conversion.mount_file(mount_as_table(text, convention, console)?)),
+    }
+}
+
+/// The numbers as a table of one row, so that they are read in the convention's notation as a file's are.
+fn mount_as_table(text: &str, convention: Convention, console: &Console) -> Result<Input> {
+    let (flag, numbers) = (console.flag("mount"), super::number_list("mount", text, console)?);
+    let row = numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
+    let table = Input::bytes(&flag, row).convention(convention.clone());
+    match numbers.len() {
+        7 if convention.quaternion_order() == QuaternionOrder::Wxyz => Ok(table.columns("tx,ty,tz,qw,qx,qy,qz")),
+        7 => Ok(table.columns("tx,ty,tz,qx,qy,qz,qw")),
+        12 | 16 => Ok(table),
+        count => Err(usage(format!("{flag} has {count} numbers, expected 7, 12 or 16"))),
     }
 }
 

@@ -25,6 +25,9 @@ pub(crate) enum Setting {
     Resize,
     Intrinsics,
     Fov,
+    FovY,
+    FocalMm,
+
     Names,
     To,
     Output,
@@ -38,6 +41,9 @@ pub(crate) enum Setting {
     At,
     Calibration,
     Mount,
+    MountConvention,
+    Sort,
+
     Apply,
     Undo,
     Origin,
@@ -85,7 +91,7 @@ impl Setting {
     fn in_rust(self) -> (&'static str, Argument) {
         use Argument::{Array, Parsed, Plain, Text};
         match self {
-            Self::From | Self::LikeConvention => ("Input::convention", Parsed),
+            Self::From | Self::LikeConvention | Self::MountConvention => ("Input::convention", Parsed),
             Self::InFormat => ("Input::format", Parsed),
             Self::Columns => ("Input::columns", Text),
             Self::Array => ("Input::array", Text),
@@ -100,6 +106,9 @@ impl Setting {
             Self::Resize => ("Input::resize", Array),
             Self::Intrinsics => ("Input::fx_fy_cx_cy", Array),
             Self::Fov => ("Input::fov_x_degrees", Plain),
+            Self::FovY => ("Input::fov_y_degrees", Plain),
+            Self::FocalMm => ("Input::intrinsics", Plain),
+            Self::Sort => ("FileConversion::sort", Parsed),
             Self::Names => ("Input::names", Text),
             Self::To => ("Output::convention", Parsed),
             Self::Output => ("Output::path", Text),

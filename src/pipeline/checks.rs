@@ -71,8 +71,12 @@ pub(super) fn warn_of_solve_pnp_direction(scene: &mut Scene, from: &Convention) 
     let has_tvec = columns.labels_of(|slot| slot < 3).any(|label| label.key.starts_with("tvec"));
     if has_tvec && !from.is_direction_explicit() && from.pose_direction() == PoseDirection::CameraToWorld {
         scene.notes.warn(message!(
-            "an rvec and a tvec are usually world-to-camera; if these are, say ",
-            Setting::From.to(format_args!("{from}:w2c"))
+            "an rvec and a tvec are usually world-to-camera, where the world is a marker or a board; \
+             to place the camera in that world, say ",
+            Setting::From.to(format_args!("{from}:w2c")),
+            "; to place the marker in front of the camera, the result is right as it is, and ",
+            Setting::From.to(format_args!("{from}:c2w")),
+            " confirms that"
         ));
     }
 }

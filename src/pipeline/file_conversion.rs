@@ -5,7 +5,7 @@ use std::{io::Write, path::PathBuf};
 use super::{
     input::Input,
     output::Output,
-    plan::{MountSource, Options, Plan, RecordedTransform},
+    plan::{MountSource, Options, Plan, RecordedTransform, SortKey},
     route,
     write::{self, Ending},
 };
@@ -142,7 +142,9 @@ impl FileConversion {
         self
     }
 
-    /// Like [`mount`](Self::mount), with the one pose of a file.
+    /// Like [`mount`](Self::mount), with the one pose of a file. If the input has a convention
+    /// (`--mount-convention`), that gives the camera's axes, the unit and the notation of its numbers. The body's axes
+    /// are always those of the poses that it is mounted on.
     pub fn mount_file(mut self, file: Input) -> Self {
         self.options.mount = MountSource::File(Box::new(file));
         self
@@ -152,6 +154,13 @@ impl FileConversion {
     /// names the frames (`--at`). Times outside the path are dropped and counted.
     pub fn at(mut self, times: impl Into<PathBuf>) -> Self {
         self.options.at = Some(times.into());
+        self
+    }
+
+    /// Sorts the frames (`--sort`). This comes before any other change, except that sorting by time waits for the
+    /// [`times`](Self::times) of a file.
+    pub fn sort(mut self, key: SortKey) -> Self {
+        self.options.sort = Some(key);
         self
     }
 

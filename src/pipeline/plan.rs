@@ -2,16 +2,19 @@
 
 use std::path::PathBuf;
 
+use strum::{Display, VariantArray, VariantNames};
+
 use super::input::Input;
 use crate::{
     CameraToWorld, Error, GeodeticOrigin, Result,
-    error::{Setting, message},
+    error::{Setting, message, wording::parse_by_name},
     motion::trajectory::require_frame_count,
 };
 
 /// What the methods of `FileConversion` have set. These may contradict each other, so only [`Plan::new`] reads them.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Options {
+    pub sort: Option<SortKey>,
     pub fps: Option<f64>,
     pub times: Option<PathBuf>,
     pub at: Option<PathBuf>,
@@ -37,6 +40,7 @@ pub(super) struct Options {
 /// The default plan changes nothing but the convention.
 #[derive(Debug, Default)]
 pub(super) struct Plan {
+    pub sort: Option<SortKey>,
     pub timing: Option<Timing>,
     /// The file or folder whose times the path is interpolated at.
     pub at: Option<PathBuf>,
@@ -49,6 +53,18 @@ pub(super) struct Plan {
     pub scale: Option<f64>,
     pub strict: bool,
 }
+
+/// What the frames are sorted by. Frames that tie keep their order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum SortKey {
+    /// The image's name, with its numbers compared by value, so that `2.png` comes before `10.png`.
+    Name,
+    /// The timestamp.
+    Time,
+}
+parse_by_name!(SortKey, "sort key");
 
 /// Where the frames' new times come from.
 #[derive(Debug)]
@@ -139,6 +155,7 @@ impl Plan {
             return Err(not_positive(Setting::Scale, factor));
         }
         Ok(Self {
+            sort: options.sort,
             timing: timing(&options)?,
             world: world_change(&options)?,
             placement: placement(&options)?,
@@ -179,9 +196,15 @@ impl Plan {
         self.at.is_some() || self.resample.is_some()
     }
 
+    /// Whether the frames' order comes to mean the order in which a camera travelled.
+    pub fn makes_path(&self) -> bool {
+        self.timing.is_some() || self.resample.is_some()
+    }
+
     /// Whether a stage must see all the frames at once, so that the input cannot be streamed.
     pub fn needs_every_frame(&self) -> bool {
-        self.timing.is_some()
+        self.sort.is_some()
+            || self.timing.is_some()
             || self.replaces_frames()
             || self.calibration.is_some()
             || !matches!(self.mount, MountSource::Calibration)

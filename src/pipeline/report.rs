@@ -113,11 +113,18 @@ pub(super) fn after_writing(scene: &Scene, has_comments: bool, stored: &Stored, 
     if has_comments {
         parts.insert(Part::Comments);
     }
-    let lost: Vec<String> =
-        parts.into_iter().filter(|&part| !stored.contains(part)).map(|part| part.to_string()).collect();
-    if !lost.is_empty() {
-        notes.note(format!("left out, since `{format}` cannot hold them: {}", lost.join(", ")));
+    // It is not true that a format cannot hold what it lists, even if this file is written without it.
+    let could_hold = |part: &Part| format.info.stores.contains(part);
+    let (not_written, not_held): (Vec<Part>, Vec<Part>) =
+        parts.into_iter().filter(|&part| !stored.contains(part)).partition(could_hold);
+    let listed = |parts: Vec<Part>| parts.iter().map(Part::to_string).collect::<Vec<_>>().join(", ");
+    if !not_held.is_empty() {
+        notes.note(format!("left out, since `{format}` cannot hold them: {}", listed(not_held)));
     }
+    if !not_written.is_empty() {
+        notes.note(format!("left out of this `{format}` output: {}", listed(not_written)));
+    }
+
     // A format gives its own names their bytes back. Any other writes them as they were decoded.
     let has_legacy_names = scene.frames.iter().any(|frame| frame.is_legacy);
     notes.code_page(has_legacy_names && stored.contains(Part::Names) && !format.is_source_of(scene));

@@ -6,6 +6,7 @@ use super::{
     open::OpenInput,
     plan::Plan,
     stages::{self, Changes, Completion},
+    unused,
     up::UpDirection,
 };
 use crate::{
@@ -47,6 +48,8 @@ impl Started {
     /// Takes the second half of the route, toward `target`. Without one, the convention stays.
     pub fn prepare(self, plan: &Plan, target: Option<&Convention>) -> Result<Prepared> {
         let OpenInput { mut opened, input } = self.open;
+
+        unused::warn_for_input(&mut opened.scene, &input, plan, target.is_some());
         let changes = check_and_run_stages(&mut opened.scene, plan, &self.completion, target);
         Ok(Prepared { changes: changes.map_err(|error| error.in_file(input.name()))?, opened, input })
     }

@@ -5,7 +5,7 @@ use std::{
     mem,
 };
 
-use super::{fast_path::FastPath, up::UpDirection};
+use super::{fast_path::FastPath, name_order::NameOrder, up::UpDirection};
 use crate::{
     Result,
     convert::conversion::Step,
@@ -38,12 +38,14 @@ struct RowConverter<'a> {
 #[derive(Default)]
 pub(super) struct Seen {
     pub up: UpDirection,
+    pub name_order: NameOrder,
     pub has_comments: bool,
 }
 
 impl Sink for RowConverter<'_> {
     fn frame(&mut self, frame: &mut Frame, digits: &Digits) -> Result<()> {
         self.seen.up.add(self.count, frame);
+        self.seen.name_order.add(frame);
         frame.apply(self.steps, self.rows)?;
         self.count += 1;
         self.seen.has_comments |= !frame.comments.is_empty();
@@ -120,6 +122,7 @@ pub(super) fn rows(
         for worker in workers {
             worker.reader.finish(&mut read_context).map_err(|error| error.in_file(name))?;
             seen.up.merge(&worker.converter.seen.up);
+            seen.name_order.merge(&worker.converter.seen.name_order);
             seen.has_comments |= worker.converter.seen.has_comments;
             count += worker.converter.count;
         }

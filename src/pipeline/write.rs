@@ -9,12 +9,14 @@ use std::{
 use super::{
     identify::formats_that,
     input::Input,
+    name_order::NameOrder,
     output::Output,
     plan::Plan,
     report,
     route::{Prepared, Started},
     stages,
     stream::{self, Seen},
+    unused::{self, SuppliedParts},
     up::UpDirection,
 };
 use crate::{
@@ -45,6 +47,11 @@ pub(super) fn run(input: Input, plan: &Plan, output: &Output, ending: Ending<'_>
     read_what_the_format_needs(&mut started, plan, output, format)?;
     let target = target_convention(&mut started.open.opened.scene, plan, output, format);
 
+    let supplied = SuppliedParts::of(&started.open.opened.scene, &started.open.input, plan, &started.completion);
+    // Whoever has sorted the frames, or has listed their names in order, knows which image each pose belongs to.
+    let is_order_chosen = plan.sort.is_some()
+        || started.completion.names(&started.open.input).is_some_and(|names| Path::new(names).is_file());
+
     let Prepared { opened: Opened { mut scene, stream }, input, changes } = started.prepare(plan, target.as_ref())?;
     fit_scene_to_format(&mut scene, &input, format)?;
     let promised = format.promised(&scene);
@@ -67,6 +74,11 @@ pub(super) fn run(input: Input, plan: &Plan, output: &Output, ending: Ending<'_>
         seen.up.warn_if_not_upright(conversion, &mut context.notes);
     }
     report::after_writing(&scene, seen.has_comments, &stored, &mut context);
+    supplied.warn_unless_stored(&stored, format.write_support(), &mut context);
+    unused::warn_unless_poses_are_stored(plan, &mut context);
+    if !is_order_chosen {
+        seen.name_order.warn_if_lost(&stored, format.write_support(), &mut context);
+    }
 
     if plan.strict {
         context.notes.require_no_warning()?;
@@ -209,7 +221,7 @@ fn convert_and_write(
             Ok((transcoder.convert(steps, context).map_err(in_input)?, Seen::default()))
         }
         _ => {
-            let seen = Seen { up: UpDirection::of(scene), has_comments: false };
+            let seen = Seen { up: UpDirection::of(scene), name_order: NameOrder::of(scene), has_comments: false };
             scene.apply(steps).map_err(in_input)?;
             if context.promised.contains(Part::Intrinsics) {
                 scene.bake_zoom();

@@ -1,7 +1,9 @@
 //! Every way in which a scene changes. Each change is passed on to the attached data, so that none of it goes stale.
 
 use std::{
+    cmp::Ordering,
     collections::{HashMap, HashSet},
+    mem,
     path::Path,
 };
 
@@ -174,10 +176,44 @@ impl Scene {
         self.apply(&[Step::Mount(camera_to_body)])
     }
 
-    /// Puts the frames in the natural order of their names. Attached data refers to photos by id, and so stays true.
+    /// Puts the frames in the natural order of their names.
     pub(crate) fn sort_by_name(&mut self) {
-        self.frames.sort_by(Frame::name_order);
+        self.sort_by(Frame::name_order);
+    }
+
+    pub(crate) fn sort_by_time(&mut self) {
+        // Seconds as an f64 cannot tell nanoseconds apart, and whole nanoseconds cannot hold every time.
+        let nanoseconds = |frame: &Frame| frame.time.as_ref().and_then(Timestamp::nanoseconds);
+        if self.frames.iter().all(|frame| nanoseconds(frame).is_some()) {
+            self.sort_by(|a, b| nanoseconds(a).cmp(&nanoseconds(b)));
+        } else {
+            self.sort_by(|a, b| a.seconds().unwrap_or_default().total_cmp(&b.seconds().unwrap_or_default()));
+        }
+    }
+
+    fn sort_by(&mut self, order: impl Fn(&Frame, &Frame) -> Ordering) {
+        if self.frames.is_sorted_by(|a, b| order(a, b).is_le()) {
+            return;
+        }
+        // The comments above the first row are the file's heading, and stay at the top.
+        let heading = mem::take(&mut self.frames[0].comments);
+        self.frames.sort_by(order);
+        self.frames[0].comments.insert_str(0, &heading);
         self.gaps.clear();
+        self.is_sampled = false;
+        // A reconstruction's attached data refers to its images by id, and so stays true.
+        if !self.frames.iter().all(|frame| frame.image.is_some()) {
+            self.noting_losses("the poses were sorted", Self::drop_data_listed_by_frame);
+        }
+    }
+
+    /// Drops the attached data that has an item for each frame, after the frames were sorted or some were removed.
+    /// A table's other columns are cells of the frames and have gone with them, so what is known about those stays.
+    fn drop_data_listed_by_frame(&mut self) {
+        let columns: Vec<_> =
+            self.attached.0.extract_if(.., |attachment| attachment.part == Some(Part::Columns)).collect();
+        self.change(Aspect::Frames);
+        self.attached.0.extend(columns);
     }
 
     /// Takes over from a scene that was read as a reference for this one. The other scene's files stay protected from
@@ -194,7 +230,7 @@ impl Scene {
         let ids: HashSet<u32> = self.frames.iter().filter_map(|frame| Some(frame.image.as_ref()?.id)).collect();
         self.cloud.retain_images(|id| ids.contains(&id));
         self.gaps.clear();
-        self.noting_losses("some poses were", |scene| scene.change(Aspect::Frames));
+        self.noting_losses("some poses were", Self::drop_data_listed_by_frame);
     }
 
     /// Makes a change, and notes which parts of the scene were lost by it, and for what `reason`.

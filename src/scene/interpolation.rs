@@ -24,10 +24,16 @@ impl Scene {
         let stands_still = clock.first() == clock.last();
         if let Some(index) = clock.windows(2).position(|pair| pair[1] < pair[0] || stands_still) {
             let next = index + 1;
+            let hint = if clock.iter().all(|&time| time == clock[0]) {
+                message!("time the poses anew with ", Setting::Fps)
+            } else {
+                message!("sort the poses with ", Setting::Sort.to("time"), " or time them anew with ", Setting::Fps)
+            };
+
             return Err(Error::data(format!(
                 "the time does not advance from frame {index} to frame {next}, so there is no path to resample"
             ))
-            .with_hint(message!("sort the poses by time, or time them anew with ", Setting::Fps)));
+            .with_hint(hint));
         }
         Ok(Some(clock))
     }

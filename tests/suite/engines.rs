@@ -28,8 +28,9 @@ fn a_model_is_told_how_to_get_poses_that_it_takes() {
         ("worldplay", "--resample 4 --rebase"),
         ("lingbot", "--resample 5"),
     ] {
-        let line =
-            format!("convert a.tum --from opencv --fov 60 --image-size 832x480 --out-format {format} -o {format}");
+        let has_lens = ["worldplay", "lingbot"].contains(&format);
+        let lens = if has_lens { "--fov 60 --image-size 832x480" } else { "" };
+        let line = format!("convert a.tum --from opencv {lens} --out-format {format} -o {format}");
         assert_has(folder.ok(&line).err, &mend.split(" --").collect::<Vec<_>>());
         folder.ok(&format!("{line}-mended {mend} --strict"));
     }

@@ -22,6 +22,7 @@ mod lenses;
 mod manual;
 mod messy;
 mod one_route;
+mod options;
 mod owners;
 mod peers;
 mod photogrammetry;

@@ -115,9 +115,9 @@ fn points(lines: &str, kind: &str, rows: &[&str]) -> Folder {
 fn the_vertical_axis_turns_with_the_points() {
     let folder = points("comment Vertical Axis: z\n", "uchar", &["0 0 1 9 9 9"]);
     folder.write("tilt.txt", "1 0 0 0  0 0.6 0.8 0  0 -0.8 0.6 0");
-    for flags in ["", "--image-size 1x1"] {
+    for flags in ["--strict", "--image-size 1x1"] {
         assert_has(
-            folder.ok(&format!("convert a.ply --from nerfstudio --to gltf --strict {flags}")).out,
+            folder.ok(&format!("convert a.ply --from nerfstudio --to gltf {flags}")).out,
             &["Axis: y\n", "\n0 1 0 9"],
         );
     }

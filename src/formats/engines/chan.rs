@@ -158,7 +158,6 @@ fn warn_of_blenders_defaults(aspect: Option<f64>, context: &mut WriteContext<'_>
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
     let euler = euler_sequence(context.convention.as_ref(), Setting::To, &mut context.notes)?;
     let direction = context.notation.direction;

@@ -129,7 +129,6 @@ fn read_keyframe(node: &Node<'_>, notation: Notation) -> Result<(Keyframe, Pose)
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    context.warn_of_order(scene);
     let notation = context.notation;
     let mut top = Value::from(json::members(&scene.attached, &FORMAT));
     // This stays empty if the input's own lens keys are still valid.

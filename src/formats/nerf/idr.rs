@@ -43,6 +43,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         requires: &[Part::Intrinsics],
         round_trips: &[Part::Arrays],
         takes_full_lenses: true,
+        sorts_by_name: true,
         ..WriteSupport::DEFAULT
     }),
 };

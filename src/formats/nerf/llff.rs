@@ -45,6 +45,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         file_names: &["poses_bounds.npy"],
         requires: &[Part::Intrinsics, Part::Bounds],
         settings: &[Setting::Bounds],
+        sorts_by_name: true,
         ..WriteSupport::DEFAULT
     }),
 };

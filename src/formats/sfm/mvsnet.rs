@@ -57,6 +57,7 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
         requires: &[Part::Intrinsics, Part::Bounds],
         takes_full_lenses: true,
         settings: &[Setting::Bounds],
+        sorts_by_name: true,
         ..WriteSupport::DEFAULT
     }),
 };

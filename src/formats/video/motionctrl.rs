@@ -84,7 +84,6 @@ fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
     context.warn_of_frame_count(scene, FRAME_COUNT, None);
     let document: Value =

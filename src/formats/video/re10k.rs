@@ -100,7 +100,6 @@ fn read(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    context.warn_of_order(scene);
     // CameraCtrl takes 16 frames. A capture may be meant for a data set, where any count will do.
     if scene.sequence == Sequence::Clip && scene.frames.len() != 16 {
         context.warn_of_frame_count(scene, 5, Some(4));

@@ -122,7 +122,6 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
     context.warn_of_frame_count(scene, 81, None);
     let name = scene.attached.payload().map_or("cam01", |CameraName(name)| name);

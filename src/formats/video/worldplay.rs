@@ -116,7 +116,6 @@ fn pixel_intrinsics(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec
 }
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    context.warn_of_order(scene);
     context.warn_of_uneven_times(scene);
     context.warn_of_frame_count(scene, 4, Some(4));
     context.warn_of_first_pose(scene);

@@ -55,6 +55,8 @@ pub(crate) struct WriteSupport {
     pub takes_full_lenses: bool,
     /// A frame without a time is written with its index as its time.
     pub numbers_frames: bool,
+    /// The format stores no names, so its writer puts the frames in the order in which its readers list the images.
+    pub sorts_by_name: bool,
 }
 
 /// Which worlds the programs that read a format can accept.
@@ -167,6 +169,7 @@ impl WriteSupport {
         settings: &[],
         takes_full_lenses: false,
         numbers_frames: false,
+        sorts_by_name: false,
     };
 
     /// Whether an output asks for this format, by naming it or by its extension, and does not just follow the input.

@@ -39,19 +39,6 @@ pub(crate) enum Names {
 }
 
 impl WriteContext<'_> {
-    /// Warns if the frames' order has no meaning, in a format that plays them.
-    pub fn warn_of_order(&mut self, scene: &Scene) {
-        if scene.is_shuffled() {
-            self.notes.warn(message!(
-                "the path follows the input's order, which is not that of the images' names; ",
-                Setting::Fps,
-                " or ",
-                Setting::Resample,
-                " sorts them"
-            ));
-        }
-    }
-
     /// Warns if the frames are not evenly spaced in time, in a format that plays them so.
     pub fn warn_of_uneven_times(&mut self, scene: &Scene) {
         let Some(times) = scene.seconds_from_start() else { return };

@@ -14,6 +14,7 @@ mod mount;
 mod names;
 mod origin;
 mod resample;
+mod sort;
 mod time_list;
 mod timing;
 
@@ -22,7 +23,7 @@ use nalgebra::SimilarityMatrix3;
 use self::calibration::Calibration;
 use super::{
     input::Input,
-    plan::{Placement, Plan, Scope, WorldChange},
+    plan::{Placement, Plan, Scope, SortKey, Timing, WorldChange},
 };
 use crate::{
     Convention, Conversion, Error, Result, Scene,
@@ -65,6 +66,16 @@ impl Completion {
             input.supplied.images = names_of_new_frames.as_ref().map(Into::into).or(plan.at.clone());
         }
         Ok(Self { calibration, names_of_new_frames })
+    }
+
+    /// The pattern, folder or list that names the frames, whether that is done now or after they are interpolated.
+    pub fn names<'a>(&'a self, input: &'a Input) -> Option<&'a str> {
+        input.supplied.names.as_deref().or(self.names_of_new_frames.as_deref())
+    }
+
+    /// Whether the scene's poses are taken as a body's, and become those of a camera on it.
+    pub fn applies_mount(&self, scene: &Scene, plan: &Plan) -> bool {
+        mount::is_applied(scene, &plan.mount, self.calibration.as_ref())
     }
 
     pub fn needs_every_frame(&self, input: &Input) -> bool {
@@ -135,13 +146,22 @@ fn change_frames(
     calibration: Option<&Calibration>,
     read_reference: ReadReference,
 ) -> Result<()> {
-    if scene.is_shuffled() && (plan.timing.is_some() || plan.resample.is_some()) {
-        scene.notes.note("the images were put in the order of their names, to make a path");
-        scene.sort_by_name();
+    let sorts_by_listed_times = plan.sort == Some(SortKey::Time) && matches!(plan.timing, Some(Timing::File(_)));
+    match plan.sort {
+        Some(key) if !sorts_by_listed_times => sort::sort(scene, key)?,
+        _ if scene.is_shuffled() && plan.makes_path() => {
+            scene.notes.note("the images were put in the order of their names, to make a path");
+            scene.sort_by_name();
+        }
+        _ => {}
     }
     if let Some(timing) = &plan.timing {
         timing::retime(scene, timing)?;
     }
+    if sorts_by_listed_times {
+        sort::sort(scene, SortKey::Time)?;
+    }
+
     if let Some(source) = &plan.at {
         require_poses(scene, Setting::At)?;
         at::interpolate(scene, source, mount::clock_shift_nanoseconds(scene, &plan.mount, calibration))?;

@@ -1,8 +1,10 @@
 //! From a body's poses to those of the camera that is mounted on it.
 
+use nalgebra::Vector3;
+
 use super::{ReadReference, calibration::Calibration};
 use crate::{
-    Axes, Convention, Conversion, Error, LengthUnit, Result, Scene,
+    Axes, Convention, Conversion, Direction, Error, LengthUnit, Result, Scene,
     convert::conversion::Step,
     error::{Setting, message, wording::quoted},
     formats::Mount,
@@ -20,15 +22,28 @@ const CAMERA_AXES: Axes = Axes::RDF;
 /// A mount that is longer than this many metres was probably measured in another unit.
 const MAX_USUAL_LENGTH: f64 = 10.0;
 
-/// How far the body's clock is ahead of the camera's. It is zero unless the poses are a body's.
-pub(super) fn clock_shift_nanoseconds(scene: &Scene, source: &MountSource, calibration: Option<&Calibration>) -> i128 {
-    let Some(Calibration { camera, .. }) = calibration else { return 0 };
-    let are_body_poses = match source {
-        MountSource::Calibration => camera.mount.is_some() && !holds_cameras(scene),
+/// A camera that looks within 25° of straight up has this cosine to it, or more.
+const UPWARD_COSINE: f64 = 0.906;
+
+/// Whether the scene's poses are taken as a body's.
+pub(super) fn is_applied(scene: &Scene, source: &MountSource, calibration: Option<&Calibration>) -> bool {
+    match source {
+        MountSource::Calibration => {
+            calibration.is_some_and(|calibration| calibration.camera.mount.is_some()) && !holds_cameras(scene)
+        }
         MountSource::None => false,
         MountSource::Pose(_) | MountSource::File(_) => true,
-    };
-    if are_body_poses { (camera.shift_seconds.clamp(-1e9, 1e9) * 1e9).round() as i128 } else { 0 }
+    }
+}
+
+/// How far the body's clock is ahead of the camera's. It is zero unless the poses are a body's.
+pub(super) fn clock_shift_nanoseconds(scene: &Scene, source: &MountSource, calibration: Option<&Calibration>) -> i128 {
+    match calibration {
+        Some(Calibration { camera, .. }) if is_applied(scene, source, calibration) => {
+            (camera.shift_seconds.clamp(-1e9, 1e9) * 1e9).round() as i128
+        }
+        _ => 0,
+    }
 }
 
 /// A format that has a convention of its own is a format of cameras, and not a robot's log.
@@ -56,6 +71,7 @@ pub(super) fn apply(
         Setting::Mount,
         " places on the body, with x right, y down and z forward"
     ));
+    warn_if_camera_looks_up(scene, &camera_to_body);
     mount(scene, camera_to_body, false)
 }
 
@@ -66,22 +82,50 @@ fn unit_of(scene: &Scene) -> LengthUnit {
 fn read_mount(scene: &mut Scene, input: &Input, read_reference: ReadReference) -> Result<Rigid> {
     let mut expected = Convention::from(CAMERA_AXES);
     expected.settings.unit = unit_of(scene);
-    let mut file = read_reference(input, Some(&expected))?;
+    let file = read_reference(input, Some(&expected))?;
     let [frame] = file.frames() else {
         let count = file.frames().len();
         return Err(Error::usage(message!(Setting::Mount, " has {count} poses, expected one")).in_file(input.name()));
     };
-    let camera_to_body = frame.camera_to_world().0;
-    if let Some(own) = &file.convention
-        && (own.axes(), own.unit()) != (expected.axes(), expected.unit())
-    {
-        file.notes.warn(format!(
-            "the file is in `{own}`, but a mount's numbers are taken with OpenCV's camera axes and in {}",
-            expected.unit()
-        ));
+    let mut pose = frame.pose;
+    if let Some(own) = &file.convention {
+        require_right_handed(own).map_err(|error| error.in_file(input.name()))?;
+        // The mount's world is the body, whose axes stay as they are.
+        expected.settings.world = own.world();
+        pose = Step::Convert(Conversion::of(own, &expected)).pose(pose);
     }
     scene.take_over_files_and_warnings(file, input.name());
-    Ok(camera_to_body)
+    Ok(pose.camera_to_world().0)
+}
+
+fn require_right_handed(convention: &Convention) -> Result<()> {
+    if convention.handedness() == CAMERA_AXES.handedness() {
+        return Ok(());
+    }
+    Err(Error::usage(format!("a mount is right-handed, and `{convention}` is not"))
+        .with_hint("convert the poses to a right-handed convention first"))
+}
+
+/// Many data sets give a camera the axes of its vehicle, x forward and z up. If such a mount is taken to have OpenCV's
+/// axes, the camera looks at the sky.
+///
+/// An IMU may lie any way round, so the camera must look up in the world as well as on the body.
+fn warn_if_camera_looks_up(scene: &mut Scene, camera_to_body: &Rigid) {
+    let Some(from) = &scene.convention else { return };
+    let forward = camera_to_body.rotation.to_matrix() * CAMERA_AXES.unit_vector(Direction::Forward);
+    let forwards = scene.frames.iter().map(|frame| frame.camera_to_world().rotation().to_matrix() * forward);
+    let in_world = forwards.sum::<Vector3<f64>>() / scene.frames.len() as f64;
+    let looks_up_in_world =
+        from.is_earth_fixed() || in_world.dot(&from.world().unit_vector(Direction::Up)) > UPWARD_COSINE;
+    if looks_up_in_world && forward.dot(&from.axes().unit_vector(Direction::Up)) > UPWARD_COSINE {
+        let unit = if from.unit() == LengthUnit::Meter { String::new() } else { format!(":{}", from.unit()) };
+        let like_body = format!("{}{unit}", from.axes());
+        scene.notes.warn(message!(
+            "the mounted camera looks along the body's up axis; if the mount gives the camera the body's axes, \
+             and not OpenCV's, say ",
+            Setting::MountConvention.to(like_body)
+        ));
+    }
 }
 
 fn apply_calibration(scene: &mut Scene, plan: &Plan, Calibration { camera, .. }: &Calibration) -> Result<()> {
@@ -129,10 +173,8 @@ fn mount(scene: &mut Scene, camera_to_base: Rigid, is_base_a_camera: bool) -> Re
         return Err(Error::usage("a mount needs whole poses, and the input has none"));
     }
     if let Some(from) = scene.convention.clone() {
-        if from.handedness() != CAMERA_AXES.handedness() {
-            return Err(Error::usage(format!("a mount is right-handed, and `{from}` is not"))
-                .with_hint("convert the poses to a right-handed convention first"));
-        }
+        require_right_handed(&from)?;
+
         let mut to = from.clone();
         to.settings.axes = CAMERA_AXES;
         if is_base_a_camera {

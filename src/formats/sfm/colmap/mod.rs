@@ -90,6 +90,16 @@ fn is_asked_for(hint: &OutputHint<'_>) -> bool {
     }
     let is_named = hint.convention.is_some_and(|to| to.name() == "colmap")
         || path.iter().rev().take(2).any(|part| part == "sparse");
+    // A name such as `sparse_gt/0` says less, so the scene must also have what a model needs.
+    let is_named_alike = path
+        .iter()
+        .rev()
+        .take(2)
+        .map(|part| part.to_string_lossy())
+        .any(|part| part.starts_with("sparse") || part == "colmap");
+    if is_named_alike && !is_named && table::is_source_of(hint.scene) {
+        return !hint.scene.lenses.is_empty() && hint.scene.is_named();
+    }
     is_named && (hint.is_folder || !hint.scene.lenses.is_empty() || !table::is_source_of(hint.scene))
 }
 

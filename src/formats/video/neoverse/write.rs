@@ -13,7 +13,6 @@ use crate::{
 };
 
 pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
-    context.warn_of_order(scene);
     let count = scene.frames.len();
     if count < 2 {
         return Err(Error::data("NeoVerse needs at least two poses, and the input has one")
