@@ -77,3 +77,10 @@ fn a_trajectory_takes_the_flags_that_a_warning_names_and_worldplays_lens_has_its
         &["focalLength = 18.1818", "horizontalApertureOffset = 0\n"],
     );
 }
+
+/// The model takes the 640 pixels for 660, so the right edge lands at 640 · 640 / 660.
+#[test]
+fn worldplay_says_how_far_an_off_centre_lens_moves_points() {
+    let run = crate::scenes::model("PINHOLE 640 480 500 500 330 240").ok("convert in --out-format worldplay");
+    assert_has(run.err, &["up to 19.394 pixels"]);
+}

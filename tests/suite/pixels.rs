@@ -59,11 +59,11 @@ fn every_format_that_pairs_by_order_is_written_and_read_in_the_same_order() {
         let folder = model_with_images(&images);
         for &format in &formats {
             // A format that keeps the input's order can be paired again only if that is the order of the names.
-            if images != [one, two, ten] && ![Format::Llff, Format::Idr, Format::Mvsnet].contains(&format) {
-                continue;
-            }
+            let sorts = [Format::Llff, Format::Idr, Format::Mvsnet].contains(&format);
+            let sort = if sorts || images == [one, two, ten] { "" } else { "--sort name" };
+
             let (to, name) = (format.convention().unwrap_or("opencv".parse().unwrap()), named("a", format));
-            folder.ok(&format!("convert in --to {to} {} -o {name}", flags_for(format)));
+            folder.ok(&format!("convert in {sort} --to {to} {} -o {name}", flags_for(format)));
             let read =
                 folder.ok(&format!("convert {name} --from {to} --names images --to colmap --out-format csv -o a.csv"));
             assert!(!read.err.contains("do not match"), "{format}: {}", read.err);
@@ -360,7 +360,7 @@ fn a_point_keeps_its_pixel_through_every_pair_of_formats_and_every_option_or_a_w
         let model = conversions.model(lens);
         let mut targets = Target::all();
         assert!(targets.len() >= 30);
-        // WorldPlay takes the image size from the principal point, and its warning of that gives no shift.
+        // WorldPlay takes the image size from the principal point, so an off-centre lens is read back with another size.
         targets.retain(|target| lens == plain || target.format != Format::Worldplay);
         for first in &targets {
             let (written, before) = conversions.add(&model, &model, first, Change::Nothing);

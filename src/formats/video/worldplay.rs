@@ -82,6 +82,18 @@ fn read(root: &Node<'_>, context: &mut ReadContext<'_>) -> Result<Scene> {
     Ok(scene)
 }
 
+/// A principal point that is half a pixel off along each axis, as a centred lens may be, gives a shift just below this.
+const MAX_UNNOTICED_SHIFT: f64 = 1.5;
+
+/// How many pixels a point moves at most, when the model takes twice the principal point as the image's size and so
+/// stretches the image. The far corner moves most.
+fn shift_from_centering(lens: &Lens) -> Option<f64> {
+    let intrinsics = lens.intrinsics().ok()?;
+    let [_, _, cx, cy] = intrinsics.to_fractions();
+    let [width, height] = intrinsics.size().map(f64::from);
+    Some((width * (0.5 / cx - 1.0)).hypot(height * (0.5 / cy - 1.0)))
+}
+
 /// Each frame's fx, fy, cx and cy, in pixels.
 fn pixel_intrinsics(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec<[f64; 4]>> {
     if scene.lenses.is_empty() {
@@ -97,13 +109,11 @@ fn pixel_intrinsics(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Vec
             .map(|frame| [DEFAULT_FOCAL * frame.zoom, DEFAULT_FOCAL * frame.zoom, cx, cy])
             .collect());
     }
-    let is_off_center = |lens: &Lens| {
-        lens.intrinsics()
-            .is_ok_and(|lens| lens.to_fractions()[2..].iter().any(|fraction| (fraction - 0.5).abs() > 0.01))
-    };
-    if scene.lenses.iter().any(is_off_center) {
+    let shift = scene.lenses.iter().filter_map(shift_from_centering).fold(0.0, f64::max);
+    if shift > MAX_UNNOTICED_SHIFT {
         context.notes.warn(message!(
-            "the model takes the principal point for the image's middle, and the input's is more than 1% off; ",
+            "the model takes the principal point for the image's middle, \
+             so points land up to {shift:.3} pixels from where they did; ",
             Setting::Fov,
             " gives a centred lens"
         ));
