@@ -40,14 +40,18 @@ def faults(case):
     before, old_centers, seen = original(case["before"])
     after, images, centers = opened(case["after"])
     move = np.linalg.solve(old_centers, centers)[:, :3]
-    pixels = [image.camera.img_from_cam(image.cam_from_world() * (old @ move)) for image, old in zip(images, seen)]
+    pixels = [
+        image.camera.img_from_cam(image.cam_from_world() * (old @ move))
+        for image, old in zip(images, seen, strict=True)
+    ]
     shift = np.linalg.norm(pixels - GRID * case["size"], axis=2).max()
     # A warning measures at a few places on the image's edge, and may do so before the image is enlarged.
     camera = next(iter(before.cameras.values()))
     enlargement = max(1, *np.divide(case["size"], [camera.width, camera.height]))
     if not shift <= 1.01 * enlargement * case["shift"] + TOLERANCE:
         yield f"{case['name']}: points move by {shift:.3f} pixels, and {case['shift']} were announced"
-    for old, new in zip(before.points3D.values(), after.points3D.values()):
+    # A format that holds no points leaves none to compare.
+    for old, new in zip(before.points3D.values(), after.points3D.values(), strict=False):
         if not np.allclose([*old.xyz, 1] @ move, new.xyz, atol=1e-3):
             yield f"{case['name']}: the model's point did not move with the cameras"
 

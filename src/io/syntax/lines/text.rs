@@ -84,7 +84,6 @@ impl Text {
     /// with a name, is better read as `Tokens`.
     ///
     /// `notes` is borrowed meanwhile, so `each` must call `context.skipped.accept` in place of `context.accept`.
-
     pub fn for_each_row(
         mut self,
         notes: &mut Notes,
