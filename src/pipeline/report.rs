@@ -114,7 +114,10 @@ pub(super) fn after_writing(scene: &Scene, has_comments: bool, stored: &Stored, 
         parts.insert(Part::Comments);
     }
     // It is not true that a format cannot hold what it lists, even if this file is written without it.
-    let could_hold = |part: &Part| format.info.stores.contains(part);
+    // The same goes for more columns in a table or an array of points.
+    let could_hold = |part: &Part| {
+        format.info.stores.contains(part) || (*part == Part::Columns && format.info.rows.contains(&Rows::Points))
+    };
     let (not_written, not_held): (Vec<Part>, Vec<Part>) =
         parts.into_iter().filter(|&part| !stored.contains(part)).partition(could_hold);
     let listed = |parts: Vec<Part>| parts.iter().map(Part::to_string).collect::<Vec<_>>().join(", ");
