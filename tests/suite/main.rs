@@ -31,6 +31,7 @@ mod ply;
 mod recordings;
 mod refusals;
 mod registry;
+mod reported;
 mod rig;
 mod robots;
 mod rotation;

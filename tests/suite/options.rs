@@ -204,6 +204,7 @@ fn a_mount_is_read_in_its_own_convention() {
     }
     folder.fails(&convert("mount.txt"), 1, &["looks along the body's up axis", "--mount-convention FLU"]);
     folder.fails(&convert("mount.txt --mount-convention unity"), 2, &["right-handed"]);
+    folder.ok(&convert("mount.txt --mount-convention opencv"));
     // A drone's camera may well look straight down.
     folder.ok(&convert("0,0,0,1,0,0,0"));
 }

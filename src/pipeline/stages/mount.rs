@@ -71,7 +71,12 @@ pub(super) fn apply(
         Setting::Mount,
         " places on the body, with x right, y down and z forward"
     ));
-    warn_if_camera_looks_up(scene, &camera_to_body);
+    // Whoever names the mount's convention has thought about its axes. With a recorded transform too, the mount is
+    // usually one half of a change of sensor, as from KITTI's camera to its lidar.
+    let has_convention = matches!(&plan.mount, MountSource::File(input) if input.options.convention.is_some());
+    if !has_convention && plan.recorded().is_none() {
+        warn_if_camera_looks_up(scene, &camera_to_body);
+    }
     mount(scene, camera_to_body, false)
 }
 
