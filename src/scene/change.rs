@@ -10,10 +10,13 @@ use std::{
 use nalgebra::{Point3, Vector2};
 
 use super::{
-    AppliedTransform, Aspect, Cloud, Columns, Frame, Lens, Naming, Part, Rows, Scene, Sequence, TimeUnit, Timestamp,
+    AppliedTransform, Aspect, Attachment, AttachmentKind, Cloud, Columns, Frame, Lens, Naming, Part, Rows, Scene,
+    Sequence, TimeUnit, Timestamp,
 };
 use crate::{
-    CameraToWorld, ImageConvention, ImageOrigin, Result, convert::conversion::Step, error::message,
+    CameraToWorld, ImageConvention, ImageOrigin, Result,
+    convert::conversion::Step,
+    error::{message, wording::quoted},
     geometry::pose::Rigid,
 };
 
@@ -204,6 +207,15 @@ impl Scene {
         // A reconstruction's attached data refers to its images by id, and so stays true.
         if !self.frames.iter().all(|frame| frame.image.is_some()) {
             self.noting_losses("the poses were sorted", Self::drop_data_listed_by_frame);
+        }
+        let is_unknown = |attachment: &&Attachment| {
+            let is_unknown = matches!(attachment.kind, AttachmentKind::Unknown(_) | AttachmentKind::Unconverted(_));
+            is_unknown && attachment.part != Some(Part::Columns)
+        };
+        let unknown: Vec<String> =
+            self.attached.0.iter().filter(is_unknown).map(|attachment| quoted(&attachment.label)).collect();
+        if !unknown.is_empty() {
+            self.notes.note(format!("not understood, and so not sorted with the poses: {}", unknown.join(", ")));
         }
     }
 

@@ -239,3 +239,13 @@ fn no_format_is_said_to_be_unable_to_hold_what_was_just_read_from_it() {
         assert!(!run.err.contains("cannot hold"), "{format}: {}", run.err);
     }
 }
+
+#[test]
+fn sorting_names_the_unknown_keys_that_may_list_the_frames() {
+    let frame = |name: &str| {
+        format!(r#"{{"file_path":"{name}","transform_matrix":[[1,0,0,0],[0,1,0,0],[0,0,1,0],[0,0,0,1]]}}"#)
+    };
+    let text = format!(r#"{{"camera_angle_x":1,"gains":[2,1],"frames":[{},{}]}}"#, frame("b.png"), frame("a.png"));
+    let run = Folder::with(&[("transforms.json", &text)]).ok("convert transforms.json --sort name");
+    assert_has(run.err, &["not sorted with the poses: `gains`"]);
+}
