@@ -29,6 +29,7 @@ struct OrderOfArrival;
 
 impl Scene {
     /// `frame_notes` are added to the scene's notes, and are taken back if the look-up replaces the frames.
+    #[cfg_attr(not(feature = "bags"), expect(dead_code, reason = "only recordings use it"))]
     pub(crate) fn attach_lookup(&mut self, lookup: impl PoseLookup, frame_notes: Notes) {
         self.notes.extend(frame_notes.0.iter().cloned());
         let attachment = Attachment::inert(AttachedLookup { lookup: Arc::new(lookup), frame_notes });
@@ -58,6 +59,7 @@ impl Scene {
         }
     }
 
+    #[cfg_attr(not(feature = "bags"), expect(dead_code, reason = "only recordings use it"))]
     pub(crate) fn mark_order_of_arrival(&mut self) {
         self.attached.push(Attachment::inert(OrderOfArrival).tied_to(&[Aspect::Times]));
     }
