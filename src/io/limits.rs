@@ -54,6 +54,15 @@ pub(crate) const MAX_PLY_PROPERTIES: usize = 1024;
 /// The numbers of a glTF file's animations. Many channels can share one large accessor, so the file's size is no limit.
 pub(crate) const MAX_GLTF_ANIMATION_NUMBERS: usize = 32_000_000;
 
+/// The joints of a BVH file, with its End Sites.
+pub(crate) const MAX_BVH_JOINTS: usize = 10_000;
+/// The longest chain of joints in a BVH file. The output indents each level, so its size grows with this.
+pub(crate) const MAX_BVH_DEPTH: usize = 256;
+/// The name of a joint.
+pub(crate) const MAX_JOINT_NAME_BYTES: usize = KIB as usize;
+/// Frames times joints, of a BVH file whose joint positions are computed. BVH to BVH is streamed, and has no such limit.
+pub(crate) const MAX_JOINT_POSITIONS: usize = 20_000_000;
+
 /// A record of a ROS recording that is read into memory. Images are passed over, and may be larger.
 #[cfg(feature = "bags")]
 pub(crate) const MAX_BAG_RECORD_BYTES: u64 = 16 * MIB;

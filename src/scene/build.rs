@@ -67,7 +67,7 @@ impl Scene {
     ///
     /// If a point is not finite, or the scene has points already, which its other data may refer to.
     pub fn with_points(mut self, points: impl IntoIterator<Item = Point3<f64>>) -> Result<Self> {
-        if self.rows != Rows::Poses || self.points().next().is_some() {
+        if self.rows != Rows::Poses || self.points().next().is_some() || self.point_array().is_some() || self.is_rig() {
             return Err(Error::usage("the scene has points already, or no whole poses")
                 .with_hint("make a new scene of its frames"));
         }
@@ -93,8 +93,8 @@ impl Scene {
                 self.cloud.positions.len()
             )));
         }
-        let has_records =
-            self.attached.0.iter().any(|attachment| matches!(attachment.kind, AttachmentKind::Records(_)));
+        let has_records = self.point_array().is_none()
+            && self.attached.0.iter().any(|attachment| matches!(attachment.kind, AttachmentKind::Records(_)));
         if !self.cloud.colors.is_empty() || (self.provenance.is_some() && has_records) {
             return Err(Error::usage("the points keep the colours of their file")
                 .with_hint("make a new scene of its frames and points"));

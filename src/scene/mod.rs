@@ -9,8 +9,8 @@ pub(crate) mod columns;
 mod contents;
 mod curve;
 mod frame;
-
 mod interpolation;
+mod joints;
 mod label;
 pub(crate) mod lens;
 mod lookup;
@@ -29,7 +29,7 @@ pub(crate) use attached::{Aspect, Attached, Attachment, AttachmentKind, Geometry
 pub(crate) use cloud::{Cloud, Image, Keypoint, PointSource, Track};
 pub(crate) use columns::{Columns, Role};
 pub use frame::Frame;
-
+pub(crate) use joints::NamedSkeleton;
 pub(crate) use label::Label;
 pub(crate) use lens::{DistortionModel, Dropped, Lens, LensUnits, Terms, padded};
 pub(crate) use lookup::{GAP_FACTOR, PoseLookup};
@@ -171,7 +171,7 @@ impl Scene {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.frames.is_empty() && self.cloud.positions.is_empty()
+        self.frames.is_empty() && self.cloud.positions.is_empty() && !self.is_rig() && self.point_array().is_none()
     }
 
     pub(crate) fn is_timed(&self) -> bool {

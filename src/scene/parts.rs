@@ -43,4 +43,14 @@ pub(crate) enum Part {
     Keys,
     #[strum(serialize = "other JSON keys of each frame")]
     FrameKeys,
+    #[strum(serialize = "the shape of the array")]
+    ArrayShape,
+    #[strum(serialize = "the points that are not finite")]
+    MissingPoints,
+    #[strum(serialize = "the skeleton")]
+    Skeleton,
+    #[strum(serialize = "joint rotations")]
+    JointRotations,
+    #[strum(serialize = "SMPL parameters")]
+    Body,
 }

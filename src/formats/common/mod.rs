@@ -1,6 +1,7 @@
 //! Code that several formats share. Nothing here is a format, or imports one.
 
 pub(super) mod animation;
+pub(super) mod array_names;
 pub(super) mod depth_bounds;
 pub(super) mod frame_files;
 pub(super) mod heuristics;

@@ -38,6 +38,8 @@ pub(crate) struct ReadOptions {
     pub columns: Option<String>,
     pub array: Option<String>,
     pub image_size: Option<[u32; 2]>,
+    pub body_model: Option<PathBuf>,
+    pub pelvis: Option<[f64; 3]>,
     pub skip_lines: u64,
     pub radians: bool,
     pub skip_invalid: bool,

@@ -11,6 +11,7 @@ pub(crate) mod npy;
 pub(crate) mod npz;
 pub(crate) mod number;
 pub(crate) mod parallel;
+pub(crate) mod pickle;
 pub(crate) mod xml;
 pub(crate) mod yaml;
 

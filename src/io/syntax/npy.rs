@@ -25,6 +25,12 @@ impl<'a> Array<'a> {
         Ok(Self { header, data, shape })
     }
 
+    /// Whether these bytes start an array of Python objects.
+    pub fn is_pickled(bytes: &[u8]) -> bool {
+        let header = split_header(bytes).and_then(|(length, rest)| rest.get(..length));
+        header.is_some_and(|header| memchr::memmem::find(header, b"'|O").is_some())
+    }
+
     /// Reads to the end of an array's header. If the source is not an array, only a few bytes are read.
     pub fn read_header(source: &mut impl Read) -> io::Result<Vec<u8>> {
         let mut start = Vec::new();
@@ -62,6 +68,14 @@ impl<'a> Array<'a> {
             _ => return None,
         };
         (self.header.order() == Order::C).then_some(scalar)
+    }
+
+    /// The type in which converted numbers are written back: the array's own, or f64 for whole numbers.
+    pub fn float_type(&self) -> Scalar {
+        match self.element() {
+            Some((TypeChar::Float, size)) => Scalar::float_of_size(size as usize),
+            _ => Scalar::F64,
+        }
     }
 
     pub fn is_float(&self) -> bool {
@@ -105,6 +119,10 @@ impl<'a> Array<'a> {
         let stored = match self.element() {
             Some((TypeChar::Float, 8)) => self.elements()?,
             Some((TypeChar::Float, 4)) => self.widened::<f32>()?,
+            Some((TypeChar::Float, 2)) if self.header.dtype().descr().contains('<') => {
+                self.require_length(self.data.len())?;
+                (0..self.data.len() / 2).map(|index| Scalar::F16.get(self.data, index)).collect()
+            }
             Some((TypeChar::Int, 4)) => self.widened::<i32>()?,
             Some((TypeChar::Int, 8)) => self.elements::<i64>()?.into_iter().map(|whole| whole as f64).collect(),
             _ => {
@@ -151,6 +169,11 @@ pub(crate) enum Scalar {
 }
 
 impl Scalar {
+    /// The float of this many bytes. Any size that no float has gives f64.
+    pub fn float_of_size(bytes: usize) -> Self {
+        [Self::F16, Self::F32].into_iter().find(|scalar| scalar.size() == bytes).unwrap_or(Self::F64)
+    }
+
     pub fn size(self) -> usize {
         self as usize
     }
@@ -206,9 +229,9 @@ fn check_header(bytes: &[u8]) -> Result<()> {
         .get(..length)
         .ok_or_else(|| Error::data("the file ends inside the NumPy header").with_hint("it is cut short"))?;
     let header = String::from_utf8_lossy(header);
-    if header.contains("'|O") {
+    if Array::is_pickled(bytes) {
         return Err(Error::data("the array holds pickled Python objects, which are never opened")
-            .with_hint("load it with allow_pickle=True, and save the poses alone as an array of numbers"));
+            .with_hint("load it with allow_pickle=True, and save the numbers in it as plain arrays"));
     }
     let plain = header.chars().all(|c| c.is_ascii_alphanumeric() || "{}()'\"<>|=:,_ \n".contains(c));
     if !plain || header.len() > MAX_NPY_HEADER_BYTES || header.matches(['(', '{']).count() > 2 {
@@ -251,4 +274,27 @@ pub(crate) fn f64_header(shape: &[usize]) -> Result<Vec<u8>> {
     // With no numbers the writer fails when it finishes, but by then it has written the header.
     let written = write_array::<f64, f64>(&mut header, "<f8", shape, []);
     if header.is_empty() { written.map(|()| header) } else { Ok(header) }
+}
+
+/// A whole file of one C-order array of floats.
+pub(crate) fn float_array(scalar: Scalar, shape: &[usize], numbers: impl IntoIterator<Item = f64>) -> Result<Vec<u8>> {
+    let mut bytes = f64_header(shape)?;
+    // The headers of the float types differ only in this digit.
+    if let Some(start) = memchr::memmem::find(&bytes, b"<f8") {
+        bytes[start + 2] = b'0' + scalar.size() as u8;
+    }
+    let mut element = [0; 8];
+    for number in numbers {
+        scalar.set(&mut element, 0, number)?;
+        bytes.extend_from_slice(&element[..scalar.size()]);
+    }
+    Ok(bytes)
+}
+
+/// A whole file of one list of texts.
+pub(crate) fn text_array<'a>(texts: impl ExactSizeIterator<Item = &'a str> + Clone) -> Result<Vec<u8>> {
+    let longest = texts.clone().map(|text| text.chars().count()).max().unwrap_or(0).max(1);
+    let mut bytes = Vec::new();
+    write_array::<str, _>(&mut bytes, &format!("<U{longest}"), &[texts.len()], texts.map(Ok))?;
+    Ok(bytes)
 }

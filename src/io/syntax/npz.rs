@@ -85,6 +85,20 @@ impl Member {
         self.start.starts_with(Array::MAGIC)
     }
 
+    pub fn is_pickled(&self) -> bool {
+        Array::is_pickled(&self.start)
+    }
+
+    /// The array's shape, unless it is pickled or damaged.
+    pub fn shape(&self) -> Option<Vec<usize>> {
+        self.header().ok().map(|array| array.shape)
+    }
+
+    /// The array's elements as f64, in row-major order.
+    pub fn numbers(&self) -> Result<Vec<f64>> {
+        Array::parse(&self.unpack()?)?.numbers().map_err(|error| error.within(quoted(self.name())))
+    }
+
     /// The array's shape and type, without its data.
     pub fn header(&self) -> Result<Array<'_>> {
         Array::parse(&self.start).map_err(|error| error.within(quoted(self.name())))
@@ -172,8 +186,17 @@ impl<W: Write> ArchiveWriter<W> {
     /// Adds a file. It is packed into a separate archive first, so that its size can be written before its data, where
     /// simple readers look for the size.
     pub fn add(&mut self, file: &str, bytes: &[u8]) -> Result<()> {
+        self.pack(file, bytes, false)
+    }
+
+    /// Adds new bytes under a member's name, and compresses them if the member was compressed.
+    pub fn replace(&mut self, member: &Member, bytes: &[u8]) -> Result<()> {
+        self.pack(&member.file, bytes, member.is_deflated)
+    }
+
+    fn pack(&mut self, file: &str, bytes: &[u8], is_deflated: bool) -> Result<()> {
         let mut single = ZipWriter::new(Cursor::new(Vec::new()));
-        single.start_file(file, options(bytes.len() as u64, false)).map_err(write_error)?;
+        single.start_file(file, options(bytes.len() as u64, is_deflated)).map_err(write_error)?;
         single.write_all(bytes)?;
         let mut single = single.finish_into_readable().map_err(write_error)?;
         self.0.raw_copy_file(single.by_index_raw(0).map_err(write_error)?).map_err(write_error)

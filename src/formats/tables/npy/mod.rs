@@ -2,6 +2,7 @@
 
 mod columns;
 mod decode;
+pub(crate) mod point_array;
 mod stream;
 mod write;
 
@@ -11,8 +12,9 @@ pub(crate) use decode::{ArrayFrames, frames, frames_by_spec};
 pub(crate) use write::ArrayWriter;
 
 use crate::{
-    Result,
+    Result, VectorLayout,
     error::{Message, Setting, message},
+    formats::common::array_names,
     io::{
         format::{
             Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, Source, WriteSupport,
@@ -60,13 +62,34 @@ pub(crate) fn probe_by_shape(start: &[u8], context: &ReadContext<'_>, has_shape:
 /// Streams a long array if it can, and otherwise reads it whole.
 pub(crate) fn read(mut source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let mut bytes = Array::read_header(&mut source)?;
+    refuse_rotations_by_file_name(&Array::parse(&bytes)?, context)?;
     source.by_ref().take(stream::CHUNK_BYTES as u64).read_to_end(&mut bytes)?;
     let first_chunk = Array::parse(&bytes)?;
-    if let Some(start) = stream::start(&first_chunk, context)? {
+    // Whether 4×3 blocks are poses or points is decided from all of them.
+    let may_be_point_array = matches!(first_chunk.shape[..], [_, _, .., 3])
+        && context.notation(&FORMAT.info).vectors == VectorLayout::Column;
+    if !may_be_point_array && let Some(start) = stream::start(&first_chunk, context)? {
         return Ok(start.open(&first_chunk, source));
     }
     source.read_to_end(&mut bytes)?;
-    Ok(frames(&Array::parse(&bytes)?, None, context)?.scene.into())
+    let array = Array::parse(&bytes)?;
+    match point_array::read(&array, context)? {
+        Some(scene) => Ok(scene.into()),
+        None => Ok(frames(&array, None, context)?.scene.into()),
+    }
+}
+
+fn refuse_rotations_by_file_name(array: &Array<'_>, context: &ReadContext<'_>) -> Result<()> {
+    let stem = context.name.file_stem().unwrap_or_default().to_string_lossy();
+    if is_taken_as_points(&array.shape, context) && array_names::file_holds_rotations(&stem, &array.shape) {
+        return Err(point_array::rotations_refused(&array.shape_text(), "the file's name says so"));
+    }
+    Ok(())
+}
+
+/// Whether an array would be read as points only because of its shape.
+pub(crate) fn is_taken_as_points(shape: &[usize], context: &ReadContext<'_>) -> bool {
+    context.options.columns.is_none() && shape.ends_with(&[3]) && rows_of(shape) != Some(Rows::Poses)
 }
 
 /// What the rows of an array of this shape are.
@@ -86,7 +109,7 @@ pub(crate) fn is_point_map(shape: &[usize]) -> bool {
 /// The hint for an array whose shape is none of those that are read.
 pub(crate) fn shapes_hint() -> Message {
     message!(
-        "expected N×4×4, N×3×4, N×16, N×12, N×7, or N×3 points; ",
+        "expected N×4×4, N×3×4, N×16, N×12, N×7, or points such as N×3 or T×J×3; ",
         Setting::Columns,
         " names the columns of any other table"
     )

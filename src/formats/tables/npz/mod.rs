@@ -7,8 +7,8 @@ mod select;
 mod write;
 
 pub(crate) use large_array::has_point_map;
-pub(crate) use read::read_archive;
-pub(crate) use select::{choose_main_array, open};
+pub(crate) use read::{guess_kind, read_archive};
+pub(crate) use select::{choose_main_array, open, pose_arrays};
 pub(crate) use write::{OutputArchive, plain_main_array, write};
 
 use crate::{
@@ -47,6 +47,21 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     }),
 };
 
+/// `npz`, as it is written from a scene that has a point array.
+pub(crate) static POINT_ARRAY_OUTPUT: FormatDescriptor = FormatDescriptor {
+    info: FormatInfo {
+        rows: &[Rows::Points],
+        stores: &[Part::Points, Part::ArrayShape, Part::MissingPoints, Part::Skeleton],
+        ..FORMAT.info
+    },
+    read: None,
+    write: Some(WriteSupport {
+        writer: Some(Writer::Whole(write::write_point_array)),
+        round_trips: &[Part::Arrays],
+        ..WriteSupport::DEFAULT
+    }),
+};
+
 /// How many arrays an error message lists.
 pub(crate) const MAX_ARRAYS_LISTED: usize = 12;
 
@@ -67,7 +82,7 @@ pub(crate) struct ArchiveSpec<'a> {
 /// What the scene remembers of one file in the input's archive, so that the archive can be written back.
 #[derive(Clone, Debug)]
 enum Carried {
-    /// The frames came from the file of this name.
+    /// The frames or the points came from the file of this name.
     Frames(String),
     /// The times came from the array of this name, and new times are written under the same name.
     Times(String),

@@ -2,16 +2,16 @@
 
 use super::{ArchiveSpec, Carried, FORMAT, TIME_ARRAYS, large_array::LargeArray, point_map::PointMap};
 use crate::{
-    Result,
+    Error, Result,
     convention::layout::{ArrayRole, matched},
     error::wording::quoted,
     formats::{
-        common::heuristics,
-        tables::npy::{self, ArrayFrames},
+        common::{array_names, heuristics},
+        tables::npy::{self, ArrayFrames, point_array},
     },
     io::{
         format::{Opened, ReadContext},
-        limits::{MAX_POINTS_ALONE, MAX_POINTS_BESIDE_CAMERAS},
+        limits::{MAX_POINTS_ALONE, MAX_POINTS_BESIDE_CAMERAS, MAX_UNPACKED_MEMBER_BYTES},
         syntax::{
             npy::Array,
             npz::{Archive, Member},
@@ -23,7 +23,7 @@ use crate::{
 /// Reads the `main` array as frames, and attaches the other arrays to the scene.
 ///
 /// `after_decoding` is called between those two steps. It may add lenses and frame numbers, whose arrays are then
-/// attached as such. It is not called if `main` is a point map, which has no frames.
+/// attached as such. It is not called if `main` is a point map or a point array, which has no frames.
 pub(crate) fn read_archive(
     archive: &Archive,
     main: &Member,
@@ -32,16 +32,35 @@ pub(crate) fn read_archive(
     after_decoding: impl FnOnce(&mut ArrayFrames, &mut ReadContext<'_>),
 ) -> Result<Opened> {
     let contents = Contents { archive, spec: spec.unwrap_or_default() };
-    if npy::is_point_map(&main.header()?.shape) && context.options.array.is_some() {
+    let header = main.header()?;
+    let within_main = |error: Error| error.within(quoted(main.name()));
+    if npy::is_taken_as_points(&header.shape, context) && array_names::holds_rotations(main.name(), &header.shape) {
+        return Err(within_main(point_array::rotations_refused(&header.shape_text(), "its name says so")));
+    }
+    let is_point_for_each_pixel = spec.is_some() || header.data_length() as u64 > MAX_UNPACKED_MEMBER_BYTES;
+    if npy::is_point_map(&header.shape) && context.options.array.is_some() && is_point_for_each_pixel {
         return contents.read_point_map(main, context);
     }
     let bytes = main.unpack()?;
     let array = Array::parse(&bytes)?;
+    if spec.is_none()
+        && let Some(mut scene) = point_array::read(&array, context).map_err(within_main)?
+    {
+        for member in &archive.0 {
+            let attachment = if member.file == main.file {
+                Attachment::inert(Carried::Frames(member.file.clone()))
+            } else {
+                unknown_array(member, array.shape[0])
+            };
+            scene.attached.push(attachment.labelled(member.name()));
+        }
+        return Ok(scene.into());
+    }
     let frames = match spec {
         Some(spec) => npy::frames_by_spec(array, spec.poses, context),
         None => npy::frames(&array, None, context),
     };
-    let mut frames = frames.map_err(|error| error.within(quoted(main.name())))?;
+    let mut frames = frames.map_err(within_main)?;
     after_decoding(&mut frames, context);
 
     let ArrayFrames { mut scene, kept, .. } = frames;
@@ -192,15 +211,32 @@ fn copy_of(member: &Member) -> Attachment {
     Attachment::inert(Carried::Copy(member.clone()))
 }
 
-/// The attachment for an array that nothing explains, with a guess at whether it holds geometry.
+/// The attachment for an array that nothing explains.
 fn unknown_array(member: &Member, rows: usize) -> Attachment {
+    Attachment::new(guess_kind(member, rows), Carried::Copy(member.clone())).part(Part::Arrays)
+}
+
+/// Guesses whether an array holds geometry. `rows` is the length of the archive's main array.
+pub(crate) fn guess_kind(member: &Member, rows: usize) -> AttachmentKind {
     let is_plain = |array: &Array<'_>| {
         let is_lens = ["k", "ks", "intrinsic", "intrinsics"].contains(&member.name().to_lowercase().as_str());
-        is_lens || !array.may_be_geometry() || (array.shape == [rows] && !array.is_float())
+        is_lens
+            || array_names::holds_shape_coefficients(member.name())
+            || !array.may_be_geometry()
+            || (array.shape == [rows] && !array.is_float())
     };
-    let guess = match member.header() {
-        Ok(array) if !is_plain(&array) => heuristics::of_shape(&array.shape),
-        _ => GeometryGuess::Plain,
+    let array = match member.header() {
+        Ok(array) if !is_plain(&array) => array,
+        _ => return AttachmentKind::Unknown(GeometryGuess::Plain),
     };
-    Attachment::new(AttachmentKind::Unknown(guess), Carried::Copy(member.clone())).part(Part::Arrays)
+    let has_several_numbers_per_row = array.shape.len() > 1 || array.shape != [rows];
+    if array_names::holds_rotations(member.name(), &array.shape)
+        && has_several_numbers_per_row
+        && !array.shape.is_empty()
+    {
+        // An unknown array would be offered for conversion as points.
+        AttachmentKind::Fixed(&[Aspect::Geometry])
+    } else {
+        AttachmentKind::Unknown(heuristics::of_shape(&array.shape))
+    }
 }

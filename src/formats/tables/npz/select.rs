@@ -4,12 +4,12 @@ use super::MAX_ARRAYS_LISTED;
 use crate::{
     Error, Result,
     error::{Setting, message, wording::quoted},
-    formats::tables::npy,
+    formats::{common::array_names, tables::npy},
     io::{
         format::{ReadContext, Source},
         syntax::{
-            npy::Array,
             npz::{Archive, Member},
+            pickle::Pickle,
         },
     },
     scene::Rows,
@@ -22,7 +22,7 @@ pub(crate) fn open(source: Source, context: &mut ReadContext<'_>) -> Result<Arch
     let wants_projections = context.options.array.as_ref().is_none_or(|name| name.starts_with("world_mat"));
     if has_file("/data.pkl") {
         Err(Error::data("the archive is a PyTorch file, whose pickle is never opened")
-            .with_hint("load it in Python, and save the poses with np.save"))
+            .with_hint(Pickle::Torch.hint(context.name)))
     } else if has_file("world_mat_0.npy") && wants_projections {
         Err(Error::data("the archive is NeuS's or IDR's, with projection matrices").with_hint(message!(
             "say ",
@@ -42,16 +42,25 @@ pub(crate) fn choose_main_array<'a>(archive: &'a Archive, context: &ReadContext<
     if let Some(name) = &context.options.array {
         return archive.require(name);
     }
-    let shaped_like = |rows| {
-        let fits = |array: Array<'_>| array.is_float() && npy::rows_of(&array.shape) == Some(rows);
-        archive.0.iter().filter(|member| member.header().is_ok_and(fits)).collect::<Vec<_>>()
+    let points = |has_shape: fn(&[usize]) -> bool| {
+        float_arrays(archive, |name, shape| {
+            has_shape(shape) && (context.options.columns.is_some() || !array_names::holds_rotations(name, shape))
+        })
     };
-    let mut candidates = shaped_like(Rows::Poses);
+    let mut candidates = pose_arrays(archive);
     if candidates.is_empty() {
-        candidates = shaped_like(Rows::Points);
+        candidates = points(|shape| npy::rows_of(shape) == Some(Rows::Points));
+    }
+    if candidates.is_empty() {
+        candidates = points(npy::is_point_map);
     }
     match candidates[..] {
         [only] => Ok(only),
+        [] if archive.0.iter().all(Member::is_pickled) => {
+            let member = &archive.0[0];
+            let problem = format!("{} holds pickled Python objects, which are never opened", quoted(member.name()));
+            Err(Error::data(problem).with_hint(Pickle::Member(member.name()).hint(context.name)))
+        }
         [] if archive.0.len() == 1 => Ok(&archive.0[0]),
         [] => {
             let describe = |member: &Member| {
@@ -59,8 +68,14 @@ pub(crate) fn choose_main_array<'a>(archive: &'a Archive, context: &ReadContext<
                 format!("{} {shape}", quoted(&member.file))
             };
             let shapes: Vec<String> = archive.0.iter().take(MAX_ARRAYS_LISTED).map(describe).collect();
-            Err(Error::data(format!("no array is shaped like poses or points: {}", shapes.join(", ")))
-                .with_hint(npy::shapes_hint()))
+            let problem = format!("no array is shaped like poses or points: {}", shapes.join(", "));
+            let rotations =
+                float_arrays(archive, |name, shape| shape.ends_with(&[3]) && array_names::holds_rotations(name, shape));
+            Err(match rotations.first().map(|member| quoted(member.name())) {
+                Some(name) => Error::data(format!("{problem}; {name} seems to hold rotations, going by its name"))
+                    .with_hint(message!("if it holds positions, say ", Setting::Columns.to("x,y,z"))),
+                None => Error::data(problem).with_hint(npy::shapes_hint()),
+            })
         }
         _ => {
             let names: Vec<String> = candidates.iter().map(|member| quoted(member.name())).collect();
@@ -68,4 +83,18 @@ pub(crate) fn choose_main_array<'a>(archive: &'a Archive, context: &ReadContext<
                 .with_hint(message!("say which with ", Setting::Array)))
         }
     }
+}
+
+/// The arrays that are shaped like poses.
+pub(crate) fn pose_arrays(archive: &Archive) -> Vec<&Member> {
+    float_arrays(archive, |name, shape| {
+        npy::rows_of(shape) == Some(Rows::Poses) && !array_names::holds_shape_coefficients(name)
+    })
+}
+
+/// The arrays of floats whose name and shape pass a test.
+fn float_arrays(archive: &Archive, test: impl Fn(&str, &[usize]) -> bool) -> Vec<&Member> {
+    let passes =
+        |member: &&Member| member.header().is_ok_and(|array| array.is_float() && test(member.name(), &array.shape));
+    archive.0.iter().filter(passes).collect()
 }

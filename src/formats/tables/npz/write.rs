@@ -4,21 +4,37 @@ use super::{Carried, TIME_ARRAYS, large_array::LargeArray};
 use crate::{
     Result,
     convention::layout::{ArrayRole, ArraySpec},
-    formats::tables::npy::ArrayWriter,
+    formats::tables::npy::{ArrayWriter, point_array},
     io::{
         format::{RowWriter, Stored, WriteContext},
         syntax::{
             lines::Digits,
-            npy::write_array,
+            npy::{Scalar, float_array, text_array, write_array},
             npz::{ArchiveWriter, Member},
         },
     },
-    scene::{Attachment, Label, Part, Scene, TimeUnit, Timestamp},
+    scene::{Attachment, Label, NamedSkeleton, Part, Scene, TimeUnit, Timestamp},
 };
 
 pub(crate) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let (name, bytes) = plain_main_array(scene, context)?;
     OutputArchive::new(scene, &name, bytes, &[], context)?.write(context)
+}
+
+/// Writes a point array. The joints of a skeleton get their names, their parents and the frame rate beside them.
+pub(super) fn write_point_array(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
+    let mut archive = OutputArchive::new(scene, "joints", point_array::bytes(scene)?, &[], context)?;
+    if let Some(NamedSkeleton { skeleton, names, seconds_per_frame }) = scene.attached.payload() {
+        archive.add("joint_names", text_array(names.iter().map(String::as_str))?);
+        let parents = skeleton.parents().iter().map(|parent| Ok(parent.map_or(-1, |index| index as i64)));
+        let mut bytes = Vec::new();
+        write_array::<i64, _>(&mut bytes, "<i8", &[names.len()], parents)?;
+        archive.add("parents", bytes);
+        if seconds_per_frame.is_normal() {
+            archive.add("fps", float_array(Scalar::F64, &[], [1.0 / seconds_per_frame])?);
+        }
+    }
+    archive.write(context)
 }
 
 /// The name and the bytes of an array of the scene's poses, as 4×4 matrices, or of its points.
@@ -88,7 +104,8 @@ impl<'a> OutputArchive<'a> {
             archive.add_list(Part::Timestamps, name, bytes, context);
         }
         if scene.is_named() {
-            archive.add_list(Part::Names, name_for(ArrayRole::Names).unwrap_or("names"), names_array(scene)?, context);
+            let names = text_array(scene.frames.iter().map(|frame| frame.name().unwrap_or_default()))?;
+            archive.add_list(Part::Names, name_for(ArrayRole::Names).unwrap_or("names"), names, context);
         }
         Ok(archive)
     }
@@ -170,12 +187,4 @@ fn times_array<'a>(scene: &'a Scene, given_name: Option<&'a str>) -> Result<(&'a
     });
     let has_right_unit = |name: &&str| Label::new(name).time_unit() == Label::new(usual_name).time_unit();
     Ok((given_name.or(input_name.filter(has_right_unit)).unwrap_or(usual_name), bytes))
-}
-
-fn names_array(scene: &Scene) -> Result<Vec<u8>> {
-    let names = || scene.frames.iter().map(|frame| frame.name().unwrap_or_default());
-    let longest = names().map(|name| name.chars().count()).max().unwrap_or(0).max(1);
-    let mut bytes = Vec::new();
-    write_array::<str, _>(&mut bytes, &format!("<U{longest}"), &[scene.frames.len()], names().map(Ok))?;
-    Ok(bytes)
 }

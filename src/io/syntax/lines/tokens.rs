@@ -90,6 +90,18 @@ impl Tokens {
         self.parsed(what, |number| (f64::from(number as u32) == number).then_some(number as u32))
     }
 
+    /// Whether the current line was not UTF-8.
+    pub fn is_legacy(&self) -> bool {
+        self.text.first.is_legacy(self.line)
+    }
+
+    /// The text that has not been consumed, for a format that goes on line by line.
+    pub fn into_rest(mut self) -> Text {
+        self.text.first.text.drain(..self.offset);
+        self.text.first.first_line = self.line;
+        self.text
+    }
+
     pub fn line(&self) -> u64 {
         self.line
     }
