@@ -62,7 +62,7 @@ pub fn shortened(command: clap::Command) -> clap::Command {
 /// Convert a pose file, or a single point, rotation or pose
 #[derive(Args)]
 #[command(after_help = SHORT_EXAMPLES, after_long_help = EXAMPLES)]
-#[command(group = clap::ArgGroup::new("value").args(["point", "direction", "quat", "euler", "rotvec", "matrix", "heading"]).conflicts_with_all(["ReadFlags", "LensFlags", "WriteFlags", "ChangeFlags"]))]
+#[command(group = clap::ArgGroup::new("value").args(["point", "direction", "quat", "euler", "rotvec", "matrix", "heading"]).conflicts_with_all(["ReadFlags", "LensFlags", "BodyFlags", "WriteFlags", "ChangeFlags"]))]
 pub struct Convert {
     /// The file or folder to convert; `-` is standard input
     #[arg(conflicts_with_all = ["point", "direction", "PoseFlags", "kind"])]
@@ -81,10 +81,25 @@ pub struct Convert {
     lens: LensFlags,
 
     #[command(flatten)]
+    body: BodyFlags,
+
+    #[command(flatten)]
     write: WriteFlags,
 
     #[command(flatten)]
     change: ChangeFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "SMPL bodies")]
+struct BodyFlags {
+    /// The body model's npz, such as SMPL_NEUTRAL.npz, which says where the pelvis is
+    #[arg(long, value_name = "FILE")]
+    body_model: Option<PathBuf>,
+
+    /// The pelvis of the shaped body in its rest pose, in place of a body model
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true)]
+    pelvis: Option<String>,
 }
 
 // The library refuses options that contradict each other. The conflicts that are declared here are only those which
@@ -171,6 +186,9 @@ impl Convert {
             .input(path, self.route.from.as_deref(), registry, console)?
             .radians(self.route.radians)
             .on_progress(move |bytes| progress.inc(bytes));
+        let input = with(input, self.body.body_model.as_ref(), Input::body_model);
+        let pelvis = self.body.pelvis.as_deref().map(|list| super::numbers("pelvis", list, console)).transpose()?;
+        let input = with(input, pelvis, Input::pelvis);
         let mut conversion =
             self.write.conversion(self.lens.supply(input, console)?, self.route.to.as_deref(), registry, console)?;
         conversion = conversion.keep_world(self.route.keep_world).object(self.route.object).local(self.route.local);

@@ -27,7 +27,8 @@ pub(crate) enum Setting {
     Fov,
     FovY,
     FocalMm,
-
+    BodyModel,
+    Pelvis,
     Names,
     To,
     Output,
@@ -108,6 +109,8 @@ impl Setting {
             Self::Fov => ("Input::fov_x_degrees", Plain),
             Self::FovY => ("Input::fov_y_degrees", Plain),
             Self::FocalMm => ("Input::intrinsics", Plain),
+            Self::BodyModel => ("Input::body_model", Text),
+            Self::Pelvis => ("Input::pelvis", Array),
             Self::Sort => ("FileConversion::sort", Parsed),
             Self::Names => ("Input::names", Text),
             Self::To => ("Output::convention", Parsed),

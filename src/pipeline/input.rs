@@ -164,6 +164,19 @@ impl Input {
         self
     }
 
+    /// The npz of the body model that SMPL parameters belong to (`--body-model`). A body rotates about its pelvis, so
+    /// the translation can be converted exactly only if the model says where the pelvis is.
+    pub fn body_model(mut self, path: impl Into<PathBuf>) -> Self {
+        self.options.body_model = Some(path.into());
+        self
+    }
+
+    /// The pelvis of the shaped body in its rest pose, in place of a [`body_model`](Self::body_model) (`--pelvis`).
+    pub fn pelvis(mut self, position: [f64; 3]) -> Self {
+        self.options.pelvis = Some(position);
+        self
+    }
+
     /// Passes over this many lines at the start of a table (`--skip-lines`).
     pub fn skip_lines(mut self, count: u64) -> Self {
         self.options.skip_lines = count;

@@ -86,6 +86,8 @@ fn require_settings_to_apply(input: &Input, scene: &Scene) -> Result<()> {
         (Setting::Model, options.model.is_some()),
         (Setting::Topic, options.topic.is_some()),
         (Setting::Frames, options.frames.is_some()),
+        (Setting::BodyModel, options.body_model.is_some()),
+        (Setting::Pelvis, options.pelvis.is_some()),
     ] {
         if is_given && !applies(setting) {
             let formats = formats_that(|format| format.read_support().settings.contains(&setting));

@@ -77,7 +77,7 @@ fn limit_on_conversion(world: &WorldChange) -> Option<Setting> {
 /// Warns of the options that change poses, if the output is a calibration and has none.
 pub(super) fn warn_unless_poses_are_stored(plan: &Plan, context: &mut WriteContext<'_>) {
     let format = context.format;
-    if !format.info.rows.is_empty() {
+    if !format.info.rows.is_empty() || !format.info.stores.contains(&Part::Intrinsics) {
         return;
     }
     for (setting, is_given) in [
@@ -139,6 +139,12 @@ impl SuppliedParts {
         };
         if let Some(setting) = lens_setting {
             parts.push((setting, Part::Intrinsics));
+        }
+        if input.options.body_model.is_some() {
+            parts.push((Setting::BodyModel, Part::Body));
+        }
+        if input.options.pelvis.is_some() {
+            parts.push((Setting::Pelvis, Part::Body));
         }
         if supplied.resize.is_some() {
             parts.push((Setting::Resize, Part::Intrinsics));

@@ -1,0 +1,258 @@
+//! Recognising the arrays of a body by their names.
+//!
+//! A name consists of a known key and, perhaps, a prefix or a suffix: `pose_world` and `trans_world`, or
+//! `person1.global_orient` and `person1.transl`. Arrays with the same prefix and suffix form a group, which is one body.
+
+use crate::{
+    Error, Result,
+    error::{notes::Notes, wording::quoted},
+    formats::{
+        common::array_names::{SMPL_JOINT_COUNTS, holds_shape_coefficients, is_among, words},
+        tables::npz::MAX_ARRAYS_LISTED,
+    },
+    io::syntax::npz::{Archive, Member},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// The rotations of all joints, starting with the root.
+    Poses,
+    /// The root's rotation alone.
+    Root,
+    /// EasyMocap's root rotation, which is about the origin and not about the pelvis.
+    RootAboutOrigin,
+    Translation,
+    /// The rotations of joints relative to their parents.
+    LocalPoses,
+    /// The positions of the joints in the world.
+    Joints,
+    /// Other points in the world.
+    Points,
+    /// The rotation matrices of an object's mesh.
+    ObjectRotation,
+    Betas,
+    Expression,
+    /// OMOMO's vector from the pelvis to the model's origin.
+    NegatedPelvis,
+    /// A factor on the size of the model.
+    Scaling,
+    Gender,
+    /// Anything else that is known not to depend on the world.
+    Unaffected,
+    Unknown,
+}
+
+/// The known keys, with the words of each joined by `_`. The longest key within a name counts.
+const KEYS: &[(Role, &str)] = &[
+    (Role::Poses, "poses pose fullpose full_pose pose_aa thetas theta"),
+    (Role::Root, "global_orient root_orient root_pose global_orientation"),
+    (Role::RootAboutOrigin, "rh"),
+    (Role::Translation, "trans transl translation translations root_trans root_transl global_trans global_transl th"),
+    (
+        Role::LocalPoses,
+        "body_pose pose_body hand_pose pose_hand left_hand_pose right_hand_pose lhand_pose rhand_pose pose_lhand \
+         pose_rhand jaw_pose pose_jaw pose_eye eye_pose leye_pose reye_pose head_pose pose_foot",
+    ),
+    (Role::Joints, "joints jtr"),
+    (Role::Points, "marker_data markers markers_obs markers_sim vertices verts obj_trans obj_com_pos"),
+    (Role::ObjectRotation, "obj_rot"),
+    (Role::Betas, "betas beta shapes shape_parameters"),
+    (Role::Expression, "expression expr"),
+    (Role::NegatedPelvis, "trans2joint"),
+    (Role::Scaling, "scaling"),
+    (Role::Gender, "gender"),
+    (
+        Role::Unaffected,
+        "dmpls num_betas markers_latent markers_latent_vids latent_labels labels marker_labels marker_meta \
+         labels_obs surface_model_type model_type mocap_framerate mocap_frame_rate mocap_time_length fps frame_rate \
+         frame_count frame_ids v_template version obj_scale seq_name joint_names",
+    ),
+];
+
+/// Words that do not tell one group from another.
+const NEUTRAL_WORDS: &str = "smpl smplh smplx params body";
+/// Words that make a name that of something other than positions in the world, as in `joints_vel`.
+const OTHER_QUANTITIES: &str = "vel velocity acc local rel relative rest cano canonical offset offsets rot rots \
+    rotation rotations orient aa angles normals colors 2d";
+/// Words that say that a group is in a camera's frame, or in the world.
+const CAMERA_WORDS: &str = "cam camera incam";
+const WORLD_WORDS: &str = "world global";
+
+pub(super) struct Key<'a> {
+    pub member: &'a Member,
+    pub role: Role,
+    /// The known key within the array's name.
+    pub name: &'static str,
+    /// The other words of the array's name.
+    pub group: String,
+    /// The array describes a body in a camera's frame, and the archive has the body in the world too.
+    pub is_in_camera: bool,
+}
+
+/// The key of each of an archive's files.
+pub(super) fn of(archive: &Archive) -> Vec<Key<'_>> {
+    let mut keys: Vec<Key<'_>> = archive.0.iter().map(Key::new).collect();
+    let groups = root_groups(&keys);
+    let has_word = |group: &str, list: &str| group.split(' ').any(|word| is_among(word, list));
+    let without_world =
+        |group: &str| group.split(' ').filter(|word| !is_among(word, WORLD_WORDS)).collect::<Vec<_>>().join(" ");
+    // WHAM has `pose` for the camera's frame beside `pose_world`.
+    let has_world_twin = |group: &String| groups.iter().any(|other| other != group && without_world(other) == *group);
+    let in_camera: Vec<&String> =
+        groups.iter().filter(|group| has_word(group, CAMERA_WORDS) || has_world_twin(group)).collect();
+    if in_camera.len() < groups.len() {
+        for key in &mut keys {
+            key.is_in_camera = in_camera.contains(&&key.group);
+        }
+    }
+    keys
+}
+
+impl<'a> Key<'a> {
+    fn new(member: &'a Member) -> Self {
+        let words = words(member.name());
+        let mut key = Self { member, role: Role::Unknown, name: "", group: String::new(), is_in_camera: false };
+        let mut longest = 0;
+        for (role, name) in KEYS.iter().flat_map(|(role, names)| names.split_whitespace().map(|name| (*role, name))) {
+            let parts: Vec<&str> = name.split('_').collect();
+            let Some(start) = words.windows(parts.len()).position(|window| window == parts) else { continue };
+            if parts.len() > longest {
+                longest = parts.len();
+                let others = words[..start].iter().chain(&words[start + parts.len()..]).map(String::as_str);
+                let group = others.filter(|word| !is_among(word, NEUTRAL_WORDS)).collect::<Vec<_>>().join(" ");
+                key = Self { role, name, group, ..key };
+            }
+        }
+        key.role = key.role_by_shape();
+        key
+    }
+
+    /// Corrects the role where a name alone is ambiguous.
+    fn role_by_shape(&self) -> Role {
+        let shape = self.member.shape().unwrap_or_default();
+        let has_plain_group = self.group.split(' ').all(|word| !is_among(word, OTHER_QUANTITIES));
+        match self.role {
+            // A `.smpl` file's `bodyPose` starts with the root, and smplx's `body_pose` does not.
+            Role::LocalPoses if self.name == "body_pose" && matches!(self.joint_count(), Some(22 | 24)) => Role::Poses,
+            Role::Betas if !holds_shape_coefficients(self.member.name()) => Role::Unknown,
+            Role::Joints | Role::Points | Role::Translation if !has_plain_group => Role::Unknown,
+            // The poses of a camera or an object are often called `cam_poses` or the like.
+            Role::Poses
+                if !self.group.is_empty() && self.joint_count().is_none() && !self.has_six_numbers_per_joint() =>
+            {
+                Role::Unknown
+            }
+            Role::Poses if matches!(shape[..], [.., 3 | 4, 4]) => Role::Unknown,
+            role => role,
+        }
+    }
+
+    /// The number of joints, if the array has a rotation vector or a matrix for each joint of a SMPL model.
+    pub fn joint_count(&self) -> Option<usize> {
+        let shape = self.member.shape()?;
+        SMPL_JOINT_COUNTS.into_iter().find(|&joints| {
+            let has_leading_axis = shape.len() > 2 || self.name == "body_pose";
+            shape.ends_with(&[3 * joints])
+                || shape.ends_with(&[joints, 3, 3])
+                || (has_leading_axis && shape.ends_with(&[joints, 3]))
+        })
+    }
+
+    fn has_six_numbers_per_joint(&self) -> bool {
+        let shape = self.member.shape().unwrap_or_default();
+        SMPL_JOINT_COUNTS.into_iter().any(|joints| shape.ends_with(&[6 * joints]) || shape.ends_with(&[joints, 6]))
+    }
+
+    pub fn names_camera(&self) -> bool {
+        self.group.split(' ').any(|word| is_among(word, CAMERA_WORDS))
+    }
+
+    pub fn is_root(&self) -> bool {
+        matches!(self.role, Role::Poses | Role::Root | Role::RootAboutOrigin)
+    }
+
+    /// Whether this array shows that its archive holds a body. That includes bodies which cannot be converted, since
+    /// their translations must not be converted alone.
+    pub fn shows_body(&self, keys: &[Key<'_>]) -> bool {
+        let has = |role| keys.iter().any(|key| key.role == role);
+        let shape = self.member.shape().unwrap_or_default();
+        match self.role {
+            Role::Root => true,
+            Role::RootAboutOrigin => has(Role::Poses) || has(Role::Betas),
+            // With one row for each joint, the array could hold positions.
+            Role::Poses if self.joint_count().is_some() => {
+                !matches!(shape[..], [.., (4..), 3])
+                    || self.name != "pose" && self.name != "poses"
+                    || has(Role::Translation)
+                    || has(Role::Betas)
+            }
+            Role::Poses => has(Role::Translation) && (has(Role::Betas) || self.has_six_numbers_per_joint()),
+            _ => false,
+        }
+    }
+}
+
+/// The array of this role in a group, or else the one that belongs to no group.
+pub(super) fn find<'a>(keys: &'a [Key<'a>], role: Role, group: &str) -> Option<&'a Key<'a>> {
+    [group, ""].into_iter().find_map(|group| keys.iter().find(|key| key.role == role && key.group == group))
+}
+
+/// The arrays of a group that hold its root's rotation. If it has EasyMocap's `Rh`, the root in `poses` is a local joint.
+pub(super) fn roots_of<'a>(keys: &'a [Key<'a>], group: &str) -> Vec<&'a Key<'a>> {
+    let mut roots: Vec<&Key<'_>> = keys.iter().filter(|key| key.is_root() && key.group == group).collect();
+    if roots.iter().any(|key| key.role == Role::RootAboutOrigin) {
+        roots.retain(|key| key.role == Role::RootAboutOrigin);
+    }
+    roots
+}
+
+fn root_groups(keys: &[Key<'_>]) -> Vec<String> {
+    let mut groups = Vec::new();
+    for key in keys.iter().filter(|key| key.is_root()) {
+        if !groups.contains(&key.group) {
+            groups.push(key.group.clone());
+        }
+    }
+    groups
+}
+
+/// The groups that are converted.
+pub(super) fn world_groups(keys: &[Key<'_>], notes: &mut Notes) -> Result<Vec<String>> {
+    let names = |keys: &mut dyn Iterator<Item = &Key<'_>>| {
+        keys.map(|key| quoted(key.member.name())).collect::<Vec<_>>().join(", ")
+    };
+    let mut groups = root_groups(keys);
+    if groups.is_empty() {
+        return Err(Error::data(format!(
+            "found the arrays {}, expected a root rotation in `poses`, `global_orient` or `root_orient`",
+            names(&mut keys.iter().take(MAX_ARRAYS_LISTED))
+        )));
+    }
+    groups.retain(|group| !keys.iter().any(|key| key.is_in_camera && key.group == *group));
+    let is_placed =
+        |key: &&Key<'_>| key.is_root() || matches!(key.role, Role::Translation | Role::Joints | Role::Points);
+    let in_camera = names(&mut keys.iter().filter(|key| key.is_in_camera).filter(is_placed));
+    if !in_camera.is_empty() {
+        notes.note(format!("taken to be in the camera's frame, and copied as they are: {in_camera}"));
+    }
+    Ok(groups)
+}
+
+/// The name under which a group's translations would be stored, if it has none.
+///
+/// There is none either if the archive has translations that belong to no body, since they may be this one's.
+pub(super) fn missing_translations(keys: &[Key<'_>], groups: &[String], group: &str) -> Option<String> {
+    let may_be_own = |key: &Key<'_>| key.group == group || !(key.is_in_camera || groups.contains(&key.group));
+    if keys.iter().any(|key| key.role == Role::Translation && may_be_own(key)) {
+        return None;
+    }
+    let root = *roots_of(keys, group).first()?;
+    let own_name = root.member.name();
+    let name = match (root.role, root.name) {
+        (Role::RootAboutOrigin, _) => return None,
+        (_, "body_pose") if own_name.contains("bodyPose") => own_name.replace("bodyPose", "bodyTranslation"),
+        (_, "global_orient") => own_name.replace(root.name, "transl"),
+        _ => own_name.replace(root.name, "trans"),
+    };
+    Some(if name == own_name { format!("{own_name}_trans") } else { name })
+}
