@@ -74,7 +74,7 @@ fn convert(mut input: Input, data: &[u8]) {
         1 => output,
         _ => output.format(format),
     };
-    let conversion = FileConversion::new(input, output.convention(named(["unity:mm", "enu"][roll(2)])));
+    let conversion = FileConversion::new(input, output.convention(named(["unity:mm", "enu", "y-up"][roll(3)])));
     let conversion = match roll(6) {
         0 => conversion.rebase(true),
         1 => conversion.resample(5),

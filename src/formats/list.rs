@@ -10,7 +10,7 @@ use super::{
     layouts,
     meshes::ply,
     nerf::{camera_path, gaussian_splatting, idr, llff, transforms},
-    rigs::dart,
+    rigs::{bvh, dart, smpl},
     ros::calibration,
     sfm::{bundler, colmap, meshroom, metashape, mvsnet, nvm, open3d, open3d_log, openmvg, opensfm, realitycapture},
     tables::{euroc, kitti, matrix, tum},
@@ -120,6 +120,10 @@ pub enum Format {
     Worldplay,
     /// MotionCtrl's list of matrices.
     Motionctrl,
+    /// The parameters of a SMPL, SMPL-H or SMPL-X body in an npz. It is written only from such an input.
+    Smpl,
+    /// A BVH motion capture. It is written only from such an input.
+    Bvh,
 }
 parse_by_name!(Format, "format");
 
@@ -174,6 +178,8 @@ impl Format {
             Self::Recammaster => &recammaster::FORMAT,
             Self::Worldplay => &worldplay::FORMAT,
             Self::Motionctrl => &motionctrl::FORMAT,
+            Self::Smpl => &smpl::FORMAT,
+            Self::Bvh => &bvh::FORMAT,
         }
     }
 

@@ -8,7 +8,7 @@
 //! 1. `common` holds what several formats share.
 //! 2. The formats themselves are in `tables`, `sfm`, `nerf` and the other folders.
 //! 3. `layouts` builds on csv, npy and npz, to read and write them as a TOML layout describes.
-//! 4. `list` names every format. `facts` and `unknown` answer questions about the whole list.
+//! 4. `list` names every format. `facts`, `output` and `unknown` answer questions about the whole list.
 
 mod capture;
 mod common;
@@ -19,6 +19,7 @@ mod list;
 mod listing;
 mod meshes;
 mod nerf;
+mod output;
 mod rigs;
 mod ros;
 mod sfm;
@@ -26,11 +27,12 @@ mod tables;
 mod unknown;
 mod video;
 
-pub(crate) use layouts::{file_in_folder, in_layout, keeping_layout};
+pub(crate) use layouts::{file_in_folder, in_layout};
 pub use list::Format;
 pub(crate) use list::descriptors;
 pub(crate) use listing::LISTING;
 pub(crate) use nerf::recorded::recorded_step;
+pub(crate) use output::output_in;
 pub(crate) use ros::calibration::{Calibrated, Mount, read as read_calibration};
 pub(crate) use unknown::{explain_table_error, other_kind, unknown_json};
 pub use video::neoverse::{Trajectory, TrajectoryMode};

@@ -9,6 +9,7 @@ use crate::{
         syntax::{
             json::Node,
             lines::{Chunk, is_blank, is_comment, is_title},
+            pickle::Pickle,
         },
     },
 };
@@ -30,10 +31,6 @@ const JOINTS: Hint = || "save a joint's poses as a table, or as an N×4×4 array
 
 /// The first bytes of each known kind of file, its description, and the hint for it.
 const KINDS: &[(&[u8], &str, Hint)] = &[
-    (b"\x80\x02", "a Python pickle, which is never opened", SAVE_ARRAY),
-    (b"\x80\x03", "a Python pickle, which is never opened", SAVE_ARRAY),
-    (b"\x80\x04", "a Python pickle, which is never opened", SAVE_ARRAY),
-    (b"\x80\x05", "a Python pickle, which is never opened", SAVE_ARRAY),
     (b"\x89HDF", "HDF5", SAVE_ARRAY),
     (b"MATLAB ", "a MATLAB file", SAVE_ARRAY),
     (b"\x1f\x8b", "compressed with gzip", UNPACK),
@@ -52,7 +49,6 @@ const KINDS: &[(&[u8], &str, Hint)] = &[
     (b"PXR-USDC", "USD", EXPORT),
     (b"; FBX", "FBX", EXPORT),
     (b"Kaydara FBX", "FBX", EXPORT),
-    (b"HIERARCHY", "a BVH motion capture", JOINTS),
     (b"# .PCD", "a PCD point cloud", SAVE_PLY),
     (b"LASF", "a LAS point cloud", SAVE_PLY),
     (b"ASTM-E57", "an E57 point cloud", SAVE_PLY),
@@ -70,7 +66,6 @@ const EXTENSIONS: &[(&[&str], &str, Hint)] = &[
     (&["stl"], "an STL mesh", SAVE_PLY),
     (&["off"], "an OFF mesh", SAVE_PLY),
     (&["pcd"], "a PCD point cloud", SAVE_PLY),
-    (&["bvh"], "a BVH motion capture", JOINTS),
     (&["c3d"], "a C3D motion capture", JOINTS),
     (&["blend"], "a Blender file", SAVE_GLTF),
 ];
@@ -92,6 +87,12 @@ pub(crate) fn other_kind(start: &[u8], text: &str, context: &ReadContext<'_>) ->
     let starts_with_magic = |magic: &[u8]| start.starts_with(magic) || text.trim_start().as_bytes().starts_with(magic);
     let by_magic = KINDS.iter().find(|(magic, ..)| starts_with_magic(magic)).map(|&(_, kind, hint)| (kind, hint));
     let by_extension = EXTENSIONS.iter().find(|(extensions, ..)| context.has_extension(extensions));
+    if by_magic.is_none()
+        && let Some(pickle) = Pickle::of(start, context.name)
+    {
+        let problem = "the file is not in a format that is read: it is a Python pickle, which is never opened";
+        return Some(Error::data(problem).with_hint(pickle.hint(context.name)));
+    }
     let (kind, hint) = by_magic
         .or(by_extension.map(|&(_, kind, hint)| (kind, hint)))
         .or_else(|| mesh_kind(text).map(|kind| (kind, SAVE_PLY)))

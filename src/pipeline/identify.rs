@@ -96,7 +96,8 @@ pub(super) fn open(input: &Input, context: &mut ReadContext<'_>) -> Result<Opene
             open_source(Box::new(context.counted(io::stdin())), candidates, context)
         }
     }?;
-    opened.scene.provenance = Some(context.provenance(&format.info));
+    // A reader sets the provenance itself if it has handed the input to another format.
+    opened.scene.provenance.get_or_insert_with(|| context.provenance(&format.info));
     Ok(opened)
 }
 

@@ -9,7 +9,7 @@ use super::identify;
 use crate::{
     Convention, Error, Layout, Result,
     error::{Setting, message},
-    formats::{Format, LISTING, descriptors, in_layout, keeping_layout},
+    formats::{Format, LISTING, descriptors, in_layout, output_in},
     io::format::{Confidence, FormatDescriptor, OutputFormat, OutputHint, WriteOptions},
     scene::Scene,
 };
@@ -101,7 +101,7 @@ impl Output {
     pub(super) fn choose_format(&self, scene: &Scene) -> Result<OutputFormat> {
         let format = match &self.layout {
             Some(layout) => in_layout(layout, scene)?,
-            None => keeping_layout(self.resolve_format(scene)?, scene, &self.options),
+            None => output_in(self.resolve_format(scene)?, scene, &self.options)?,
         };
 
         if self.options.bounds.is_some() && !format.write_support().settings.contains(&Setting::Bounds) {

@@ -74,7 +74,8 @@ fn a_format_that_requires_names_is_read_as_photos_which_are_timed_in_the_order_o
 #[test]
 fn each_output_name_asks_for_its_format() {
     let folder = model(PINHOLE);
-    for format in Format::all() {
+    // These two cannot be written from cameras.
+    for format in Format::all().filter(|format| ![Format::Smpl, Format::Bvh].contains(format)) {
         for name in format.file_names().map(|pattern| pattern.replace('*', "a")) {
             let flags = flags_for(format);
             folder.ok(&format!("convert in {} -o {name}", flags.split("--out-format").next().unwrap()));

@@ -2,6 +2,8 @@
 
 mod article;
 mod axes;
+mod bodies;
+mod bvh;
 mod camera;
 mod check;
 mod cli_files;

@@ -78,3 +78,9 @@ fn bags_and_calibrations() {
 fn engines_and_video_models() {
     pytest("test_engines.py");
 }
+
+#[test]
+#[ignore = "needs ../shared and Python with NumPy, SciPy and bvhio"]
+fn rigs() {
+    pytest("test_rigs.py");
+}

@@ -194,7 +194,6 @@ fn well_known_formats_that_are_not_read_are_named() {
         ("mesh.obj", mesh, "OBJ"),
         ("mesh.txt", mesh, "OBJ"),
         ("mesh.stl", "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\n", "STL"),
-        ("walk.bvh", "HIERARCHY\nROOT Hips\n{\nOFFSET 0 0 0\n}\nMOTION\nFrames: 1\n0 92 0 1 2 30\n", "BVH"),
     ] {
         let run = Folder::with(&[(name, text)]).run(&format!("convert {name} --from z-up --to y-up"));
         assert!(run.code != 0 && !run.err.contains("--in-format"), "{}", run.err);

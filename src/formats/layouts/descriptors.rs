@@ -1,14 +1,17 @@
-//! The descriptors of csv, npy and npz, with readers that look for a layout first.
+//! The descriptors of csv, npy and npz, with readers that look for a layout first, and in an npz for a SMPL body.
 
 use std::io::{Cursor, Read};
 
 use super::{array_read, hints, identify, table_read};
 use crate::{
-    Result,
-    formats::tables::{csv, npy, npz},
+    Error, Result,
+    formats::{
+        rigs::smpl,
+        tables::{csv, npy, npz},
+    },
     io::{
         format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source},
-        syntax::{lines::Text, npy::Array},
+        syntax::{lines::Text, npy::Array, pickle::Pickle},
     },
     scene::Rows,
 };
@@ -46,7 +49,10 @@ fn read_csv(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
 
 fn read_npy(mut source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let header = Array::read_header(&mut source)?;
-    let shape = Array::parse(&header)?.shape;
+    let with_pickle_hint = |error: Error| {
+        if Array::is_pickled(&header) { error.with_hint(Pickle::Array.hint(context.name)) } else { error }
+    };
+    let shape = Array::parse(&header).map_err(with_pickle_hint)?.shape;
     let whole_file: Source = Box::new(Cursor::new(header).chain(source));
     if let Some(layout) = identify::array(&shape, context)? {
         return array_read::read_npy(whole_file, &layout, context);
@@ -64,10 +70,18 @@ fn read_npz(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     if let Some(layout) = identify::archive(&archive, context)? {
         return array_read::read_npz(&archive, &layout, context);
     }
+    let is_body = smpl::is_body(&archive);
+    if is_body && context.options.array.is_none() {
+        return smpl::read_archive(&archive, context);
+    }
     let main = npz::choose_main_array(&archive, context)?;
-    npz::read_archive(&archive, main, None, context, |frames, context| {
+    let mut opened = npz::read_archive(&archive, main, None, context, |frames, context| {
         if frames.scene.rows == Rows::Poses {
             hints::suggest_array_layouts(main.name(), &frames.shape, Some(&archive), context);
         }
-    })
+    })?;
+    if is_body {
+        smpl::mark_as_part_of_body(&mut opened.scene);
+    }
+    Ok(opened)
 }

@@ -39,7 +39,7 @@ pub(super) fn plan(
     if let Some(caution) = conversion.source().caution(conversion.target()) {
         scene.notes.note(caution);
     }
-    if scene.frames().is_empty() && origin.is_none() && conversion.world() != conversion.local() {
+    if scene.frames().is_empty() && !scene.is_rig() && origin.is_none() && conversion.world() != conversion.local() {
         scene.notes.note(message!(
             "the points were taken to be in the world; ",
             Setting::Local,

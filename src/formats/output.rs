@@ -1,0 +1,28 @@
+//! Choosing among the writers that one format has.
+
+use super::{
+    layouts::keeping_layout,
+    rigs::smpl,
+    tables::{npy, npz},
+};
+use crate::{
+    Result, Scene,
+    io::format::{FormatDescriptor, OutputFormat, WriteOptions},
+};
+
+/// How a scene is written in a format. An npy or an npz can hold many things, so its writer depends on the scene.
+pub(crate) fn output_in(format: &FormatDescriptor, scene: &Scene, options: &WriteOptions) -> Result<OutputFormat> {
+    // The joints of a BVH file become a point array only when the rest of the file is read.
+    let has_point_array = scene.point_array().is_some() || scene.skeleton().is_some();
+    if format.info.name == npz::FORMAT.info.name {
+        smpl::require_whole_body(scene)?;
+        if smpl::has_body(scene) {
+            return Ok((&smpl::FORMAT).into());
+        } else if has_point_array {
+            return Ok((&npz::POINT_ARRAY_OUTPUT).into());
+        }
+    } else if format.info.name == npy::FORMAT.info.name && has_point_array {
+        return Ok((&npy::point_array::OUTPUT).into());
+    }
+    Ok(keeping_layout(format, scene, options))
+}
