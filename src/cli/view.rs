@@ -12,7 +12,7 @@ Examples:
   reaxis view sparse/0 -o view.html
   reaxis view truth.tum estimate.txt --from tum-rgbd --from opencv -o view.html";
 
-/// Write a web page that shows cameras, their path and their points
+/// Write a web page that shows cameras, their path and their points, or a skeleton
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ViewFlags {

@@ -26,6 +26,23 @@ fn one_motion_in_two_conventions_overlays_exactly() {
 }
 
 #[test]
+fn a_skeleton_stands_up_on_the_page_and_its_bones_are_found_again_from_its_joints() {
+    let folder = Folder::new();
+    folder.ok(&format!("convert {ROOT}/examples/wave.bvh --from z-up --to y-up -o joints.npy"));
+    let page = data(&folder.ok(&format!("view {ROOT}/examples/wave.bvh joints.npy --from z-up --from y-up")).out);
+    for track in page["tracks"].as_array().unwrap() {
+        // The head is 0.65 m above the hips, which are the page's centre.
+        assert_near(&floats::<3>(&track["figures"][2]["joints"][2]), &[0.0, 0.65, 0.8], 1e-6);
+        let bones = track["bones"].as_array().unwrap();
+        assert_eq!(bones.len(), 10);
+        assert!(
+            [json!([1, 2]), json!([5, 6]), json!([7, 8]), json!([9, 10])].iter().all(|limb| bones.contains(limb)),
+            "{bones:?}"
+        );
+    }
+}
+
+#[test]
 #[ignore = "needs Chromium, and Node.js with playwright-core"]
 fn the_page_works_in_a_browser() {
     let name = "</script><img src=x onerror=\"document.title='run'\">";
@@ -41,7 +58,8 @@ fn the_page_works_in_a_browser() {
     let folder = scenes::model(scenes::PINHOLE);
     folder.write("long.csv", format!("name,x,y,z,qx,qy,qz,qw\n{}", (0..100_000).map(row).collect::<String>()));
     folder.ok("trajectory orbit_left --angle 90 -o orbit.json");
-    assert_has(folder.ok("view long.csv orbit.json in --from opengl -o page.html").err, &["4000 of 100000 poses"]);
+    let command = format!("view long.csv orbit.json {ROOT}/examples/wave.bvh in --from opengl -o page.html");
+    assert_has(folder.ok(&command).err, &["4000 of 100000 poses"]);
 
     let run: Run = Command::new("node")
         .arg(format!("{ROOT}/tests/peers/browse.js"))
@@ -58,6 +76,6 @@ fn the_page_works_in_a_browser() {
         seen["text"].as_str().unwrap(),
         &["</script><img src=x", "thinned to 4000 of 100000 poses", "orbit.json"],
     );
-    assert_has(seen["textAtEnd"].as_str().unwrap(), &["#99999", "#80"]);
+    assert_has(seen["textAtEnd"].as_str().unwrap(), &["#99999", "#80", "frame 2"]);
     assert_eq!((&seen["distinctPictures"], &seen["axisColors"]), (&json!(5), &json!([true, true, true])));
 }

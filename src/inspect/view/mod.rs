@@ -1,10 +1,13 @@
-//! One self-contained web page that shows cameras, their path and their points.
+//! One self-contained web page that shows cameras, their path and their points, or a skeleton.
+
+mod figure;
 
 use std::path::{Path, PathBuf};
 
 use nalgebra::{Point3, Vector3};
 use serde_json::{Value, json};
 
+use self::figure::Figure;
 use crate::{
     Axes, Convention, Conversion, Direction, Error, Frame, Note, Result, Scene,
     error::{Setting, message, notes::Notes},
@@ -76,9 +79,11 @@ impl View {
         }
         let conversion = Conversion::of(own, &self.page);
         let frames = thinned(scene.frames(), MAX_POSES);
-        let point_count = scene.points().count();
+        let figure = Figure::of(scene);
+        let point_count = if figure.is_some() { 0 } else { scene.points().count() };
         let points: Vec<_> = scene
             .points()
+            .take(point_count)
             .enumerate()
             .step_by(point_count.div_ceil(MAX_POINTS).max(1))
             .map(|(index, point)| (conversion.point(point), index))
@@ -87,7 +92,10 @@ impl View {
         let first = frames
             .first()
             .map(|(_, frame)| conversion.point(frame.camera_to_world().position()))
-            .or(points.first().map(|(point, _)| *point));
+            .or(points.first().map(|(point, _)| *point))
+            .or_else(|| {
+                scene.points().map(|point| conversion.point(point)).find(|point| point.coords.norm().is_finite())
+            });
         let center = *self.center.get_or_insert(first.unwrap_or_default());
 
         let pose = |&(index, frame): &(usize, &Frame)| {
@@ -103,9 +111,24 @@ impl View {
         for note in scene.notes() {
             self.notes.add(note.clone());
         }
+        let about = match &figure {
+            Some(Figure { frame_count, joint_count, are_bones_guessed, .. }) => {
+                let bones = if *are_bones_guessed { "; the bones are guessed" } else { "" };
+                format!("{own}, {frame_count} frames of {joint_count} joints{bones}")
+            }
+            None => format!("{own}, camera {}, {} poses", own.axes(), scene.frames().len()),
+        };
+        let figure_frame = |(index, joints): &(usize, Vec<Point3<f64>>)| {
+            // A missing joint becomes null.
+            let joints: Value =
+                joints.iter().map(|&joint| rounded(<[f64; 3]>::from(conversion.point(joint) - center))).collect();
+            json!({ "joints": joints, "label": format!("frame {index}") })
+        };
         self.tracks.push(json!({
             "name": name,
-            "about": format!("{own}, camera {}, {} poses", own.axes(), scene.frames().len()),
+            "about": about,
+            "figures": figure.iter().flat_map(|figure| &figure.frames).map(figure_frame).collect::<Value>(),
+            "bones": figure.iter().flat_map(|figure| figure.bones.clone()).collect::<Vec<_>>(),
             "thinning": thinning,
             "axes": self.directions(own.axes()),
             "poses": frames.iter().map(pose).collect::<Value>(),

@@ -3,7 +3,8 @@
 
 /** @typedef {number[]} Vector */
 /** @typedef {{numbers: number[], view: number[], label: string}} Pose A position, then three columns of a rotation. */
-/** @typedef {{name: string, about: string, thinning: ?string, axes: Vector[], poses: Pose[], points: number[], colors: number[]}} Track */
+/** @typedef {{joints: Vector[], label: string}} Figure One frame of a skeleton. The numbers of a missing joint are null. */
+/** @typedef {{figures: Figure[], bones: number[][], name: string, about: string, thinning: ?string, axes: Vector[], poses: Pose[], points: number[], colors: number[]}} Track */
 
 /** @type {(id: string) => HTMLElement} */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -17,6 +18,10 @@ const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 const AXIS_COLORS = ["#ff5a5a", "#4fd36b", "#5a9bff"];
 const TRACK_COLORS = ["#ffc857", "#d68cff", "#5ee6dc", "#ff9ec4", "#c9d1dd"];
 const MAX_FRUSTA = 48;
+const FAINT_FIGURES = 5;
+
+/** @type {(joint: Vector) => boolean} */
+const isPresent = (joint) => joint.every(Number.isFinite);
 
 /** @type {(a: Vector, b: Vector, times: number) => Vector} */
 const along = (a, b, times) => [a[0] + b[0] * times, a[1] + b[1] * times, a[2] + b[2] * times];
@@ -25,13 +30,14 @@ const along = (a, b, times) => [a[0] + b[0] * times, a[1] + b[1] * times, a[2] +
 const inWorld = ({ numbers: n }, [x, y, z], size) =>
   [0, 1, 2].map((i) => n[i] + size * (n[3 + i] * x + n[6 + i] * y + n[9 + i] * z));
 
-/** The box around every camera and most of the points, which stray ones must not stretch. */
+/** The box around every camera and joint, and most of the points, which stray ones must not stretch. */
 const [low, high] = [0, 1].map((end) =>
   [0, 1, 2].map((axis) => {
     const ends = data.tracks.flatMap((track) => {
       const points = track.points.filter((_, index) => index % 3 === axis).sort((a, b) => a - b);
       const most = points.length ? [points[Math.floor(points.length * (end ? 0.9 : 0.1))]] : [];
-      return [...most, ...track.poses.map((pose) => pose.numbers[axis])];
+      const joints = track.figures.flatMap((figure) => figure.joints.filter(isPresent).map((joint) => joint[axis]));
+      return [...most, ...joints, ...track.poses.map((pose) => pose.numbers[axis])];
     });
     return ends.reduce((a, b) => (end ? Math.max(a, b) : Math.min(a, b)), ends[0] ?? 0);
   }),
@@ -137,8 +143,23 @@ function drawCameras(track, poses, size, color, width) {
   });
 }
 
-/** Tracks of different lengths keep step by their share of the way. @type {(track: Track) => Pose | undefined} */
-const currentPose = ({ poses }) => poses[Math.round((+slider.value / (+slider.max || 1)) * (poses.length - 1))];
+/** @type {(track: Track, figure: Figure, color: string, width: number) => void} */
+function drawFigure(track, { joints }, color, width) {
+  stroke(track.bones.map((bone) => bone.map((joint) => joints[joint])).filter((ends) => ends.every(isPresent)), color, width);
+  pen.fillStyle = color;
+  for (const point of joints.filter(isPresent).map(([x, y, z]) => seen(x, y, z))) {
+    const [x, y] = onScreen(point);
+    if (point[2] > 0) pen.fillRect(x - width, y - width, 2 * width, 2 * width);
+  }
+}
+
+/** The item that is a share of the way through a list. @type {<T>(items: T[], share: number) => T | undefined} */
+const itemAt = (items, share) => items[Math.round(share * (items.length - 1))];
+
+/** @type {(text: string, color: string) => void} */
+function showLabel(text, color) {
+  Object.assign(byId("frames").appendChild(document.createElement("div")), { textContent: text }).style.color = color;
+}
 
 function draw() {
   [canvas.width, canvas.height] = [innerWidth * devicePixelRatio || 1, innerHeight * devicePixelRatio || 1];
@@ -149,13 +170,21 @@ function draw() {
   drawGround();
   byId("frames").replaceChildren();
   data.tracks.forEach((track, index) => {
-    const [color, current] = [TRACK_COLORS[index % TRACK_COLORS.length], currentPose(track)];
-    if (hidden.has(track) || !current) return;
+    if (hidden.has(track)) return;
+    // Tracks of different lengths keep step by their share of the way.
+    const share = +slider.value / (+slider.max || 1);
+    const [color, current, figure] = [TRACK_COLORS[index % TRACK_COLORS.length], itemAt(track.poses, share), itemAt(track.figures, share)];
+    if (figure) {
+      for (let i = 0; i < FAINT_FIGURES; i++) drawFigure(track, itemAt(track.figures, i / (FAINT_FIGURES - 1)) ?? figure, color + "44", 1);
+      drawFigure(track, figure, color, 2.2);
+      showLabel(figure.label, color);
+    }
+    if (!current) return;
     const every = Math.ceil(track.poses.length / MAX_FRUSTA);
     stroke([track.poses.map((pose) => pose.numbers)], color + "66", 1);
     drawCameras(track, track.poses.filter((_, place) => place % every === 0), radius / 14, color + "aa", 1);
     drawCameras(track, [current], radius / 6, color, 2.2);
-    Object.assign(byId("frames").appendChild(document.createElement("div")), { textContent: current.label }).style.color = color;
+    showLabel(current.label, color);
   });
 }
 
@@ -183,7 +212,7 @@ data.tracks.forEach((track, index) => {
     redraw();
   };
 });
-slider.max = String(Math.max(1, ...data.tracks.map((track) => track.poses.length)) - 1);
+slider.max = String(Math.max(1, ...data.tracks.map((track) => track.poses.length + track.figures.length)) - 1);
 slider.oninput = window.onresize = redraw;
 canvas.addEventListener("contextmenu", (event) => event.preventDefault());
 canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId));
