@@ -185,6 +185,29 @@ def with_rosbags(source: str, target: str) -> Callable[[], object]:
     return convert
 
 
+def make_bvh(path: str) -> None:
+    """Five chains of twelve joints, with six decimals to a number."""
+    import numpy as np
+
+    rotations = "Zrotation Xrotation Yrotation"
+    joint = "JOINT joint{}\n{{\nOFFSET 1.5 8.25 -0.5\nCHANNELS 3 " + rotations + "\n"
+    end = "End Site\n{\nOFFSET 0 3 0\n}\n" + "}\n" * 12
+    chains = "".join("".join(joint.format(12 * chain + link) for link in range(12)) + end for chain in range(5))
+    root = f"ROOT Hips\n{{\nOFFSET 0 0 0\nCHANNELS 6 Xposition Yposition Zposition {rotations}\n"
+    header = f"HIERARCHY\n{root}{chains}}}\nMOTION\nFrames: 52000\nFrame Time: 0.008333"
+    np.savetxt(path, np.random.default_rng(0).uniform(-80, 80, (52000, 186)), "%.6f", header=header, comments="")
+
+
+def with_pybvh(source: str, target: str) -> Callable[[], None]:
+    import pybvh
+
+    def convert() -> None:
+        motion = pybvh.read_bvh_file(source, world_up="+y")
+        motion.reorient_world_up("+z").write(target)
+
+    return convert
+
+
 def same_numbers(first: str, second: str) -> None:
     import numpy as np
     import polars as pl

@@ -198,6 +198,22 @@ impl Conversion {
         apply(&Work(&self.0, Quantity::Intrinsics(size)), K)
     }
 
+    /// Converts a dictionary of SMPL, SMPL-H or SMPL-X parameters, so that every vertex of the posed body is converted
+    /// as a point. It returns a new dictionary, in which each array has its own shape and type.
+    ///
+    /// The translation depends on where the pelvis is in the rest pose. Give `body_model`, which is the path of its npz
+    /// or a dictionary of its arrays, or give the `pelvis` itself. Without either, it is taken from any `joints` in the
+    /// dictionary, or else a typical value is used, with a warning.
+    #[pyo3(signature = (parameters, *, body_model = None, pelvis = None))]
+    fn smpl<'py>(
+        this: &Bound<'py, Self>,
+        parameters: &Bound<'py, PyAny>,
+        body_model: Option<&Bound<'py, PyAny>>,
+        pelvis: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        this.py().import("reaxis._bodies")?.call_method1("convert_smpl", (this, parameters, body_model, pelvis))
+    }
+
     /// The 3×3 matrix for points in the world, unit included: `points @ point_matrix.T`.
     #[getter]
     fn point_matrix<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {

@@ -157,6 +157,19 @@ impl Scene {
         PyArray1::from_slice(py, self.0.colors().as_flattened())
     }
 
+    /// The numbers of all joints, and how many joints each frame has.
+    fn joints<'py>(&self, py: Python<'py>) -> (Flat<'py>, usize) {
+        let frames = py.detach(|| self.0.joints());
+        let count = frames.first().map(Vec::len).or(self.0.skeleton().map(|(_, names)| names.len()));
+        let numbers = frames.into_iter().flatten().flat_map(<[f64; 3]>::from).collect();
+        (PyArray1::from_vec(py, numbers), count.unwrap_or(0))
+    }
+
+    /// Each joint's name and parent.
+    fn skeleton(&self) -> Option<(Vec<String>, Vec<Option<usize>>)> {
+        self.0.skeleton().map(|(skeleton, names)| (names.to_vec(), skeleton.parents().to_vec()))
+    }
+
     /// The similarity that puts it onto `reference`, its scale, and the residuals of position and of rotation.
     fn fit<'py>(
         &self,

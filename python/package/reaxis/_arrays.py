@@ -1,5 +1,8 @@
 """Making plain arrays of whatever users have."""
 
+import io
+import zipfile
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -42,3 +45,25 @@ def as_size(given: Any) -> tuple[int, int]:
     if array.shape != (2,) or not all(1 <= side < 2**31 and side.is_integer() for side in array.tolist()):
         raise UsageError(f"the image size is {array.tolist()}, expected (width, height) in whole pixels")
     return int(array[0]), int(array[1])
+
+
+def as_plain_array(given: Any) -> NDArray[Any]:
+    """An array of numbers or texts in its own type. Any other object gives an array that holds only None."""
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        return np.array(None)
+    except (TypeError, RuntimeError) as error:
+        hint = "for a tensor, give tensor.detach().cpu()"
+        raise UsageError(f"expected an array of numbers: {error}\n  help: {hint}") from error
+    return np.array(None) if array.dtype.hasobject else array
+
+
+def npz_bytes(arrays: Mapping[str, Any]) -> bytes:
+    """A dictionary as an npz file. Unlike `np.savez`, this takes any name, and pickles none of the user's objects."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, value in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, as_plain_array(value))
+    return file.getvalue()

@@ -8,13 +8,13 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _native, _registry
-from ._arrays import as_floats
+from ._arrays import as_floats, npz_bytes
 from ._errors import ReaxisWarning, UsageError, keyword_of
 
 # Python has its own ways to these, and `Conversion` has the single values.
@@ -55,7 +55,7 @@ class _Call:
         self.known_notes: set[str] = set()
 
     def source(self, given: Any) -> str:
-        """A path, or a name that stands for a scene or an array."""
+        """A path, or a name that stands for a scene, an array or a dictionary of arrays."""
         if isinstance(given, str | bytes | os.PathLike):
             return os.fsdecode(given)
         scene = getattr(given, "_native", None)
@@ -63,6 +63,8 @@ class _Call:
         if isinstance(scene, _native.Scene):
             self.inputs[name] = scene
             self.known_notes.update(text for text, _ in scene.notes())
+        elif isinstance(given, Mapping):
+            self.inputs[name] = npz_bytes(given)
         else:
             file = io.BytesIO()
             np.save(file, as_floats(given))

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, TypeAlias, final, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._registry import RegistryLike
+from ._registry import PathLike, RegistryLike
 
 _Singles: TypeAlias = NDArray[np.float32]
 _Doubles: TypeAlias = NDArray[np.float64]
@@ -127,6 +127,14 @@ class Conversion:
         """Converts camera matrices of the shape (..., 3, 3), for images whose `size` is (width, height)."""
     @overload
     def intrinsics(self, K: ArrayLike, size: ArrayLike) -> NDArray[Any]: ...
+    def smpl(
+        self,
+        parameters: Mapping[str, Any],
+        *,
+        body_model: PathLike | Mapping[str, Any] | None = None,
+        pelvis: ArrayLike | None = None,
+    ) -> dict[str, Any]:
+        """Converts a dictionary of SMPL, SMPL-H or SMPL-X parameters. `body_model` or `pelvis` makes that exact."""
     @property
     def point_matrix(self) -> _Doubles:
         """The 3×3 matrix for points in the world, unit included: `points @ point_matrix.T`."""
@@ -179,6 +187,8 @@ class Scene:
     def names(self) -> list[str] | None: ...
     def points(self) -> _Doubles: ...
     def colors(self) -> NDArray[np.uint8]: ...
+    def joints(self) -> tuple[_Doubles, int]: ...
+    def skeleton(self) -> tuple[list[str], list[int | None]] | None: ...
     def fit(self, reference: Scene, with_scale: bool) -> tuple[_Doubles, float, float, float]: ...
 
 def run(

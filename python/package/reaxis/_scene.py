@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -18,8 +18,8 @@ from ._registry import PathLike, RegistryLike
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-    #: A file or a folder, a scene, or an array of poses or points as its convention writes them.
-    Source: TypeAlias = "PathLike | Scene | ArrayLike"
+    #: A file or a folder, a scene, an array as its convention writes it, or a dictionary in place of an npz.
+    Source: TypeAlias = "PathLike | Scene | ArrayLike | Mapping[str, Any]"
 
 
 class Scene:
@@ -166,6 +166,24 @@ class Scene:
         """Each point's red, green and blue, as (M, 3)."""
         colors = self._native.colors()
         return colors.reshape(-1, 3) if len(colors) else None
+
+    @property
+    def joints(self) -> Floats | None:
+        """The joints of a BVH file or of a joint array in the world, as (T, J, 3). A missing joint is NaN."""
+        numbers, count = self._native.joints()
+        return numbers.reshape(-1, count, 3) if count else None
+
+    @property
+    def joint_names(self) -> list[str] | None:
+        """The name of each of a BVH file's `joints`."""
+        skeleton = self._native.skeleton()
+        return None if skeleton is None else skeleton[0]
+
+    @property
+    def joint_parents(self) -> list[int] | None:
+        """The index of each joint's parent. It is -1 for a root."""
+        skeleton = self._native.skeleton()
+        return None if skeleton is None else [-1 if parent is None else parent for parent in skeleton[1]]
 
     def convert(self, to: str | Convention | None = None, *, registry: RegistryLike = None, **flags: Any) -> Scene:
         """The scene in another convention, or changed as the keywords of `reaxis.convert` say."""
