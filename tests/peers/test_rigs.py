@@ -68,6 +68,9 @@ MAKERS = {
     "omomo": (22, (1, 16), lambda p, t: {"root_orient": p[:, :3], "trans": t, "pose_body": p[:, 3:]}),
     "aist": (24, (10,), lambda p, t: {"smpl_poses": p, "smpl_trans": t}),
     "wham": (24, (T, 10), lambda p, t: {"pose_world": p, "trans_world": t, "pose": p + 1, "trans": t + 1}),
+    "emdb": (24, (10,), lambda p, t: {"poses_root": p[:, :3], "trans": t, "poses_body": p[:, 3:]}),
+    "gvhmr": (22, (T, 10), lambda p, t: {"global_global_orient": p[:, :3], "global_transl": t}),
+    "global": (22, (T, 10), lambda p, t: {"global_orient": p[:, :3], "global_trans": t}),
     "smplcodec": (22, (10,), lambda p, t: {"bodyPose": p.reshape(T, -1, 3), "bodyTranslation": t}),
 }
 
@@ -127,6 +130,37 @@ def test_easymocap_rotates_about_the_origin(tmp_path):
     )
     assert np.allclose(Rotation.from_rotvec(out["Rh"]).as_matrix(), W @ Rotation.from_rotvec(poses[:, 3:6]).as_matrix())
     assert np.array_equal(out["Th"], translations @ W.T) and np.array_equal(out["poses"], poses)
+
+
+@pytest.mark.parametrize(
+    ("shapes", "code", "words"),
+    [
+        ({"poses": (T, 87), "trans": (T, 3)}, 1, "`poses`"),
+        ({"poses": (T, 24, 4), "trans": (T, 3)}, 1, "`poses`"),
+        ({"poses": (T, 72), "trans": (T, 3), "object_global_orient": (T, 3)}, 1, "an object or a hand"),
+        ({"pose_aa": (T, 72), "root_trans_offset": (T, 3)}, 1, "save the body's translation as `trans`"),
+        ({"q": (T, 72), "pos": (T, 3)}, 0, "warning: `q` is kept"),
+        ({"root_orient": (T, 3), "trans": (T, 3), "root_orient_vel": (T, 3)}, 0, "warning: `root_orient_vel` is kept"),
+        ({"poses": (T, 72), "trans": (T, 3), "pose_6d": (T, 144)}, 0, "warning: `pose_6d` is kept"),
+        ({"poses": (T, 72), "trans": (T, 3), "jointPositions": (T, 72)}, 0, "warning: `jointPositions` is kept"),
+        ({"poses": (T, 72), "trans": (T, 3), "keypoints3d": (T, 17, 4)}, 0, "unconverted: keypoints3d"),
+        ({"poses": (T, 72), "trans": (T, 3), "img_joints": (T, 24, 3)}, 0, "unconverted: img_joints"),
+        ({"poses": (1, 72), "trans": (1, 3), "joints": (1, 24, 3)}, 0, "the pelvis is not known"),
+    ],
+)
+def test_what_cannot_be_converted_is_refused_or_named(shapes, code, words, tmp_path):
+    random = np.random.default_rng(3)
+    np.savez(tmp_path / "in.npz", **{name: random.uniform(0.1, 0.4, shape) for name, shape in shapes.items()})
+    assert words in reaxis("convert", tmp_path / "in.npz", *UP, "-o", tmp_path / "out.npz", code=code).stderr
+
+
+def test_edge_keeps_positions_in_full_pose_and_another_name_for_the_shape_is_used(tmp_path):
+    model, (poses, translations, betas) = Model(24, tmp_path), motion(24)
+    joints = model.animate(poses, translations, betas)[1]
+    given = {"smpl_poses": poses, "smpl_trans": translations, "full_pose": joints, "pred_shape": betas}
+    out, _ = convert(tmp_path, given, *UP, "--body-model", model.path, "--strict")
+    assert np.allclose(out["full_pose"], joints @ W.T)
+    assert np.allclose(model.animate(out["smpl_poses"], out["smpl_trans"], betas)[1], joints @ W.T)
 
 
 def test_a_real_archive_has_both_copies_of_its_root_converted(tmp_path):

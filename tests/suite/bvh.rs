@@ -156,7 +156,7 @@ fn a_damaged_file_is_refused_at_its_line_and_nothing_is_written() {
         (text.replace("2.5 8", "2.5 8 9"), &["in.bvh:33:", "found 17 numbers"]),
         (text.replace("92.4810", "nan"), &["in.bvh:34:", "column 2", "`nan`"]),
         (text.replace("\t2", " 3"), &["in.bvh:34:", "ends after 2 frames", "line 31"]),
-        (text.replace("\t2", " 1"), &["in.bvh:34:", "more frames than the 1"]),
+        (text.replace("\t2", " 1"), &["in.bvh:34:", "more frames than the 1", "`Frames: 2`"]),
         (text.replace("CHANNELS 1", "CHANNELS 2"), &["in.bvh:23:", "`}`", "expected a channel"]),
         (text.replace("CHANNELS 3", "CHANNELS 2"), &["in.bvh:8:", "`Zrotation`"]),
         (text.replace("Zposition Xposition", "Xposition Xposition"), &["in.bvh:5:", "twice"]),

@@ -10,6 +10,11 @@ pub fn holding(part: &'static str) -> impl Iterator<Item = Format> {
         .filter(move |format| format.can_read() && format.can_write() && format.stores().any(|held| held == part))
 }
 
+/// Whether a format cannot be written from cameras.
+pub fn is_for_rigs(format: Format) -> bool {
+    [Format::Smpl, Format::Bvh].contains(&format)
+}
+
 /// A name that says nothing, unless nothing but its name can tell the format.
 pub fn named(stem: &str, format: Format) -> String {
     match format {
@@ -74,8 +79,7 @@ fn a_format_that_requires_names_is_read_as_photos_which_are_timed_in_the_order_o
 #[test]
 fn each_output_name_asks_for_its_format() {
     let folder = model(PINHOLE);
-    // These two cannot be written from cameras.
-    for format in Format::all().filter(|format| ![Format::Smpl, Format::Bvh].contains(format)) {
+    for format in Format::all().filter(|&format| !is_for_rigs(format)) {
         for name in format.file_names().map(|pattern| pattern.replace('*', "a")) {
             let flags = flags_for(format);
             folder.ok(&format!("convert in {} -o {name}", flags.split("--out-format").next().unwrap()));

@@ -48,7 +48,7 @@ fn an_option_changes_the_output_of_every_format_or_is_named_in_a_warning() {
     folder.write("in/images.txt", IMAGES.replace("b.png", "0.png"));
     folder.write("times.txt", "3\n5.5\n");
     let mut faults = Vec::new();
-    for format in Format::all().filter(|format| format.can_write()) {
+    for format in Format::all().filter(|&format| format.can_write() && !is_for_rigs(format)) {
         let convert = |option: &str, into: usize| {
             // Some formats write a second file beside the one that is named.
             let parent = format!("{format}-{into}");

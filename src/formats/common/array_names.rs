@@ -40,7 +40,7 @@ pub(crate) fn holds_rotations(name: &str, shape: &[usize]) -> bool {
     let has = |list: &str| words.iter().any(|word| is_among(word, list));
     let has_smpl_shape = match shape {
         [.., joints, 3] | [.., joints, 3, 3] if shape.len() > 2 && SMPL_JOINT_COUNTS.contains(joints) => true,
-        [.., width] => SMPL_JOINT_COUNTS.iter().any(|joints| 3 * joints == *width),
+        [.., width] => SMPL_JOINT_COUNTS.iter().any(|joints| [3 * joints, 6 * joints].contains(width)),
         [] => false,
     };
     let is_body_pose = has("pose poses") && !has("3d xyz") && (has(BODY_PARTS) || has_smpl_shape);

@@ -82,6 +82,8 @@ fn read_npz(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     })?;
     if is_body {
         smpl::mark_as_part_of_body(&mut opened.scene);
+    } else {
+        smpl::note_other_body(&archive, &mut opened.scene);
     }
     Ok(opened)
 }

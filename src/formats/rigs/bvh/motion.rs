@@ -24,18 +24,17 @@ impl Motion {
         let Hierarchy { frame_count, frame_count_line, .. } = *hierarchy;
         let channel_count = hierarchy.channel_count();
         let (mut count, mut last_line) = (0, chunk.first_line);
+        let mut first_extra_line = None;
         loop {
             let mut numbers = Vec::with_capacity(channel_count);
             for (line, line_number) in chunk.text.lines().zip(chunk.first_line..) {
                 if is_blank(line) || is_comment(line) {
                     continue;
                 }
-                if count == frame_count {
-                    return Err(Error::data(format!(
-                        "found more frames than the {frame_count} that line {frame_count_line} gives"
-                    ))
-                    .with_hint("if these frames belong to the motion, correct the number after `Frames:`")
-                    .at_line(line_number));
+                if count >= frame_count {
+                    first_extra_line.get_or_insert(line_number);
+                    count += 1;
+                    continue;
                 }
                 parse_frame(line, channel_count, &mut numbers)
                     .and_then(|()| each(line, &numbers))
@@ -47,7 +46,13 @@ impl Motion {
                 break;
             }
         }
-        if count < frame_count {
+        if let Some(line) = first_extra_line {
+            return Err(Error::data(format!(
+                "found more frames than the {frame_count} that line {frame_count_line} gives"
+            ))
+            .with_hint(format!("if all the lines belong to the motion, write `Frames: {count}`"))
+            .at_line(line));
+        } else if count < frame_count {
             return Err(Error::data(format!(
                 "the file ends after {count} frames, expected the {frame_count} that line {frame_count_line} gives"
             ))

@@ -7,7 +7,7 @@ use crate::{
     Error, Result,
     error::{notes::Notes, wording::quoted},
     formats::{
-        common::array_names::{SMPL_JOINT_COUNTS, holds_shape_coefficients, is_among, words},
+        common::array_names::{SMPL_JOINT_COUNTS, is_among, words},
         tables::npz::MAX_ARRAYS_LISTED,
     },
     io::syntax::npz::{Archive, Member},
@@ -28,7 +28,7 @@ pub(super) enum Role {
     Joints,
     /// Other points in the world.
     Points,
-    /// The rotation matrices of an object's mesh.
+    /// The rotations of an object's mesh.
     ObjectRotation,
     Betas,
     Expression,
@@ -44,19 +44,19 @@ pub(super) enum Role {
 
 /// The known keys, with the words of each joined by `_`. The longest key within a name counts.
 const KEYS: &[(Role, &str)] = &[
-    (Role::Poses, "poses pose fullpose full_pose pose_aa thetas theta"),
-    (Role::Root, "global_orient root_orient root_pose global_orientation"),
+    (Role::Poses, "poses pose fullpose full_pose pose_aa thetas theta rotmat"),
+    (Role::Root, "global_orient root_orient root_pose poses_root global_orientation"),
     (Role::RootAboutOrigin, "rh"),
-    (Role::Translation, "trans transl translation translations root_trans root_transl global_trans global_transl th"),
+    (Role::Translation, "trans transl tran translation translations root_trans root_transl th"),
     (
         Role::LocalPoses,
         "body_pose pose_body hand_pose pose_hand left_hand_pose right_hand_pose lhand_pose rhand_pose pose_lhand \
-         pose_rhand jaw_pose pose_jaw pose_eye eye_pose leye_pose reye_pose head_pose pose_foot",
+         pose_rhand jaw_pose pose_jaw pose_eye eye_pose leye_pose reye_pose head_pose pose_foot poses_body",
     ),
     (Role::Joints, "joints jtr"),
     (Role::Points, "marker_data markers markers_obs markers_sim vertices verts obj_trans obj_com_pos"),
-    (Role::ObjectRotation, "obj_rot"),
-    (Role::Betas, "betas beta shapes shape_parameters"),
+    (Role::ObjectRotation, "obj_rot obj_angles"),
+    (Role::Betas, "betas beta shape shapes shape_parameters"),
     (Role::Expression, "expression expr"),
     (Role::NegatedPelvis, "trans2joint"),
     (Role::Scaling, "scaling"),
@@ -70,13 +70,15 @@ const KEYS: &[(Role, &str)] = &[
 ];
 
 /// Words that do not tell one group from another.
-const NEUTRAL_WORDS: &str = "smpl smplh smplx params body";
+const NEUTRAL_WORDS: &str = "smpl smplh smplx params body 6d";
 /// Words that make a name that of something other than positions in the world, as in `joints_vel`.
 const OTHER_QUANTITIES: &str = "vel velocity acc local rel relative rest cano canonical offset offsets rot rots \
-    rotation rotations orient aa angles normals colors 2d";
+    rotation rotations orient aa angles normals colors 2d img image conf template";
 /// Words that say that a group is in a camera's frame, or in the world.
-const CAMERA_WORDS: &str = "cam camera incam";
-const WORLD_WORDS: &str = "world global";
+const CAMERA_WORDS: &str = "cam camera incam c";
+const WORLD_WORDS: &str = "world global w";
+/// Words that say that a group is not a whole body. It rotates about another point, or in another sense.
+const OBJECT_WORDS: &str = "obj object table hand lhand rhand mano";
 
 pub(super) struct Key<'a> {
     pub member: &'a Member,
@@ -92,10 +94,10 @@ pub(super) struct Key<'a> {
 /// The key of each of an archive's files.
 pub(super) fn of(archive: &Archive) -> Vec<Key<'_>> {
     let mut keys: Vec<Key<'_>> = archive.0.iter().map(Key::new).collect();
+    for index in 0..keys.len() {
+        (keys[index].role, keys[index].group) = keys[index].role_and_group_among(&keys);
+    }
     let groups = root_groups(&keys);
-    let has_word = |group: &str, list: &str| group.split(' ').any(|word| is_among(word, list));
-    let without_world =
-        |group: &str| group.split(' ').filter(|word| !is_among(word, WORLD_WORDS)).collect::<Vec<_>>().join(" ");
     // WHAM has `pose` for the camera's frame beside `pose_world`.
     let has_world_twin = |group: &String| groups.iter().any(|other| other != group && without_world(other) == *group);
     let in_camera: Vec<&String> =
@@ -106,6 +108,14 @@ pub(super) fn of(archive: &Archive) -> Vec<Key<'_>> {
         }
     }
     keys
+}
+
+fn has_word(group: &str, list: &str) -> bool {
+    group.split(' ').any(|word| is_among(word, list))
+}
+
+fn without_world(group: &str) -> String {
+    group.split(' ').filter(|word| !is_among(word, WORLD_WORDS)).collect::<Vec<_>>().join(" ")
 }
 
 impl<'a> Key<'a> {
@@ -130,12 +140,14 @@ impl<'a> Key<'a> {
     /// Corrects the role where a name alone is ambiguous.
     fn role_by_shape(&self) -> Role {
         let shape = self.member.shape().unwrap_or_default();
-        let has_plain_group = self.group.split(' ').all(|word| !is_among(word, OTHER_QUANTITIES));
         match self.role {
             // A `.smpl` file's `bodyPose` starts with the root, and smplx's `body_pose` does not.
             Role::LocalPoses if self.name == "body_pose" && matches!(self.joint_count(), Some(22 | 24)) => Role::Poses,
-            Role::Betas if !holds_shape_coefficients(self.member.name()) => Role::Unknown,
-            Role::Joints | Role::Points | Role::Translation if !has_plain_group => Role::Unknown,
+            Role::Betas if self.name == "shape" && shape.last() < Some(&5) => Role::Unknown,
+            Role::Joints | Role::Points | Role::Translation | Role::Root if has_word(&self.group, OTHER_QUANTITIES) => {
+                Role::Unknown
+            }
+            Role::Poses if self.name == "rotmat" && self.joint_count().is_none() => Role::Unknown,
             // The poses of a camera or an object are often called `cam_poses` or the like.
             Role::Poses
                 if !self.group.is_empty() && self.joint_count().is_none() && !self.has_six_numbers_per_joint() =>
@@ -145,6 +157,39 @@ impl<'a> Key<'a> {
             Role::Poses if matches!(shape[..], [.., 3 | 4, 4]) => Role::Unknown,
             role => role,
         }
+    }
+
+    /// Corrects the role and the group where the other arrays show what a name means.
+    fn role_and_group_among(&self, keys: &[Key<'_>]) -> (Role, String) {
+        let in_group = |group: &str, test: fn(&Key<'_>) -> bool| keys.iter().any(|key| key.group == group && test(key));
+        let is_usable_root =
+            |key: &&Key<'_>| key.role == Role::Root || (key.role == Role::Poses && key.joint_count().is_some());
+        let other_root = keys
+            .iter()
+            .filter(is_usable_root)
+            .find(|key| key.group == self.group && key.member.file != self.member.file);
+        let first_numbers = |key: &Key<'_>| key.member.numbers().ok()?.first_chunk::<3>().copied();
+        let has_rows_of_three = self.member.shape().is_some_and(|shape| matches!(shape[..], [_, (4..), 3]));
+        let plain_group = without_world(&self.group);
+        let role = match (self.role, other_root) {
+            // A copy of the poses in a form that is not converted, such as 6D, is reported as left behind.
+            (Role::Poses, Some(_)) if self.joint_count().is_none() => Role::Unknown,
+            // EDGE's `full_pose` has the joints' positions, beside their rotations in `smpl_poses`.
+            (Role::Poses, Some(other))
+                if self.name == "full_pose" && has_rows_of_three && first_numbers(self) != first_numbers(other) =>
+            {
+                Role::Joints
+            }
+            // `global_trans` goes with `global_orient`, in whose name `global` is no prefix.
+            (Role::Translation, _)
+                if !in_group(&self.group, |key| key.is_root())
+                    && !in_group(&plain_group, |key| key.role == Role::Translation) =>
+            {
+                return (self.role, plain_group);
+            }
+            (role, _) => role,
+        };
+        (role, self.group.clone())
     }
 
     /// The number of joints, if the array has a rotation vector or a matrix for each joint of a SMPL model.
@@ -164,7 +209,7 @@ impl<'a> Key<'a> {
     }
 
     pub fn names_camera(&self) -> bool {
-        self.group.split(' ').any(|word| is_among(word, CAMERA_WORDS))
+        has_word(&self.group, CAMERA_WORDS)
     }
 
     pub fn is_root(&self) -> bool {
@@ -186,7 +231,10 @@ impl<'a> Key<'a> {
                     || has(Role::Translation)
                     || has(Role::Betas)
             }
-            Role::Poses => has(Role::Translation) && (has(Role::Betas) || self.has_six_numbers_per_joint()),
+            Role::Poses => {
+                let has_many_rotations = matches!(shape[..], [_, (17..)] | [_, (5..), 4 | 6 | 9] | [_, _, 3, 3]);
+                has(Role::Translation) && (has(Role::Betas) || has_many_rotations)
+            }
             _ => false,
         }
     }
@@ -228,6 +276,13 @@ pub(super) fn world_groups(keys: &[Key<'_>], notes: &mut Notes) -> Result<Vec<St
             names(&mut keys.iter().take(MAX_ARRAYS_LISTED))
         )));
     }
+    if let Some(key) = keys.iter().find(|key| key.is_root() && has_word(&key.group, OBJECT_WORDS)) {
+        return Err(Error::data(format!(
+            "{} seems to belong to an object or a hand, and the archive does not say which point that rotates about",
+            quoted(key.member.name())
+        ))
+        .with_hint("save the body's arrays alone, and convert the others as posed vertices"));
+    }
     groups.retain(|group| !keys.iter().any(|key| key.is_in_camera && key.group == *group));
     let is_placed =
         |key: &&Key<'_>| key.is_root() || matches!(key.role, Role::Translation | Role::Joints | Role::Points);
@@ -240,19 +295,34 @@ pub(super) fn world_groups(keys: &[Key<'_>], notes: &mut Notes) -> Result<Vec<St
 
 /// The name under which a group's translations would be stored, if it has none.
 ///
-/// There is none either if the archive has translations that belong to no body, since they may be this one's.
-pub(super) fn missing_translations(keys: &[Key<'_>], groups: &[String], group: &str) -> Option<String> {
-    let may_be_own = |key: &Key<'_>| key.group == group || !(key.is_in_camera || groups.contains(&key.group));
-    if keys.iter().any(|key| key.role == Role::Translation && may_be_own(key)) {
-        return None;
+/// It is an error if the archive has other translations that belong to no body, since they may be this one's.
+pub(super) fn missing_translations(keys: &[Key<'_>], groups: &[String], group: &str) -> Result<Option<String>> {
+    let Some(root) = roots_of(keys, group).first().copied() else { return Ok(None) };
+    if root.role == Role::RootAboutOrigin || keys.iter().any(|key| key.role == Role::Translation && key.group == group)
+    {
+        return Ok(None);
     }
-    let root = *roots_of(keys, group).first()?;
     let own_name = root.member.name();
-    let name = match (root.role, root.name) {
-        (Role::RootAboutOrigin, _) => return None,
-        (_, "body_pose") if own_name.contains("bodyPose") => own_name.replace("bodyPose", "bodyTranslation"),
-        (_, "global_orient") => own_name.replace(root.name, "transl"),
+    let name = match root.name {
+        "body_pose" if own_name.contains("bodyPose") => own_name.replace("bodyPose", "bodyTranslation"),
+        "global_orient" => own_name.replace(root.name, "transl"),
         _ => own_name.replace(root.name, "trans"),
     };
-    Some(if name == own_name { format!("{own_name}_trans") } else { name })
+    let name = if name == own_name { format!("{own_name}_trans") } else { name };
+    let may_be_own = |key: &&Key<'_>| {
+        let is_free =
+            matches!(key.role, Role::Translation | Role::Unknown) && !key.is_in_camera && !groups.contains(&key.group);
+        let is_named_so =
+            words(key.member.name()).iter().any(|word| word.starts_with("tran") || is_among(word, "pos position"));
+        let has_shape = key.member.shape().is_some_and(|shape| matches!(shape[..], [_, 3] | [_, 1, 3]));
+        key.member.name() == name || ((is_free || key.name.is_empty()) && is_named_so && has_shape)
+    };
+    match keys.iter().find(may_be_own) {
+        Some(key) => {
+            let (other, root) = (quoted(key.member.name()), quoted(own_name));
+            Err(Error::data(format!("cannot tell whether {other} is the translation that goes with {root}"))
+                .with_hint(format!("save the body's translation as {}", quoted(&name))))
+        }
+        None => Ok(Some(name)),
+    }
 }

@@ -20,7 +20,10 @@ use crate::{
     Error, Result,
     convert::conversion::Step,
     error::{Setting, message, wording::quoted},
-    formats::tables::npz,
+    formats::{
+        common::array_names::{is_among, words},
+        tables::npz,
+    },
     io::{
         format::{
             Confidence, FormatDescriptor, FormatInfo, Opened, ReadContext, ReadSupport, Reader, WriteSupport, Writer,
@@ -102,6 +105,17 @@ pub(crate) fn is_body(archive: &Archive) -> bool {
     keys.iter().any(|key| key.shows_body(&keys)) && !npz::pose_arrays(archive).iter().any(is_camera_array)
 }
 
+/// Tells of a body in an archive that is read for something else.
+pub(crate) fn note_other_body(archive: &Archive, scene: &mut Scene) {
+    let keys = keys::of(archive);
+    if keys.iter().any(|key| key.shows_body(&keys)) {
+        scene.notes.note(message!(
+            "the archive also holds a SMPL body, which is converted only with ",
+            Setting::InFormat.to("smpl")
+        ));
+    }
+}
+
 pub(crate) fn has_body(scene: &Scene) -> bool {
     scene.attached.payload::<Parameters>().is_some()
 }
@@ -135,7 +149,7 @@ pub(crate) fn read_archive(archive: &Archive, context: &mut ReadContext<'_>) -> 
         frame_count = frames.first().copied().unwrap_or(1);
         let pelvis = source.pelvis(&keys, group, &frames, &mut context.notes)?;
         let missing_translations =
-            keys::missing_translations(&keys, &groups, group).map(|name| (name, [&frames[..], &[3]].concat()));
+            keys::missing_translations(&keys, &groups, group)?.map(|name| (name, [&frames[..], &[3]].concat()));
         bodies.push(Body { pelvis, missing_translations });
     }
 
@@ -172,6 +186,7 @@ fn treatment(key: &Key<'_>, keys: &[Key<'_>], groups: &[String]) -> Result<Treat
         }
         (Role::Translation, Some(body)) => Treatment::Translations(body),
         (Role::ObjectRotation, _) if shape.ends_with(&[3, 3]) => Treatment::Roots(RootLayout::MATRICES),
+        (Role::ObjectRotation, _) if key.name == "obj_angles" && has_points => Treatment::Roots(RootLayout::VECTORS),
         (Role::Joints | Role::Points, _) if has_points && !key.names_camera() => Treatment::Points,
         (Role::Joints | Role::Points, Some(_)) if has_points => Treatment::Points,
         _ => Treatment::Copy,
@@ -183,10 +198,18 @@ fn kind_of_copy(key: &Key<'_>, frame_count: usize) -> Option<AttachmentKind> {
     let is_empty = key.member.shape().is_some_and(|shape| shape.contains(&0));
     match key.role {
         _ if is_empty => None,
+        Role::Unknown if may_hide_geometry(key.member) => Some(AttachmentKind::Unknown(GeometryGuess::Geometry)),
         Role::Unknown => Some(npz::guess_kind(key.member, frame_count)),
         Role::Translation | Role::Joints | Role::Points | Role::ObjectRotation if !key.is_in_camera => {
             Some(AttachmentKind::Unknown(GeometryGuess::Geometry))
         }
         _ => None,
     }
+}
+
+/// Whether an unknown array is a pickled group of parameters, or has points with a confidence each.
+fn may_hide_geometry(member: &Member) -> bool {
+    let names_group =
+        || words(member.name()).iter().any(|word| is_among(word, "obj object objects body params cam camera"));
+    (member.is_pickled() && names_group()) || member.shape().is_some_and(|shape| matches!(shape[..], [_, _, 4]))
 }

@@ -84,6 +84,9 @@ impl Source {
             Self::Given(position) => vec![*position],
             Self::Model(model) => {
                 body.warn_of_other_model(model, notes);
+                if body.find(Role::Betas).is_none() {
+                    notes.note("the archive has no `betas`, so the pelvis is that of the model's mean shape");
+                }
                 let scaling = body.scaling(notes)?;
                 body.pelvis_of_model(model)?.into_iter().map(|position| position * scaling).collect()
             }
@@ -136,7 +139,10 @@ impl Coefficients {
 
 impl BodyArrays<'_> {
     fn find(&self, role: Role) -> Option<&Key<'_>> {
-        keys::find(self.keys, role, self.group)
+        let mut all = self.keys.iter().filter(|key| key.role == role);
+        // The only shape in an archive belongs to every body, whatever its prefix.
+        let only_shape = all.next().filter(|_| role == Role::Betas && all.next().is_none());
+        keys::find(self.keys, role, self.group).or(only_shape)
     }
 
     fn frame_count(&self) -> usize {
@@ -218,7 +224,11 @@ impl BodyArrays<'_> {
         let mean = finite().sum::<Vector3<f64>>() / finite().count() as f64;
         let spread = finite().map(|offset| (offset - mean).norm()).fold(0.0, f64::max);
         let shape_varies = self.coefficients(Role::Betas).is_ok_and(|betas| betas.vary());
-        Ok(if mean.norm().is_nan() || mean.norm() > 1.0 {
+        // If the body stays in one place, a constant offset does not show that the joints include the translation.
+        let stays = translations.chunks_exact(3).all(|translation| translation == &translations[..3]);
+        let is_usual = mean.x.abs() < SHAPE_ALLOWANCE && (mean - Vector3::from(TYPICAL_SMPL)).norm() < MODEL_ALLOWANCE;
+        let is_unproven = stays && translations.iter().any(|&length| length != 0.0) && !is_usual;
+        Ok(if mean.norm().is_nan() || mean.norm() > 1.0 || is_unproven {
             None
         } else if shape_varies && spread < 2.0 * SHAPE_ALLOWANCE {
             Some(offsets.iter().map(|offset| if offset.norm().is_finite() { *offset } else { mean }).collect())

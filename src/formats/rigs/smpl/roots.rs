@@ -19,7 +19,7 @@ pub(super) struct RootLayout {
 
 impl RootLayout {
     pub const MATRICES: Self = Self { is_matrix: true, numbers_per_frame: 9 };
-    const VECTORS: Self = Self { is_matrix: false, numbers_per_frame: 3 };
+    pub const VECTORS: Self = Self { is_matrix: false, numbers_per_frame: 3 };
 
     pub fn of(key: &Key<'_>) -> Result<Self> {
         let array = key.member.header()?;

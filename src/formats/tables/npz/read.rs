@@ -230,10 +230,12 @@ pub(crate) fn guess_kind(member: &Member, rows: usize) -> AttachmentKind {
         _ => return AttachmentKind::Unknown(GeometryGuess::Plain),
     };
     let has_several_numbers_per_row = array.shape.len() > 1 || array.shape != [rows];
-    if array_names::holds_rotations(member.name(), &array.shape)
+    let holds_rotations = array_names::holds_rotations(member.name(), &array.shape)
         && has_several_numbers_per_row
-        && !array.shape.is_empty()
-    {
+        && !array.shape.is_empty();
+    // These are three numbers for each joint of a body model, whether they are rotations or positions.
+    let holds_joints = matches!(array.shape[..], [.., _, 66 | 72 | 156 | 165]) && array.shape.contains(&rows);
+    if holds_rotations || holds_joints {
         // An unknown array would be offered for conversion as points.
         AttachmentKind::Fixed(&[Aspect::Geometry])
     } else {
