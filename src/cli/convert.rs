@@ -119,6 +119,14 @@ struct ChangeFlags {
     #[arg(long, value_name = "CONVENTION", requires = "mount")]
     mount_convention: Option<String>,
 
+    /// Which image in the folder of --names goes with each pose: auto, natural or text order, next or previous
+    #[arg(long, value_name = "HOW", requires = "names")]
+    pair: Option<String>,
+
+    /// Leave out the frame with this name, or this index from 0; it can be repeated
+    #[arg(long, value_name = "FRAME")]
+    drop: Vec<String>,
+
     /// Put the frames in the order of their images' names, or of their times
     #[arg(long, value_name = "name|time")]
     sort: Option<String>,
@@ -189,6 +197,8 @@ impl Convert {
         let input = with(input, self.body.body_model.as_ref(), Input::body_model);
         let pelvis = self.body.pelvis.as_deref().map(|list| super::numbers("pelvis", list, console)).transpose()?;
         let input = with(input, pelvis, Input::pelvis);
+        let input = with(input, self.change.pair.as_deref().map(str::parse).transpose()?, Input::pair_images);
+        let input = self.change.drop.iter().fold(input, |input, frame| input.drop_frame(frame));
         let mut conversion =
             self.write.conversion(self.lens.supply(input, console)?, self.route.to.as_deref(), registry, console)?;
         conversion = conversion.keep_world(self.route.keep_world).object(self.route.object).local(self.route.local);

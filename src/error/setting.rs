@@ -9,6 +9,7 @@ use strum::IntoStaticStr;
 /// The library names options only through this type. It does not know how the command or Python spells them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr)]
 #[strum(serialize_all = "kebab-case")]
+#[cfg_attr(not(feature = "photos"), allow(dead_code, reason = "only the check against photos suggests some of them"))]
 pub(crate) enum Setting {
     From,
     InFormat,
@@ -29,7 +30,13 @@ pub(crate) enum Setting {
     FocalMm,
     BodyModel,
     Pelvis,
+    Distortion,
+    Fisheye,
     Names,
+    Pair,
+    Drop,
+    Images,
+    All,
     To,
     Output,
     OutFormat,
@@ -113,6 +120,11 @@ impl Setting {
             Self::Pelvis => ("Input::pelvis", Array),
             Self::Sort => ("FileConversion::sort", Parsed),
             Self::Names => ("Input::names", Text),
+            Self::Distortion | Self::Fisheye => ("Input::distortion", Plain),
+            Self::Pair => ("Input::pair_images", Parsed),
+            Self::Drop => ("Input::drop_frame", Text),
+            Self::Images => ("Photos::folder", Text),
+            Self::All => ("Photos::all", Plain),
             Self::To => ("Output::convention", Parsed),
             Self::Output => ("Output::path", Text),
             Self::OutFormat => ("Output::format", Parsed),

@@ -63,6 +63,10 @@ pub(crate) const MAX_JOINT_NAME_BYTES: usize = KIB as usize;
 /// Frames times joints, of a BVH file whose joint positions are computed. BVH to BVH is streamed, and has no such limit.
 pub(crate) const MAX_JOINT_POSITIONS: usize = 20_000_000;
 
+/// A photo that is decoded. Its header is checked against this before any memory is taken for its pixels.
+#[cfg(feature = "photos")]
+pub(crate) const MAX_PHOTO_PIXELS: u64 = 120_000_000;
+
 /// A record of a ROS recording that is read into memory. Images are passed over, and may be larger.
 #[cfg(feature = "bags")]
 pub(crate) const MAX_BAG_RECORD_BYTES: u64 = 16 * MIB;

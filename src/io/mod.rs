@@ -8,4 +8,6 @@ pub(crate) mod format;
 pub(crate) mod input;
 pub(crate) mod limits;
 pub(crate) mod output;
+#[cfg(feature = "photos")]
+pub(crate) mod photo;
 pub(crate) mod syntax;

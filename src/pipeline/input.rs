@@ -6,6 +6,7 @@ use std::{
     sync::Arc,
 };
 
+use super::image_pairing::ImagePairing;
 use crate::{
     Convention, Distortion, Intrinsics, Layout, Registry, Result,
     formats::Format,
@@ -45,6 +46,9 @@ pub(super) struct Supplied {
     pub names: Option<String>,
     /// A folder in which the images may be, if `names` is none.
     pub images: Option<PathBuf>,
+    pub pairing: Option<ImagePairing>,
+    /// The names or the indices of the frames to leave out.
+    pub dropped: Vec<String>,
 }
 
 /// The ways to describe one lens for all frames.
@@ -61,7 +65,8 @@ pub(super) enum Optics {
 
 impl Supplied {
     pub fn is_given(&self) -> bool {
-        self.optics.is_some() || self.resize.is_some() || self.names.is_some() || self.distortion != Distortion::None
+        let changes_frames = self.names.is_some() || self.pairing.is_some() || !self.dropped.is_empty();
+        changes_frames || self.optics.is_some() || self.resize.is_some() || self.distortion != Distortion::None
     }
 
     pub fn is_from_calibration(&self) -> bool {
@@ -257,6 +262,35 @@ impl Input {
     pub fn names(mut self, pattern_or_path: &str) -> Self {
         self.supplied.names = Some(pattern_or_path.into());
         self
+    }
+
+    /// Chooses which image in the folder of [`names`](Self::names) goes with each pose (`--pair`). A pose that gets no
+    /// image is left out.
+    pub fn pair_images(mut self, pairing: ImagePairing) -> Self {
+        self.supplied.pairing = Some(pairing);
+        self
+    }
+
+    /// Leaves out the frame that has this name, or else this index from 0 (`--drop`). Call it once for each frame.
+    pub fn drop_frame(mut self, name_or_index: &str) -> Self {
+        self.supplied.dropped.push(name_or_index.into());
+        self
+    }
+
+    /// Splits off what was supplied about the lens, so that the input can be read before the images' size is known.
+    /// Also returns whether the supplied lens needs that size.
+    #[cfg(feature = "photos")]
+    pub(crate) fn without_lens(&self) -> (Self, bool) {
+        let Supplied { optics, distortion, .. } = &self.supplied;
+        let needs_size = matches!(optics, Some(Optics::Pixels(_))) || *distortion != Distortion::None;
+        let supplied = Supplied { optics: None, distortion: Distortion::None, resize: None, ..self.supplied.clone() };
+        (Self { supplied, ..self.clone() }, needs_size)
+    }
+
+    /// The file or folder, unless the input is a stream or is in memory.
+    #[cfg(feature = "photos")]
+    pub(crate) fn location(&self) -> Option<&Path> {
+        if let InputSource::Path(path) = &self.source { Some(path) } else { None }
     }
 
     /// What a reader is handed for this input.

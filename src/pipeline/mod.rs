@@ -15,6 +15,7 @@ mod checks;
 mod fast_path;
 mod file_conversion;
 mod identify;
+mod image_pairing;
 mod input;
 mod name_order;
 mod open;
@@ -29,6 +30,9 @@ mod up;
 mod write;
 
 pub use file_conversion::FileConversion;
+pub use image_pairing::ImagePairing;
 pub use input::Input;
 pub use output::Output;
 pub use plan::SortKey;
+#[cfg(feature = "photos")]
+pub(crate) use stages::pairing::{PairedImages, image_named};

@@ -119,6 +119,27 @@ pub(crate) fn in_order<Worker: Send>(
     lock(&output).outcome.take().unwrap_or(Ok(()))
 }
 
+/// Applies `work` to each item on all cores, and returns the results in the order of the items.
+#[cfg(feature = "photos")]
+pub(crate) fn map<Item: Sync, Outcome: Send>(items: &[Item], work: impl Fn(&Item) -> Outcome + Sync) -> Vec<Outcome> {
+    let (queue, results) = (Mutex::new(items.iter().enumerate()), Mutex::new(BTreeMap::new()));
+    let run = || {
+        loop {
+            let Some((index, item)) = lock(&queue).next() else { return };
+            let outcome = work(item);
+            lock(&results).insert(index, outcome);
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 1..thread::available_parallelism().map_or(1, usize::from).min(items.len()) {
+            // A thread that cannot be started leaves its share to the rest.
+            let _ = thread::Builder::new().spawn_scoped(scope, run);
+        }
+        run();
+    });
+    results.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().collect()
+}
+
 #[cfg(test)]
 mod tests {
     use std::time::Duration;

@@ -13,6 +13,7 @@ mod level;
 mod mount;
 mod names;
 mod origin;
+pub(super) mod pairing;
 mod resample;
 mod sort;
 mod time_list;
@@ -83,8 +84,13 @@ impl Completion {
     }
 
     pub fn run(&self, input: &Input, scene: &mut Scene) -> Result<()> {
-        if let Some(source) = &input.supplied.names {
-            names::name_images(scene, source)?;
+        match (input.supplied.pairing, input.supplied.names.as_deref()) {
+            (Some(chosen), folder) => pairing::name_by_pairing(scene, folder, chosen)?,
+            (None, Some(source)) => names::name_images(scene, source)?,
+            (None, None) => {}
+        }
+        if !input.supplied.dropped.is_empty() {
+            pairing::drop_frames(scene, &input.supplied.dropped)?;
         }
         lenses::supply(scene, &input.supplied, input.options.image_size)?;
         if let Some(size) = input.supplied.resize {

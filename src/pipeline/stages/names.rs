@@ -98,7 +98,7 @@ fn keep_frames_with_images(scene: &mut Scene, names: &[String]) {
 }
 
 /// For each frame the one image that has its name, if no other frame has that name too.
-fn matching_images<'a>(scene: &Scene, names: &'a [String]) -> Vec<Option<&'a String>> {
+pub(super) fn matching_images<'a>(scene: &Scene, names: &'a [String]) -> Vec<Option<&'a String>> {
     fn file(name: &str) -> &str {
         name.rsplit(['/', '\\']).next().unwrap_or(name)
     }
