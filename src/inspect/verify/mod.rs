@@ -1,0 +1,219 @@
+//! Checking cameras against their photos, and finding out why they do not fit.
+//!
+//! `readings` and `lenses` list the mistakes that may have been made, `errors` measures them, and `diagnosis` decides.
+//! `fix` then says how to correct the file, and `report` draws the result.
+
+mod diagnosis;
+mod errors;
+mod fix;
+mod lenses;
+mod readings;
+mod report;
+
+use std::path::{Path, PathBuf};
+
+use strum::Display;
+
+use self::{errors::Errors, readings::Readings, report::Report};
+use super::photos::Examination;
+use crate::{
+    Error, Input, Note, Photos, Result, Suggestion,
+    error::{Setting, message, notes::Notes},
+    io::output::Destination,
+};
+
+/// Whether cameras fit their photos. It prints as in `reaxis verify --json`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Verdict {
+    /// The matches between the photos lie where the cameras say that they must.
+    Fits,
+    /// They do not, or they clearly fit better once a mistake is corrected.
+    DoesNotFit,
+    /// The photos do not show enough, such as when they have no overlap, texture or movement.
+    CannotTell,
+}
+
+/// Why cameras do not fit their photos. It prints as in `reaxis verify --json`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cause {
+    /// The file has other camera axes, or another pose direction or notation.
+    Convention,
+    /// The poses belong to other images: they are shifted by one, or sorted in another way.
+    Pairing,
+    /// The intrinsics are meant for images of another size.
+    Intrinsics,
+    /// A few poses are wrong.
+    Frames,
+    /// None of these explains it.
+    Unknown,
+}
+
+/// Whether the cameras of a file fit their photos, and if not, why. This is `reaxis verify`.
+///
+/// ```no_run
+/// use reaxis::{Input, Photos, Verdict, Verification};
+///
+/// let verification = Verification::new(Input::path("sparse/0"), &Photos::new().folder("images"))?;
+/// if verification.verdict() != Verdict::Fits {
+///     println!("{:?}: {:?}", verification.cause(), verification.remarks().collect::<Vec<_>>());
+///     verification.write_report("report.html")?;
+/// }
+/// # Ok::<(), reaxis::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Verification {
+    verdict: Verdict,
+    cause: Option<Cause>,
+    median_error: Option<f64>,
+    remarks: Vec<String>,
+    image_errors: Vec<(String, f64)>,
+    bad_images: Vec<String>,
+    fix: Vec<Suggestion>,
+    folder: PathBuf,
+    report: Report,
+    notes: Notes,
+    files: Vec<PathBuf>,
+}
+
+impl Verification {
+    /// Compares the input's cameras with the photos. A photo that is missing or damaged is skipped, with a warning.
+    ///
+    /// # Errors
+    ///
+    /// If the input cannot be read or has no convention, or the photos cannot be found or paired with the poses.
+    pub fn new(input: Input, photos: &Photos) -> Result<Self> {
+        let input = input.replayable()?;
+        let Some(convention) = input.without_lens().0.read()?.convention else {
+            let hint = message!("name its convention with ", Setting::From, ", or find it with ", Setting::Detect);
+            return Err(Error::usage("the file does not say what its axes are").with_hint(hint).in_file(input.name()));
+        };
+        let examination = Examination::new(&input, photos)?;
+        let mut notes = examination.scene.notes.clone();
+        notes.extend(examination.notes.0.iter().cloned());
+        let mut result = Self {
+            verdict: Verdict::CannotTell,
+            cause: None,
+            median_error: None,
+            remarks: Vec::new(),
+            image_errors: Vec::new(),
+            bad_images: Vec::new(),
+            fix: Vec::new(),
+            folder: examination.images.folder.clone(),
+            report: Report::default(),
+            notes,
+            files: examination.scene.files.clone(),
+        };
+        if examination.survey.pairs.is_empty() {
+            result.remarks = vec![examination.survey.why_without_pairs().into(), examination.summary()];
+            return Ok(result);
+        }
+
+        let readings = Readings::new(&input, &examination, &convention)?;
+        let claimed = readings.claimed();
+        let errors = Errors::of(&readings, &claimed);
+        let diagnosis = diagnosis::diagnose(&readings, &claimed, &errors)?;
+        let correction = diagnosis.correction.as_ref();
+        // If a sample has bad frames, the rest has more, and a fix must leave out all of them.
+        if examination.survey.is_sampled && correction.is_some_and(|correction| !correction.bad_images.is_empty()) {
+            return Self::new(input, &photos.clone().all(true));
+        }
+
+        let name_of = |image: usize| examination.images.names[image].clone();
+        (result.verdict, result.cause, result.remarks) = (diagnosis.verdict, diagnosis.cause, diagnosis.remarks);
+        result.median_error = errors.median_pixels();
+        result.image_errors =
+            errors.pixels_of_each_image().into_iter().map(|(image, error)| (name_of(image), error)).collect();
+        result.report = Report::new(&readings, &claimed, &errors, correction);
+        if let Some(correction) = correction {
+            result.bad_images = correction.bad_images.iter().copied().map(name_of).collect();
+            result.fix = fix::options(&readings, correction, &input, photos)?;
+            result.remarks.extend(
+                correction
+                    .errors
+                    .median_pixels()
+                    .map(|error| format!("once that is corrected, the median error is {error:.2} pixels")),
+            );
+        }
+        result.remarks.extend(
+            examination.remarks_on(readings.optics(correction.map_or(&claimed, |correction| &correction.reading))),
+        );
+        result.remarks.push(examination.summary());
+        if examination.survey.is_sampled {
+            result.notes.note(message!("only a sample of the images was checked; ", Setting::All, " checks every one"));
+        }
+        Ok(result)
+    }
+
+    /// Whether the cameras fit.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Why the cameras do not fit. It is `None` for the other verdicts. Of several mistakes, this is the first.
+    pub fn cause(&self) -> Option<Cause> {
+        self.cause
+    }
+
+    /// The median distance of a match from where the cameras allow it to be. It is `None` if nothing was matched.
+    pub fn median_error_pixels(&self) -> Option<f64> {
+        self.median_error
+    }
+
+    /// The verdict and the error, as one sentence.
+    pub fn summary(&self) -> String {
+        let verdict = match (self.verdict, self.cause) {
+            (Verdict::Fits, _) => "The cameras fit the photos.".into(),
+            (_, Some(cause)) => format!("The cameras do not fit the photos (cause: {cause})."),
+            _ => "The photos cannot tell whether the cameras are right.".into(),
+        };
+        self.median_error.map_or(verdict.clone(), |error| format!("{verdict} The median error is {error:.2} pixels."))
+    }
+
+    /// What was found, and what it rests on.
+    pub fn remarks(&self) -> impl Iterator<Item = &str> {
+        self.remarks.iter().map(String::as_str)
+    }
+
+    /// The name and the median error in pixels of each image that overlaps another.
+    pub fn image_errors(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.image_errors.iter().map(|(name, error)| (name.as_str(), *error))
+    }
+
+    /// The images whose poses do not fit the others.
+    pub fn bad_images(&self) -> impl Iterator<Item = &str> {
+        self.bad_images.iter().map(String::as_str)
+    }
+
+    /// The options of a conversion after which the cameras fit, to be given beside those that read the input. It is
+    /// empty unless a cause was found.
+    pub fn fix(&self) -> &[Suggestion] {
+        &self.fix
+    }
+
+    /// The folder in which the photos were found.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// What was assumed or skipped.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes.0
+    }
+
+    /// Writes one page that needs no network: a few pairs of photos with their matches and epipolar lines, before and
+    /// after the fix, and the error of each image (`--report`).
+    ///
+    /// # Errors
+    ///
+    /// If a photo cannot be read again, writing fails, or `path` is one of the inputs.
+    pub fn write_report(&self, path: impl AsRef<Path>) -> Result<()> {
+        let html = self.report.to_html(self)?;
+        let mut destination = Destination::new(false, &self.files);
+        let written = destination.file(path.as_ref(), |out| Ok(out.write_all(html.as_bytes())?));
+        written.map_err(|error| if error.is_io() { error } else { error.with_hint("choose another name") })?;
+        destination.commit()
+    }
+}
