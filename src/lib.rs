@@ -30,6 +30,7 @@
 //! | project, or convert intrinsics | [`Camera`], [`Intrinsics`] |
 //! | read or write someone's columns or arrays | [`Layout`] |
 //! | convert a file, or read one | `FileConversion`, `Input` (feature `formats`, on by default) |
+//! | check cameras against their photos | `Verification`, `Detection::with_photos` (feature `photos`, on by default) |
 //! | make a camera path | [`CameraPath`] |
 //! | pose a skeleton or aim an eye | [`Skeleton`], [`Eye`], [`Convention::look_at`] |
 //! | reach ECEF | [`EarthConversion`] |
@@ -37,7 +38,7 @@
 //!
 //! # Not in scope
 //!
-//! Estimating poses, scoring trajectories, and images.
+//! Estimating poses, scoring trajectories, and changing images.
 
 // Parts of the core serve only the file formats; the default build checks that all of it is used.
 #![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
@@ -82,6 +83,10 @@ pub use geometry::rotation::{AngleUnit, EulerConvention, QuaternionOrder, Rotati
 pub use inspect::check::CheckReport;
 #[cfg(feature = "formats")]
 pub use inspect::detect::{Candidate, Claim, Detection};
+#[cfg(feature = "photos")]
+pub use inspect::photos::Photos;
+#[cfg(feature = "photos")]
+pub use inspect::verify::{Cause, Verdict, Verification};
 #[cfg(feature = "formats")]
 pub use inspect::view::View;
 #[cfg(feature = "formats")]
@@ -90,7 +95,7 @@ pub use motion::alignment::Alignment;
 pub use motion::rig::{Eye, Joint, Skeleton};
 pub use motion::trajectory::{CameraPath, Interpolation, Move};
 #[cfg(feature = "formats")]
-pub use pipeline::{FileConversion, Input, Output, SortKey};
+pub use pipeline::{FileConversion, ImagePairing, Input, Output, SortKey};
 #[cfg(feature = "formats")]
 pub use scene::{Frame, Scene};
 pub use text::parse_numbers;

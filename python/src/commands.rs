@@ -88,7 +88,7 @@ pub fn run(
     let inputs = inputs.into_iter().map(input).collect();
     let outcome = py.detach(|| {
         let host = Rc::new(PythonHost { inputs, keeps_scene, outcome: RefCell::default() });
-        cli::run(cli, host.clone(), Some(registry.0.clone())).map(|()| host.outcome.take())
+        cli::run(cli, host.clone(), Some(registry.0.clone())).map(|_| host.outcome.take())
     });
     let Outcome { printed, notes, scene } = outcome.map_err(raise)?;
     Ok((printed, notes, scene.map(Scene)))

@@ -14,6 +14,8 @@ pub struct Console {
     pub quiet: bool,
     pub strict: bool,
     pub has_warned: Cell<bool>,
+    /// The exit status of a command that ends without an error. A verdict may make it other than 0.
+    pub exit_status: Cell<u8>,
 }
 
 impl Console {

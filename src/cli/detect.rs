@@ -1,22 +1,23 @@
 //! `reaxis detect`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use reaxis::{Candidate, Claim, Convention, Detection, Error, ErrorKind, Registry, Result, Scene};
+use reaxis::{Candidate, Claim, Convention, Detection, Error, ErrorKind, Input, Registry, Result, Scene};
 use serde_json::{Value as Json, json};
 
 use super::{
     console::{Console, aligned, printable},
     files::ReadFlags,
-    host::shell_word,
+    host::{path_word, shell_line},
 };
 
 const EXAMPLES: &str = "\
-One file cannot prove its convention, unless it has keypoints. A reference of the same motion can.
+One file cannot prove its convention, unless it has keypoints. Its photos can, and so can a
+reference of the same motion.
 
 Examples:
-  reaxis detect poses.txt
+  reaxis detect poses.txt --images photos
   reaxis detect poses.txt --expect opencv:c2w
   reaxis detect estimate.txt --like truth.tum --like-convention tum-rgbd";
 
@@ -47,6 +48,10 @@ pub struct Detect {
     #[arg(long)]
     radians: bool,
 
+    #[cfg(feature = "photos")]
+    #[command(flatten)]
+    photos: super::photos::PhotoFlags,
+
     #[command(flatten)]
     read: ReadFlags,
 }
@@ -61,23 +66,50 @@ impl Detect {
         }
         let input = self.read.input(&self.input, from, registry, console)?.radians(self.radians);
         let reference = self.reference(registry, console)?;
-        let detection = match &reference {
-            Some(reference) => Detection::like(input, reference)?,
-            None => Detection::alone(input)?,
-        };
+        let (detection, advice) = self.detect(input, reference.as_ref(), console)?;
         console.notes(detection.notes());
 
         let expected = expected.map(|convention| detection.expect(&convention));
         let command =
             self.command(detection.candidates()[0].convention(), reference.as_ref().and_then(Scene::convention));
         let report = Report { detection: &detection, expected: expected.as_ref(), command, registry };
-        let advice =
-            reference.is_none().then(|| format!("{} compares the file with a reference", console.flag("like")));
         console.result(report.to_text(advice), &report.to_json())?;
         match &expected {
             Some(claim) => require_not_contradicted(claim, console),
             None => Ok(()),
         }
+    }
+
+    /// The detection, and how to get more evidence than it had.
+    fn detect(
+        &self,
+        input: Input,
+        reference: Option<&Scene>,
+        console: &Console,
+    ) -> Result<(Detection, Option<String>)> {
+        let like = format!("{} compares the file with a reference", console.flag("like"));
+        #[cfg(feature = "photos")]
+        let like = {
+            let images = console.flag("images");
+            match (&self.photos.images, reference) {
+                (Some(_), Some(_)) => {
+                    return Err(super::usage(format!("{images} and {} do not go together", console.flag("like")))
+                        .with_help("keep one"));
+                }
+                (Some(_), None) => {
+                    return Ok((self.photos.examine(input, console, Detection::with_photos)?, Some(like)));
+                }
+                (None, _) if self.photos.has_options() => {
+                    return Err(super::usage(format!("a lens and {} are used only with photos", console.flag("all")))
+                        .with_help(format!("name their folder with {images}")));
+                }
+                (None, _) => format!("{images} settles it with the photos, and {like}"),
+            }
+        };
+        Ok(match reference {
+            Some(reference) => (Detection::like(input, reference)?, None),
+            None => (Detection::alone(input)?, Some(like)),
+        })
     }
 
     fn reference(&self, registry: &Registry, console: &Console) -> Result<Option<Scene>> {
@@ -103,7 +135,7 @@ impl Detect {
         if let Some(reference) = &self.like {
             words.extend(["--align-to".into(), path_word(reference)]);
         }
-        words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
+        shell_line(&words)
     }
 }
 
@@ -243,10 +275,4 @@ fn table(candidates: &[Candidate], registry: &Registry) -> String {
     let rows: Vec<Vec<String>> = std::iter::once(headings).chain(candidates.iter().map(row)).collect();
 
     format!("\n{}* is left open by the evidence\n", aligned(&rows))
-}
-
-/// A path that no command could take for a flag.
-fn path_word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    if text.len() > 1 && text.starts_with('-') { format!("./{text}") } else { text.into() }
 }

@@ -98,3 +98,14 @@ pub fn shell_word(word: &str) -> String {
         && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:=,".contains(c));
     if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
+
+/// A command that a POSIX shell splits into these words.
+pub fn shell_line(words: &[String]) -> String {
+    words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
+}
+
+/// A path that no command could take for a flag.
+pub fn path_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if text.len() > 1 && text.starts_with('-') { format!("./{text}") } else { text.into() }
+}

@@ -52,6 +52,24 @@ pub struct LensFlags {
 }
 
 impl LensFlags {
+    /// The name and the value of each flag that was given.
+    #[cfg(feature = "photos")]
+    pub fn options(&self) -> Vec<(&'static str, String)> {
+        let text = |number: Option<f64>| number.map(|number| number.to_string());
+        let all = [
+            ("image-size", self.image_size.clone()),
+            ("resize", self.resize.clone()),
+            ("intrinsics", self.intrinsics.clone()),
+            ("fov", text(self.fov)),
+            ("fov-y", text(self.fov_y)),
+            ("focal-mm", text(self.focal_mm)),
+            ("sensor-mm", text(self.sensor_mm)),
+            ("distortion", self.distortion.clone()),
+            ("fisheye", self.fisheye.clone()),
+        ];
+        all.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+    }
+
     pub fn supply(&self, mut input: Input, console: &Console) -> Result<Input> {
         input =
             with(input, self.resize.as_deref().map(|text| size("resize", text, console)).transpose()?, Input::resize);

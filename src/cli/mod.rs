@@ -16,10 +16,14 @@ pub mod host;
 mod interrupt;
 mod layouts;
 mod lens;
+#[cfg(feature = "photos")]
+mod photos;
 mod project;
 mod route;
 mod trajectory;
 mod value;
+#[cfg(feature = "photos")]
+mod verify;
 mod view;
 
 use std::{ffi::OsString, io, path::PathBuf, rc::Rc};
@@ -33,10 +37,11 @@ const EXAMPLES: &str = "\
 Examples:
   reaxis convert poses.tum --from opencv --to unity -o unity.csv
   reaxis convert --from arkit --to ned --point 1,2,3
+  reaxis verify sparse/0 --images images
   reaxis explain colmap unity
   reaxis detect estimate.txt --like truth.tum --like-convention tum-rgbd
 
-Exit status: 0 on success, 1 for bad data, 2 for a bad call.";
+Exit status: 0 on success, 1 for bad data, 2 for a bad call, 3 if `verify` cannot tell.";
 
 /// Convert points, rotations, poses, cameras and pose files between coordinate conventions.
 #[derive(Parser)]
@@ -68,8 +73,10 @@ enum Command {
     Trajectory(Box<trajectory::TrajectoryFlags>),
     Project(Box<project::Project>),
     Explain(explain::Explain),
-    Detect(detect::Detect),
-    View(view::ViewFlags),
+    Detect(Box<detect::Detect>),
+    #[cfg(feature = "photos")]
+    Verify(Box<verify::Verify>),
+    View(Box<view::ViewFlags>),
     /// List the conventions
     List,
     /// List the file formats and layouts, and what each one holds
@@ -111,7 +118,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     match run(cli, Rc::new(Terminal), None) {
-        Ok(()) => 0,
+        Ok(status) => status,
         Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => 0,
         Err(error) => {
             Terminal.say("error", &error.to_string());
@@ -120,12 +127,20 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
-/// Runs a parsed command in `host`, and spells any error in the terms of that host.
+/// Runs a parsed command in `host`, and returns its exit status. Any error is spelt in the terms of that host.
 ///
 /// The conventions are those of the environment and of `--conventions`, unless the host has its `own`.
-pub fn run(cli: Cli, host: Rc<dyn Host>, own: Option<Registry>) -> Result<()> {
-    let console = &Console { host, json: cli.json, quiet: cli.quiet, strict: cli.strict, has_warned: false.into() };
-    dispatch(cli, own, console).map_err(|error| console.respelled(error))
+pub fn run(cli: Cli, host: Rc<dyn Host>, own: Option<Registry>) -> Result<u8> {
+    let console = &Console {
+        host,
+        json: cli.json,
+        quiet: cli.quiet,
+        strict: cli.strict,
+        has_warned: false.into(),
+        exit_status: 0.into(),
+    };
+    dispatch(cli, own, console).map_err(|error| console.respelled(error))?;
+    Ok(console.exit_status.get())
 }
 
 /// Runs the subcommand.
@@ -140,6 +155,8 @@ fn dispatch(cli: Cli, own: Option<Registry>, console: &Console) -> Result<()> {
         Command::Check { files } => check::run(registry, &files, console),
         Command::Explain(explain) => explain.run(&registry, console),
         Command::Detect(detect) => detect.run(&registry, console),
+        #[cfg(feature = "photos")]
+        Command::Verify(verify) => verify.run(&registry, console),
         Command::View(view) => view.run(&registry, console),
         Command::List => conventions::list(&registry, console),
         Command::Formats => formats::list(&registry, console),

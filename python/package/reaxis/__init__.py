@@ -10,7 +10,7 @@ as keywords; `flags()` lists them. `reaxis.testing` checks a function of your ow
 
 from . import _native, testing
 from ._command import flags
-from ._diagnosis import Alignment, Detection, View, align, detect, explain, view
+from ._diagnosis import Alignment, Detection, Verification, View, align, detect, explain, verify, view
 from ._errors import DataError, InvalidPoseError, ReaxisError, ReaxisWarning, UsageError
 from ._native import Convention, Conversion
 from ._registry import Registry
@@ -30,6 +30,7 @@ __all__ = [
     "Registry",
     "Scene",
     "UsageError",
+    "Verification",
     "View",
     "align",
     "convert",
@@ -40,6 +41,7 @@ __all__ = [
     "read",
     "testing",
     "trajectory",
+    "verify",
     "view",
     "write",
 ]

@@ -38,7 +38,7 @@ def _flags(command: str) -> dict[str, tuple[str, bool, bool, str]]:
 
 
 def flags(command: str = "convert") -> dict[str, str]:
-    """The keywords of "convert", "trajectory", "detect", "view" or "explain", each with its help.
+    """The keywords of "convert", "trajectory", "detect", "verify", "view" or "explain", each with its help.
 
     `read`, `write` and `Scene.convert` take those of "convert". `--from` is `from_`, and a hyphen is an underscore.
     """

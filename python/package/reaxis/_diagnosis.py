@@ -43,14 +43,49 @@ class Detection(NamedTuple):
 def detect(source: Source, *, registry: RegistryLike = None, **flags: Any) -> Detection:
     """Finds the convention of a file or of an array of poses. Of a scene, `camera_to_world` is examined.
 
+    `images` is the folder of its photos, which settle the question in most cases. Give the lens with `intrinsics`,
+    `fov` or `calibration` if the source has none.
+
     `like` is a reference of the same motion, and `like_convention` its convention. With `expect`, `DataError` is
     raised if the evidence speaks against that convention.
     """
     import json
 
-    poses = source.camera_to_world if isinstance(source, Scene) else source
+    # With photos, a scene's names and lenses are needed too.
+    poses = source.camera_to_world if isinstance(source, Scene) and flags.get("images") is None else source
     found = json.loads(run("detect", [poses], flags, registry, extra=["--json"]).printed)
     return Detection(found["candidates"][0]["convention"], *(found[field] for field in Detection._fields[1:]))
+
+
+class Verification(NamedTuple):
+    """What `verify` found."""
+
+    #: "fits", "does-not-fit" or "cannot-tell".
+    verdict: str
+    #: The median distance of a match from where the cameras allow it to be. It is None if nothing was matched.
+    median_error_px: float | None
+    #: Why the cameras do not fit: "convention", "pairing", "intrinsics", "frames" or "unknown".
+    cause: str | None
+    #: What was found, and what it rests on.
+    remarks: list[str]
+    #: The images whose poses do not fit the others.
+    bad_frames: list[str]
+    #: The shell command that corrects the file, if a cause was found. Its flags are keywords of `convert` too.
+    command: str | None
+    #: Each image's `name` and `median_error_px`.
+    frames: list[dict[str, Any]]
+
+
+def verify(source: Source, *, registry: RegistryLike = None, **flags: Any) -> Verification:
+    """Checks the cameras of a file, a scene or an array against their photos, and says why if they do not fit.
+
+    `images` is the folder of photos, which is found without it if the file names them. `report` is the path of a web
+    page to write. Cameras that do not fit raise no error, so look at the `verdict`.
+    """
+    import json
+
+    found = json.loads(run("verify", [source], flags, registry, extra=["--json"]).printed)
+    return Verification(*(found[field] for field in Verification._fields))
 
 
 class Alignment(NamedTuple):

@@ -1,13 +1,17 @@
 //! Ranking a file's possible conventions by the evidence in it.
 
 use super::{
-    CLEAR_LEAD, Candidate, Detection, axes_in_use, evidence::CameraSample, interpretation::Interpretation, prior,
+    CLEAR_LEAD, Candidate, Detection, LIKELY_LEAD, axes_in_use, evidence::CameraSample, interpretation::Interpretation,
+    prior,
 };
 use crate::{Axes, Convention, Direction, Registry, Result};
 
 /// A candidate stays plausible unless its evidence trails the best by this much. Only reprojection is proof.
 /// The other kinds of evidence rest on how people and vehicles usually move.
 const MARGIN: f64 = 3.5;
+
+/// A camera that rotates by less than this may be panning outward as well as orbiting.
+const SHORT_ARC_DEGREES: f64 = 30.0;
 
 /// One kind of evidence. Its weight is in log odds.
 struct EvidenceKind {
@@ -131,7 +135,12 @@ pub(super) fn detect(interpretations: &[Interpretation]) -> Result<Detection> {
             candidate.score >= best_score - MARGIN || candidate.log_odds() >= best_log_odds - CLEAR_LEAD;
     }
     let mut detection = Detection::ranked(candidates, 1e-9, interpretations);
-    if detection.candidates[0].log_odds() - detection.candidates[1].log_odds() >= CLEAR_LEAD {
+    // A short arc of an orbit, read with the camera facing backward, is a pan on an arm. Both are common.
+    if samples.iter().all(|sample| sample.max_rotation_degrees() < SHORT_ARC_DEGREES) {
+        let evidence = kinds.iter().zip(&detection.candidates[0].evidence).filter(|(kind, _)| kind.name == "axes_meet");
+        detection.contradicting_lead += evidence.map(|(kind, (_, value))| kind.weight * value).sum::<f64>();
+    }
+    if detection.candidates[0].log_odds() - detection.candidates[1].log_odds() >= LIKELY_LEAD {
         detection.reasons = reasons(&detection.candidates, &kinds);
     }
     if detection.decisive {
@@ -145,7 +154,7 @@ pub(super) fn detect(interpretations: &[Interpretation]) -> Result<Detection> {
             "the camera hardly turns, and a straight line could be travelled forward, backward or sideways",
         );
     }
-    detection.mark_undecided("without keypoints, a path cannot be told from its mirror image or from itself upside down; a reference of the same motion can");
+    detection.mark_undecided("without keypoints, a path cannot be told from its mirror image or from itself upside down; its photos, or a reference of the same motion, can");
     Ok(detection)
 }
 

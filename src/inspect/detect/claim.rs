@@ -1,6 +1,6 @@
 //! Comparing the evidence with the convention that the user, or the file's format, claims for a file.
 
-use super::{CLEAR_LEAD, Candidate, Detection, interpretation::AssumedNotation};
+use super::{CLEAR_LEAD, Candidate, Detection, LIKELY_LEAD, interpretation::AssumedNotation};
 use crate::{Axes, Convention, PoseDirection, Scene, convention::PartialNotation};
 
 /// What the evidence says of one claim. It may be neither for it nor against it.
@@ -60,7 +60,7 @@ impl Declared {
     }
 }
 
-/// How well the best candidate fits a reference.
+/// How well the best candidate fits a reference, or the photos.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum ReferenceFit {
     Fits,
@@ -105,7 +105,7 @@ impl Detection {
         let others_lead = best_other - best_claimed;
         let any_plausible = |candidates: &[&Candidate]| candidates.iter().any(|candidate| candidate.is_plausible);
         let (is_supported, is_contradicted) = match self.reference {
-            None => (others_lead <= -CLEAR_LEAD, others_lead >= CLEAR_LEAD),
+            None => (others_lead <= -LIKELY_LEAD, others_lead >= self.contradicting_lead),
             Some(ReferenceFit::Fits) => (!any_plausible(&others), !any_plausible(&claimed)),
             Some(ReferenceFit::Inconclusive) => (false, false),
             Some(ReferenceFit::FitsInverted) => {

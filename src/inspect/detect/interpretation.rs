@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// A file, read with one pose direction, quaternion order and vector layout.
-pub(super) struct Interpretation {
+pub(crate) struct Interpretation {
     /// The modifiers that make a convention read the file in this way.
     modifiers: String,
     /// The convention that was given with the input, if any.
@@ -23,7 +23,7 @@ pub(super) struct Interpretation {
 
 /// The notation that an interpretation assumes. A part that makes no difference to this file is `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct AssumedNotation {
+pub(crate) struct AssumedNotation {
     pub direction: PoseDirection,
     pub quaternion: Option<QuaternionOrder>,
     pub vectors: Option<VectorLayout>,
@@ -54,7 +54,7 @@ impl AssumedNotation {
 }
 
 /// Every interpretation that gives valid poses, leaving out the modifiers that change nothing. There is at least one.
-pub(super) fn all(input: Input) -> Result<Vec<Interpretation>> {
+pub(crate) fn all(input: Input) -> Result<Vec<Interpretation>> {
     let input = input.replayable()?;
     let mut interpretations = Vec::new();
     let mut first_error = None;

@@ -2,14 +2,16 @@
 //!
 //! `interpretation` reads the file with each pose direction, quaternion order and vector layout. A candidate is one
 //! such interpretation with one of the 48 triples of camera axes. `alone` scores the candidates by the `evidence` in
-//! the file itself, and `like` by how well they fit a reference of the same motion. `claim` then compares the ranking
-//! with the convention that the user or the file's format claims.
+//! the file itself, `like` by how well they fit a reference of the same motion, and `with_photos` by how well they fit
+//! the photos. `claim` then compares the ranking with the convention that the user or the file's format claims.
 
 mod alone;
 mod claim;
 mod evidence;
-mod interpretation;
+pub(super) mod interpretation;
 mod like;
+#[cfg(feature = "photos")]
+mod with_photos;
 
 pub use claim::Claim;
 use claim::{Declared, ReferenceFit};
@@ -21,8 +23,12 @@ use crate::{
     error::{Setting, message},
 };
 
-/// A lead of this much, in log odds, makes one candidate likely and counts as evidence against the other.
+/// Candidates whose log odds differ by less than this are about equally good.
 const CLEAR_LEAD: f64 = 1.1;
+/// A lead of this much makes a candidate likely.
+const LIKELY_LEAD: f64 = 1.5;
+/// A claim is contradicted only if it trails by this much. Refusing the truth costs more than missing a mistake.
+const CONTRADICTING_LEAD: f64 = 2.5;
 
 /// The axes of the built-in conventions. The conventions of write-only formats say nothing about an input,
 /// so they are left out.
@@ -77,6 +83,8 @@ pub struct Detection {
     fixed_notation: PartialNotation,
     /// How well the reference fits, if there is one.
     reference: Option<ReferenceFit>,
+    /// The lead at which the path contradicts a claim.
+    contradicting_lead: f64,
     notes: Vec<Note>,
 }
 
@@ -193,6 +201,7 @@ impl Detection {
             declared,
             fixed_notation,
             reference: None,
+            contradicting_lead: CONTRADICTING_LEAD,
             notes,
         }
     }
