@@ -208,6 +208,21 @@ def with_pybvh(source: str, target: str) -> Callable[[], None]:
     return convert
 
 
+def with_orb(folder: str) -> Callable[[], None]:
+    """Finds 2,000 features in each image, and matches it with those that are 1, 2 and 4 places later."""
+    import cv2
+
+    def match() -> None:
+        orb, matcher = cv2.ORB.create(2000), cv2.BFMatcher(cv2.NORM_HAMMING)
+        images: list[Any] = [cv2.imread(path, cv2.IMREAD_GRAYSCALE) for path in sorted(Path(folder).iterdir())]
+        descriptors = [orb.detectAndCompute(image, None)[1] for image in images]
+        for gap in 1, 2, 4:
+            for first, second in zip(descriptors, descriptors[gap:], strict=False):
+                matcher.knnMatch(first, second, k=2)
+
+    return match
+
+
 def same_numbers(first: str, second: str) -> None:
     import numpy as np
     import polars as pl

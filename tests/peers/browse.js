@@ -1,18 +1,8 @@
 // Opens a page in headless Chromium, uses it as a person would, and prints what happened as JSON.
-const { execSync } = require("child_process");
-const { pathToFileURL } = require("url");
-const { chromium } = require("playwright-core");
+const { open } = require("./browser.js");
 
 (async () => {
-  const executablePath = execSync("command -v chromium || command -v chromium-browser").toString().trim();
-  const browser = await chromium.launch({ executablePath });
-  const page = await browser.newPage({ viewport: { width: 1100, height: 620 } });
-  const seen = { errors: [], requests: [] };
-  page.on("pageerror", (error) => seen.errors.push(error.message));
-  page.on("console", (message) => message.type() === "error" && seen.errors.push(message.text()));
-  page.on("request", (request) => request.isNavigationRequest() || seen.requests.push(request.url()));
-  await page.goto(pathToFileURL(process.argv[2]).href);
-
+  const { browser, page, seen } = await open(process.argv[2]);
   seen.text = await page.innerText("body");
   seen.axisColors = await page.evaluate(() => {
     const canvas = document.querySelector("canvas");

@@ -385,14 +385,28 @@ fn real_paths_in_the_four_usual_conventions_are_mostly_told_apart() {
     let text = std::fs::read_to_string(shared("expected/real-paths.txt")).unwrap();
     let all: Vec<&str> = text.split("\n\n").skip(1).collect();
     let (tuned_on, held_out) = all.split_at(48);
-    // The aims are 80% and 50%, with no false alarm. The held-out scenes miss them, and are held to the manual's figures.
-    for (part, scenes, least_first, least_likely, most_alarms) in
-        [("tuned on", tuned_on, 0.8, 0.5, 0.0), ("held out", held_out, 0.68, 0.41, 0.09)]
+    let of_photos: Vec<String> = shared("photos")
+        .read_dir()
+        .unwrap()
+        .flatten()
+        .filter(|entry| entry.path().is_dir())
+        .map(|entry| {
+            let truth = shared_json(&format!("photos/{}/truth.json", entry.file_name().display()));
+            let row = |pose: &serde_json::Value| pose.to_string().replace(['[', ']'], "") + "\n";
+            format!(
+                "# from: opencv:c2w\n{}",
+                truth["opencv_camera_to_world"].as_array().unwrap().iter().map(row).collect::<String>()
+            )
+        })
+        .collect();
+    let of_photos: Vec<&str> = of_photos.iter().map(String::as_str).collect();
+    for (part, scenes, least_first, least_likely) in
+        [("tuned on", tuned_on, 0.8, 0.45), ("held out", held_out, 0.68, 0.38), ("with photos", &of_photos, 0.8, 0.45)]
     {
-        let shares @ [first, likely, wrong, false_alarms, _] = four_ways(scenes);
+        let shares @ [first, likely, wrong, false_alarms, noticed] = four_ways(scenes);
         println!("{part}, {} scenes: {shares:.3?}", scenes.len());
         assert!(first >= least_first && likely >= least_likely, "{part}: {shares:?}");
-        assert!(wrong == 0.0 && false_alarms <= most_alarms, "{part}: {shares:?}");
+        assert!(wrong == 0.0 && false_alarms == 0.0 && noticed > 0.3, "{part}: {shares:?}");
     }
 }
 

@@ -84,3 +84,9 @@ fn engines_and_video_models() {
 fn rigs() {
     pytest("test_rigs.py");
 }
+
+#[test]
+#[ignore = "needs ../shared and Python with NumPy and OpenCV"]
+fn real_photos() {
+    pytest("test_photos.py");
+}
