@@ -65,7 +65,8 @@ impl Verify {
             text += &format!("  {remark}\n");
         }
         if let Some([fix, check]) = &commands {
-            text += &format!("\nTo correct it:\n  {fix}\nTo check the result:\n  {check}\n");
+            let stdin = if self.input == Path::new("-") { ", with the same standard input" } else { "" };
+            text += &format!("\nTo correct it{stdin}:\n  {fix}\nTo check the result:\n  {check}\n");
         }
         let image_error = |(name, error): (&str, f64)| json!({ "name": name, "median_error_px": error });
         let json = json!({

@@ -262,3 +262,54 @@ fn the_report_works_in_a_browser() {
     }
     assert!(seen["rows"][1].is_array());
 }
+
+#[test]
+fn a_calibrations_mount_is_applied_once_and_kept_by_the_fix() {
+    let (folder, cameras) = walk(6);
+    let mount = Isometry3::new(Vector3::new(0.3, 0.1, 0.2), Vector3::new(-1.0, 1.3, -1.1));
+    let bodies: Vec<_> = cameras.iter().map(|camera| camera * mount.inverse()).collect();
+    let rows = mount.inverse().to_homogeneous().transpose().data.0;
+    let lens = json!({ "T_cam_imu": rows, "intrinsics": [FOCAL, FOCAL, 199.5, 119.5], "resolution": SIZE });
+    folder.write("chain.json", json!({ "cam0": lens }).to_string());
+    let arguments = |convention| format!("poses.txt --from {convention} --images images --calibration chain.json");
+
+    folder.write("poses.txt", table(&bodies, "RDF", false));
+    verify(&folder, &arguments("ros"), 0);
+    folder.write("poses.txt", table(&bodies, "RDF", true));
+    let command = fix(&folder, &arguments("ros"), "convention");
+    assert!(command.contains("w2c") && !command.contains("--mount"), "{command}");
+    folder.write("poses.txt", table(&cameras, "RDF", false));
+    assert_has(fix(&folder, &arguments("opencv"), "convention"), &["--from opencv ", "--mount none"]);
+}
+
+#[test]
+fn an_image_of_another_size_is_named_and_does_not_resize_the_others() {
+    let (folder, poses) = walk(8);
+    write_transforms(&folder, &poses, "RUB", [1.0; 2]);
+    folder.write("images/3.png", room::png([300, 180], &room::render(&poses[3], [300, 180])).unwrap());
+    assert_has(folder.run("verify transforms.json").out, &["another size than their intrinsics: images/3.png"]);
+    let command = fix(&folder, "transforms.json", "frames");
+    assert!(command.contains("--drop images/3.png") && !command.contains("--resize"), "{command}");
+}
+
+#[test]
+fn pairing_goes_by_equal_times_and_keeps_each_lens_with_its_image() {
+    let folder = Folder::with(&[("path.tum", "11.5 1 0 0 0 0 0 1\n12.5 2 0 0 0 0 0 1\n13.5 3 0 0 0 0 0 1\n")]);
+    for name in ["10.5", "11.5", "12.5"] {
+        folder.write(&format!("timed/{name}.png"), "");
+    }
+    let run = folder.ok("convert path.tum --names timed --pair auto --out-format csv");
+    assert_has(run.out, &["11.5,11.5.png,1,", "12.5,12.5.png,2,"]);
+
+    let frame = |index: u32| {
+        folder.write(&format!("images/{index}.png"), "");
+        json!({ "file_path": format!("images/{index}.png"), "fl_x": 100 + index, "w": 8, "h": 8, "transform_matrix": Matrix4::<f64>::identity().data.0 })
+    };
+    folder.write("transforms.json", json!({ "frames": [frame(0), frame(1), frame(2)] }).to_string());
+    let shifted: Value =
+        serde_json::from_str(&folder.ok("convert transforms.json --names images --pair next").out).unwrap();
+    assert_eq!(
+        (&shifted["frames"][0]["file_path"], &shifted["frames"][0]["fl_x"]),
+        (&json!("images/1.png"), &json!(101.0))
+    );
+}

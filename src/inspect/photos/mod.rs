@@ -23,6 +23,7 @@ use self::{optics::Optics, survey::Survey};
 use crate::{
     Error, FileConversion, Input, Output, Result, Scene,
     error::{Setting, message, notes::Notes, wording::quoted},
+    geometry::pose::Rigid,
     io::photo::PhotoGeometry,
     pipeline::{PairedImages, image_named},
     scene::{DistortionModel, Naming},
@@ -30,6 +31,7 @@ use crate::{
 
 /// Where the images of a file usually are, from its folder or from one of the two above that.
 const USUAL_FOLDERS: [&str; 6] = ["", "images", "rgb", "color", "input", "keyframes/images"];
+const MAX_NAMES_SHOWN: usize = 10;
 
 /// The photos that cameras are checked against, for [`Verification`](crate::Verification) and
 /// [`Detection::with_photos`](crate::Detection::with_photos).
@@ -87,6 +89,8 @@ impl fmt::Debug for Photos {
 pub(super) struct Examination {
     /// The input with its lenses, and with the mount of any calibration applied.
     pub scene: Scene,
+    /// The camera's pose on the body, if the input's poses are a body's.
+    pub mount: Option<Rigid>,
     pub images: PairedImages,
     pub survey: Survey,
     /// What is possible for the lenses.
@@ -127,9 +131,10 @@ impl Examination {
         if let Some(calibration) = &photos.calibration {
             conversion = conversion.calibration(calibration);
         }
-        let files = scene.files;
+        let as_read = scene;
         let mut scene = conversion.into_scene()?;
-        scene.files.extend(files);
+        let mount = mount_between(&as_read, &scene);
+        scene.files.extend(as_read.files);
 
         let is_lens_known = !scene.lenses.is_empty();
         let optics = if is_lens_known {
@@ -137,7 +142,7 @@ impl Examination {
         } else {
             Optics::with_any_focal(&survey)
         };
-        Ok(Self { scene, images, survey, optics, is_lens_known, needs_size, notes })
+        Ok(Self { scene, mount, images, survey, optics, is_lens_known, needs_size, notes })
     }
 
     /// Says what was found or assumed about the lens, if these are the optics that fit best.
@@ -150,6 +155,12 @@ impl Examination {
             remarks.push(format!(
                 "there is no lens, so the focal length was estimated: about {focal:.0} pixels, or {degrees:.0}° across"
             ));
+        }
+        let misfits: Vec<&str> =
+            optics.images_of_other_size(&self.survey).map(|(image, _)| self.images.names[image].as_str()).collect();
+        if !misfits.is_empty() && !optics.has_one_image_size(&self.survey) {
+            let names = misfits[..misfits.len().min(MAX_NAMES_SHOWN)].join(", ");
+            remarks.push(format!("{} of the images have another size than their intrinsics: {names}", misfits.len()));
         }
         if self.survey.geometries.values().any(PhotoGeometry::has_orientation) {
             let how = if optics.is_oriented {
@@ -171,9 +182,22 @@ impl Examination {
     pub fn summary(&self) -> String {
         let (read, pairs) = (self.survey.geometries.len(), self.survey.pairs.len());
         let total = self.images.of_frame.iter().flatten().count();
+        let by = self.images.by;
+        if self.survey.is_sampled {
+            return format!(
+                "{total} images were paired with the poses by {by}, and {pairs} pairs overlap in a sample of {read}"
+            );
+        }
         let images = if read < total { format!("{read} of the {total} images") } else { format!("{read} images") };
-        format!("{images} were paired with the poses by {}, and {pairs} pairs of them overlap", self.images.by)
+        format!("{images} were paired with the poses by {by}, and {pairs} pairs of them overlap")
     }
+}
+
+/// The mount that a calibration has applied to the scene `as_read`, if it has.
+fn mount_between(as_read: &Scene, mounted: &Scene) -> Option<Rigid> {
+    let [body, camera] = [as_read.frames.first()?, mounted.frames.first()?];
+    let is_mounted = body.pose != camera.pose || as_read.convention != mounted.convention;
+    is_mounted.then(|| body.camera_to_world().0.inverse().after(&camera.camera_to_world().0))
 }
 
 /// Inverts the list of each frame's image.
@@ -225,7 +249,6 @@ fn above(folder: &Path) -> PathBuf {
 }
 
 fn tell_of_pairing(scene: &Scene, images: &PairedImages, notes: &mut Notes) {
-    const MAX_NAMES_SHOWN: usize = 10;
     let unpaired = || scene.frames.iter().zip(&images.of_frame).filter(|(_, image)| image.is_none());
     let (count, total) = (unpaired().count(), scene.frames.len());
     if images.by == "name" && count > 0 {

@@ -76,9 +76,22 @@ impl Optics {
 
     /// The size that a lens is for and the size of its image, if the two differ by more than a few pixels of cropping.
     pub fn other_size(&self, survey: &Survey) -> Option<[[u32; 2]; 2]> {
-        let mut sizes =
-            self.lenses.iter().map(|(image, lens)| [lens.size(), survey.geometries[image].size(self.is_oriented)]);
-        sizes.find(|[own, found]| (0..2).any(|axis| own[axis].abs_diff(found[axis]) > found[axis] / 50 + 1))
+        self.images_of_other_size(survey).next().map(|(_, sizes)| sizes)
+    }
+
+    /// Each image to which [`other_size`](Self::other_size) applies, with its two sizes.
+    pub fn images_of_other_size(&self, survey: &Survey) -> impl Iterator<Item = (usize, [[u32; 2]; 2])> {
+        let sizes = self
+            .lenses
+            .iter()
+            .map(|(image, lens)| (*image, [lens.size(), survey.geometries[image].size(self.is_oriented)]));
+        sizes.filter(|(_, [own, found])| (0..2).any(|axis| own[axis].abs_diff(found[axis]) > found[axis] / 50 + 1))
+    }
+
+    pub fn has_one_image_size(&self, survey: &Survey) -> bool {
+        let mut sizes = survey.geometries.values().map(|geometry| geometry.size(self.is_oriented));
+        let first = sizes.next();
+        sizes.all(|size| Some(size) == first)
     }
 
     /// The lenses, rescaled to the size of their images, if they are for another size.

@@ -18,6 +18,8 @@ use crate::{
 const MIN_REJECTED_ERROR: f64 = 0.02;
 /// Cameras are not confirmed while another reading has errors that are smaller by this factor.
 const DOUBTFUL_FACTOR: f64 = 1.25;
+/// So many images must be left, for bad frames to be named beside another mistake.
+const MIN_IMAGES_FOR_TWO_MISTAKES: usize = 5;
 
 pub(super) struct Diagnosis {
     pub verdict: Verdict,
@@ -44,7 +46,14 @@ impl Correction {
         let are_few = 3 * bad_images.len() <= all.image_count();
         let fits = readings.evidence(reading).is_fitting(errors.median())
             && errors.share_above(2.0 * MIN_REJECTED_ERROR) < 0.25;
-        (are_few && fits).then(|| Self { reading: reading.clone(), bad_images, errors })
+        // With few images, some wrong reading fits by chance if it may also choose which of them to leave out.
+        let min_images = if readings.examination.is_lens_known {
+            MIN_IMAGES_FOR_TWO_MISTAKES
+        } else {
+            MIN_IMAGES_FOR_TWO_MISTAKES + 2
+        };
+        let has_enough = bad_images.is_empty() || reading.mistake_count() == 0 || errors.image_count() >= min_images;
+        (are_few && fits && has_enough).then(|| Self { reading: reading.clone(), bad_images, errors })
     }
 }
 
@@ -102,7 +111,8 @@ pub(super) fn diagnose(readings: &Readings<'_>, claimed: &Reading, errors: &Erro
         return Ok(undecided(format!("the photos fit somewhat better if {mistakes}, but not by enough to be sure")));
     }
     let mut remarks = Vec::from_iter(equally_good(&others, claimed, is_lens_known));
-    if let Some([own, _]) = readings.optics(claimed).other_size(&readings.examination.survey) {
+    let (optics, survey) = (readings.optics(claimed), &readings.examination.survey);
+    if let Some([own, _]) = optics.other_size(survey).filter(|_| optics.has_one_image_size(survey)) {
         remarks.push(format!(
             "the file gives the image size as {}x{}, which is wrong, but its other intrinsics fit",
             own[0], own[1]
@@ -155,6 +165,9 @@ fn mistakes(readings: &Readings<'_>, reading: &Reading) -> Result<Vec<String>> {
     let mut mistakes = Vec::new();
     if let Some(found) = readings.convention_of(reading)? {
         mistakes.push(format!("the file is in `{found}`, and not in `{}`", readings.convention));
+    }
+    if readings.drops_mount(reading) {
+        mistakes.push("the poses are the camera's already, so the calibration's mount must not be applied".into());
     }
     mistakes.extend(match reading.pairing {
         ImagePairing::Auto => None,

@@ -22,7 +22,7 @@ pub(super) fn options(
     let mut options = vec![Setting::From.to(found.as_ref().unwrap_or(readings.convention))];
     if let Some(calibration) = &photos.calibration {
         options.push(Setting::Calibration.to(calibration.display()));
-        if found.is_some() {
+        if readings.drops_mount(reading) {
             options.push(Setting::Mount.to("none"));
         }
     }

@@ -34,6 +34,10 @@ pub(super) fn choices(examination: &Examination, convention: &Convention) -> Vec
     let Examination { optics, survey, is_lens_known, .. } = examination;
     let mut choices = vec![(LensChange::None, optics.clone())];
     let (true, Some(own)) = (is_lens_known, optics.first()) else { return choices };
+    // The options that correct a lens give all images the same size.
+    if !own.has_one_image_size(survey) {
+        return choices;
+    }
     if let Some(sizes) = own.other_size(survey) {
         let resized = optics.iter().map(|optics| optics.resized(survey).unwrap_or_else(|| optics.clone()));
         choices.push((LensChange::Resize(sizes), resized.collect()));

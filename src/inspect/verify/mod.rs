@@ -92,6 +92,11 @@ impl Verification {
         };
         let examination = Examination::new(&input, photos)?;
         let mut notes = examination.scene.notes.clone();
+        // The conversion's own notes about a mount suggest an option that only a conversion has.
+        notes.0.retain(|note| !note.message().refers_to(Setting::Mount));
+        if examination.mount.is_some() {
+            notes.note("the poses were taken as a body's, and the calibration's mount was applied to them");
+        }
         notes.extend(examination.notes.0.iter().cloned());
         let mut result = Self {
             verdict: Verdict::CannotTell,

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use super::lenses::{self, Guess, LensChange};
 use crate::{
-    Axes, CameraToWorld, Convention, Direction, ImagePairing, Input, Result, SignedPermutation,
+    Axes, CameraToWorld, Convention, Direction, Frame, ImagePairing, Input, Result, SignedPermutation,
     inspect::{
         detect::interpretation::{self, Interpretation},
         photos::{
@@ -23,11 +23,19 @@ use crate::{
 /// Each further mistake must reduce the errors by this factor, to be preferred over a simpler explanation.
 const FACTOR_PER_MISTAKE: f64 = 1.3;
 
-#[derive(Clone)]
-pub(super) struct Reading {
+/// One way to make cameras of the file's numbers.
+#[derive(Clone, Copy, PartialEq)]
+struct PoseReading {
     /// The index of an interpretation of the file's numbers. It is `None` for the poses as they are claimed to be.
     interpretation: Option<usize>,
-    pub axes: Axes,
+    /// Whether the calibration's mount is applied to the poses.
+    is_mounted: bool,
+    axes: Axes,
+}
+
+#[derive(Clone)]
+pub(super) struct Reading {
+    poses: PoseReading,
     pub pairing: ImagePairing,
     /// An index into [`Readings::lenses`].
     lens: usize,
@@ -36,7 +44,7 @@ pub(super) struct Reading {
 
 impl Reading {
     pub fn has_other_convention(&self) -> bool {
-        self.interpretation.is_some()
+        self.poses.interpretation.is_some()
     }
 
     pub fn has_other_lens(&self) -> bool {
@@ -53,6 +61,8 @@ impl Reading {
 pub(super) struct Readings<'a> {
     pub examination: &'a Examination,
     pub convention: &'a Convention,
+    /// The frames as the claimed convention reads them, without any mount.
+    claimed_frames: Vec<Frame>,
     interpretations: Vec<Interpretation>,
     /// The frame of each image, under each pairing that differs from those before it.
     pairings: Vec<(ImagePairing, BTreeMap<usize, usize>)>,
@@ -81,54 +91,55 @@ impl<'a> Readings<'a> {
             .into_iter()
             .map(|(change, optics)| (change, Evidence::new(survey, optics)))
             .collect();
-        Ok(Self { examination, convention, interpretations, pairings, lenses })
+        let claimed_frames = input.without_lens().0.read()?.frames;
+        Ok(Self { examination, convention, claimed_frames, interpretations, pairings, lenses })
     }
 
     /// The file as it is claimed to be.
     pub fn claimed(&self) -> Reading {
-        self.reading(None, self.convention.axes(), ImagePairing::Auto, 0)
+        self.reading(self.as_claimed(), ImagePairing::Auto, 0)
+    }
+
+    fn as_claimed(&self) -> PoseReading {
+        // A mount gives the camera other axes than the file has.
+        let axes = self.examination.scene.convention.as_ref().unwrap_or(self.convention).axes();
+        PoseReading { interpretation: None, is_mounted: self.examination.mount.is_some(), axes }
     }
 
     /// The claimed poses, with the lenses rescaled to the images, if the file says that they are for another size.
     pub fn resized(&self) -> Option<Reading> {
         let lens = self.lenses.iter().position(|(change, _)| matches!(change, LensChange::Resize(_)))?;
-        Some(self.reading(None, self.convention.axes(), ImagePairing::Auto, lens))
+        Some(self.reading(self.as_claimed(), ImagePairing::Auto, lens))
     }
 
     /// The other readings, best first. Unless `with_combinations`, they are only those with one mistake.
     pub fn others(&self, with_combinations: bool) -> Vec<Reading> {
         let own_axes = self.convention.axes();
-        let mut conventions = vec![(None, own_axes)];
-        for (index, interpretation) in self.interpretations.iter().enumerate() {
-            let own_frames = self.examination.scene.frames.iter();
-            let is_as_claimed = own_frames.zip(&interpretation.scene.frames).all(|(own, other)| own.pose == other.pose);
-            conventions
-                .extend(Axes::all().filter(|&axes| !is_as_claimed || axes != own_axes).map(|axes| (Some(index), axes)));
-        }
         let mut choices = Vec::new();
-        for (interpretation, axes) in conventions {
+        for poses in self.pose_readings() {
             for &(pairing, _) in &self.pairings {
                 for lens in 0..self.lenses.len() {
-                    let mistakes = usize::from(interpretation.is_some())
+                    let mistakes = usize::from(poses.interpretation.is_some())
                         + usize::from(pairing != ImagePairing::Auto)
                         + usize::from(lens > 0);
                     // Trying every factor on the lens with every convention would take long, and fit by chance.
                     let is_guess_upon_guess =
                         matches!(self.lenses[lens].0, LensChange::Replace(Guess::FocalScale(_), _));
                     if mistakes == 1 || (with_combinations && mistakes > 1 && !is_guess_upon_guess) {
-                        choices.push((interpretation, axes, pairing, lens));
+                        choices.push((poses, pairing, lens));
                     }
                 }
             }
         }
-        let mut readings = parallel::map(&choices, |&(interpretation, axes, pairing, lens)| {
-            self.reading(interpretation, axes, pairing, lens)
-        });
+        let mut readings = parallel::map(&choices, |&(poses, pairing, lens)| self.reading(poses, pairing, lens));
         // Pairings have different pairs of images, so each reading is measured against the claimed one on its own pairs.
         let claimed = self.claimed().fit;
         let cost = |reading: &Reading| {
-            let is_rare = ![Axes::RDF, own_axes].contains(&reading.axes) && reading.axes.to_string() != "RUB";
-            FACTOR_PER_MISTAKE.ln() * reading.mistake_count() as f64 + if is_rare { 0.01 } else { 0.0 }
+            let axes = reading.poses.axes;
+            let is_rare = ![Axes::RDF, own_axes].contains(&axes) && axes.to_string() != "RUB";
+            // A short mount hardly shows in photos, so it is kept unless they speak against it.
+            let mistakes = reading.mistake_count() + usize::from(self.drops_mount(reading));
+            FACTOR_PER_MISTAKE.ln() * mistakes as f64 + if is_rare { 0.01 } else { 0.0 }
                 - reading.fit.lead_over(&claimed).0
         };
         // Among so many readings, some fit a few pairs by chance.
@@ -140,35 +151,63 @@ impl<'a> Readings<'a> {
         readings
     }
 
-    fn reading(&self, interpretation: Option<usize>, axes: Axes, pairing: ImagePairing, lens: usize) -> Reading {
+    /// Every way to read the file's numbers as cameras. The first is the claimed one.
+    fn pose_readings(&self) -> Vec<PoseReading> {
+        let claimed = self.as_claimed();
+        let mut all = vec![claimed];
+        for (index, interpretation) in self.interpretations.iter().enumerate() {
+            let interpreted = PoseReading { interpretation: Some(index), ..claimed };
+            if !self.has_claimed_poses(interpretation) {
+                all.push(interpreted);
+            }
+            // Other axes matter only without a mount, since a mount starts from whatever axes the body has.
+            let unmounted = Axes::all().map(|axes| PoseReading { is_mounted: false, axes, ..interpreted });
+            all.extend(unmounted.filter(|other| *other != interpreted));
+        }
+        all
+    }
+
+    fn has_claimed_poses(&self, interpretation: &Interpretation) -> bool {
+        self.claimed_frames.iter().zip(&interpretation.scene.frames).all(|(own, other)| own.pose == other.pose)
+    }
+
+    /// Whether a reading takes the poses as the camera's, although the calibration has a mount.
+    pub fn drops_mount(&self, reading: &Reading) -> bool {
+        self.examination.mount.is_some() && !reading.poses.is_mounted
+    }
+
+    fn reading(&self, poses: PoseReading, pairing: ImagePairing, lens: usize) -> Reading {
         let evidence = &self.lenses[lens].1;
-        let poses = evidence.relative_poses(|image| self.pose(interpretation, pairing, image));
-        Reading { interpretation, axes, pairing, lens, fit: evidence.fit(&poses, axes) }
+        let relative = evidence.relative_poses(|image| self.pose(poses, pairing, image));
+        Reading { poses, pairing, lens, fit: evidence.fit(&relative, poses.axes) }
     }
 
     pub fn frame_of(&self, pairing: ImagePairing, image: usize) -> Option<usize> {
         self.pairings.iter().find(|(known, _)| *known == pairing)?.1.get(&image).copied()
     }
 
-    fn pose(&self, interpretation: Option<usize>, pairing: ImagePairing, image: usize) -> Option<CameraToWorld> {
-        let scene = interpretation.map_or(&self.examination.scene, |index| &self.interpretations[index].scene);
-        Some(scene.frames.get(self.frame_of(pairing, image)?)?.camera_to_world())
+    fn pose(&self, poses: PoseReading, pairing: ImagePairing, image: usize) -> Option<CameraToWorld> {
+        let frames =
+            poses.interpretation.map_or(&self.claimed_frames, |index| &self.interpretations[index].scene.frames);
+        let pose = frames.get(self.frame_of(pairing, image)?)?.camera_to_world();
+        let mount = self.examination.mount.filter(|_| poses.is_mounted);
+        Some(mount.map_or(pose, |mount| CameraToWorld(pose.0.after(&mount))))
     }
 
     /// The relative pose of two images under a reading, in OpenCV's axes.
     pub fn relative_pose(&self, reading: &Reading, images: [usize; 2]) -> Option<RelativePose> {
-        let [first, second] = images.map(|image| self.pose(reading.interpretation, reading.pairing, image));
-        Some(RelativePose::between([&first?, &second?]).read_in(reading.axes))
+        let [first, second] = images.map(|image| self.pose(reading.poses, reading.pairing, image));
+        Some(RelativePose::between([&first?, &second?]).read_in(reading.poses.axes))
     }
 
     /// Whether the photos fit if each rotation is inverted while its position is not. No convention does that.
     pub fn fits_with_inverted_rotations(&self) -> bool {
         let evidence = &self.lenses[0].1;
         let poses = evidence.relative_poses(|image| {
-            let pose = self.pose(None, ImagePairing::Auto, image)?;
+            let pose = self.pose(self.as_claimed(), ImagePairing::Auto, image)?;
             CameraToWorld::new(pose.rotation().inverse(), pose.translation()).ok()
         });
-        let axes = self.convention.axes();
+        let axes = self.as_claimed().axes;
         let fit = evidence.fit(&poses, axes);
         evidence.is_fitting(evidence.median_error(&poses, axes, &fit))
             && fit.rules_out(&self.claimed().fit, self.examination.is_lens_known)
@@ -188,9 +227,13 @@ impl<'a> Readings<'a> {
 
     /// The convention of a reading, if it is not the claimed one. Its world is the claimed one where that is possible.
     pub fn convention_of(&self, reading: &Reading) -> Result<Option<Convention>> {
-        let Some(index) = reading.interpretation else { return Ok(None) };
+        let Some(index) = reading.poses.interpretation else { return Ok(None) };
+        let axes = if reading.poses.is_mounted { self.convention.axes() } else { reading.poses.axes };
+        if axes == self.convention.axes() && self.has_claimed_poses(&self.interpretations[index]) {
+            return Ok(None);
+        }
         let mut world = self.convention.world();
-        if world.handedness() != reading.axes.handedness() {
+        if world.handedness() != axes.handedness() {
             // The world must be a mirror image too. The one that differs least keeps its up axis and one other.
             let difference = |other: &Axes| {
                 let map = SignedPermutation::between(self.convention.world(), *other);
@@ -198,10 +241,10 @@ impl<'a> Readings<'a> {
                 (map.vector(up) != up, (3.0 - map.to_matrix::<f64>().trace()) as u8)
             };
             world = Axes::all()
-                .filter(|other| other.handedness() == reading.axes.handedness())
+                .filter(|other| other.handedness() == axes.handedness())
                 .min_by_key(difference)
-                .unwrap_or(reading.axes);
+                .unwrap_or(axes);
         }
-        self.interpretations[index].convention(reading.axes, world).map(Some)
+        self.interpretations[index].convention(axes, world).map(Some)
     }
 }

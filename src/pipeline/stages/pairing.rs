@@ -61,9 +61,7 @@ impl PairedImages {
         let (indices, pose_count) = scene.indices_in_file();
         let (by, of_frame) = if by_name.iter().any(Option::is_some) {
             ("name", by_name)
-        } else if pose_count != names.len()
-            && let Some(of_frame) = by_time(scene, &names)
-        {
+        } else if let Some(of_frame) = by_time(scene, &names) {
             ("time", of_frame)
         } else if pose_count != names.len()
             && let Some(of_frame) = by_number(&indices, pose_count, &names)
@@ -155,6 +153,9 @@ pub(super) fn name_by_pairing(scene: &mut Scene, folder: Option<&str>, pairing: 
     };
     let images = PairedImages::new(scene, folder)?;
     let of_frame = images.under(pairing, scene);
+    if images.by == "name" && scene.lenses.len() > 1 && of_frame != images.of_frame {
+        keep_lenses_with_images(scene, &images.of_frame, &of_frame);
+    }
     let without_image = of_frame.iter().filter(|image| image.is_none()).count();
     if without_image > 0 {
         scene.notes.note(format!("{without_image} of the {} poses have no image, and were left out", of_frame.len()));
@@ -164,6 +165,18 @@ pub(super) fn name_by_pairing(scene: &mut Scene, folder: Option<&str>, pairing: 
     scene
         .replace_names(of_frame.iter().flatten().map(|&image| images.names[image].as_str()), Naming::of_folder(folder));
     Ok(())
+}
+
+/// A lens describes an image, so a frame that gets another image gets that image's lens too.
+fn keep_lenses_with_images(scene: &mut Scene, old_images: &[Option<usize>], new_images: &[Option<usize>]) {
+    let old_frames: HashMap<usize, &Frame> =
+        old_images.iter().zip(&scene.frames).filter_map(|(image, frame)| Some(((*image)?, frame))).collect();
+    let lens = |(image, frame): (&Option<usize>, &Frame)| {
+        let old_frame = image.and_then(|image| old_frames.get(&image).copied());
+        scene.lens_of(old_frame.unwrap_or(frame)).ok().cloned()
+    };
+    let lenses = new_images.iter().zip(&scene.frames).map(lens).collect();
+    scene.replace_lens_of_each_frame(lenses);
 }
 
 /// Leaves out frames, each of which is given by its name, or else by its index.
