@@ -20,8 +20,8 @@ fn the_named_conventions() {
     for (names, expected) in [
         ("opencv neoverse", "RDF RDF c2w m xyzw column"),
         ("colmap open3d", "RDF RDF w2c m wxyz column"),
-        ("tum-rgbd replica", "RDF RFU c2w m xyzw column"),
-        ("opengl arkit arcore openxr threejs gltf godot bevy y-up", "RUB RUB c2w m xyzw column"),
+        ("tum-rgbd replica scannet", "RDF RFU c2w m xyzw column"),
+        ("opengl arkit arcore openxr threejs gltf godot bevy y-up hololens", "RUB RUB c2w m xyzw column"),
         ("openvr", "RUB RUB c2w m wxyz column"),
         ("z-up", "RFU RFU c2w m xyzw column"),
         ("blender", "RUB RFU c2w m wxyz column"),
