@@ -107,7 +107,7 @@ struct BodyFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Changing a file")]
 struct ChangeFlags {
-    /// Take the lens, and any mount on the body, from a calibration of OpenCV's, ROS's, Kalibr's, EuRoC's or KITTI's
+    /// Take the lens, and any mount on the body, from a calibration of OpenCV, ROS, Kalibr, EuRoC, KITTI, VINS or nuScenes
     #[arg(long, value_name = "FILE")]
     calibration: Option<PathBuf>,
 

@@ -19,7 +19,7 @@ pub struct PhotoFlags {
     #[arg(long)]
     all: bool,
 
-    /// Take the lens from a calibration of OpenCV's, ROS's, Kalibr's, EuRoC's or KITTI's
+    /// Take the lens from a calibration of OpenCV, ROS, Kalibr, EuRoC, KITTI, VINS or nuScenes
     #[arg(long, value_name = "FILE")]
     calibration: Option<PathBuf>,
 

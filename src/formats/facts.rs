@@ -25,7 +25,7 @@ impl Format {
 
     /// Whether it can be an output.
     pub fn can_write(self) -> bool {
-        self.descriptor().write.is_some()
+        self.descriptor().can_write()
     }
 
     /// Whether it is always written as a folder.
@@ -96,12 +96,13 @@ impl Format {
 }
 
 impl Layout {
-    /// The format that its poses are stored in: `csv` for any table, `npy` or `npz`.
+    /// The format that its poses are stored in: `csv` for any table, `npy`, `npz` or `json-records`.
     pub fn format(&self) -> Format {
         match Storage::of(self) {
             Storage::Csv => Format::Csv,
             Storage::Npy => Format::Npy,
             Storage::Npz => Format::Npz,
+            Storage::Json => Format::JsonRecords,
         }
     }
 }

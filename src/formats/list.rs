@@ -12,7 +12,10 @@ use super::{
     nerf::{camera_path, gaussian_splatting, idr, llff, transforms},
     rigs::{bvh, dart, smpl},
     ros::calibration,
-    sfm::{bundler, colmap, meshroom, metashape, mvsnet, nvm, open3d, open3d_log, openmvg, opensfm, realitycapture},
+    sfm::{
+        bundler, colmap, meshroom, metashape, mvsnet, nvm, open3d, open3d_log, openmvg, opensfm, projection,
+        realitycapture,
+    },
     tables::{euroc, kitti, matrix, tum},
     video::{motionctrl, neoverse, re10k, recammaster, worldplay},
 };
@@ -124,6 +127,10 @@ pub enum Format {
     Smpl,
     /// A BVH motion capture. It is written only from such an input.
     Bvh,
+    /// 3×4 projection matrices, P = K·\[R | t\], in a folder, a text file or an array. They are read, but not written.
+    Projection,
+    /// A JSON list of records, whose keys a [`Layout`](crate::Layout) describes. It is written only as such a layout.
+    JsonRecords,
 }
 parse_by_name!(Format, "format");
 
@@ -180,6 +187,8 @@ impl Format {
             Self::Motionctrl => &motionctrl::FORMAT,
             Self::Smpl => &smpl::FORMAT,
             Self::Bvh => &bvh::FORMAT,
+            Self::Projection => &projection::FORMAT,
+            Self::JsonRecords => &layouts::JSON_RECORDS,
         }
     }
 

@@ -27,7 +27,7 @@ mod tables;
 mod unknown;
 mod video;
 
-pub(crate) use layouts::{file_in_folder, in_layout};
+pub(crate) use layouts::{JSON_RECORDS, file_in_folder, has_json_layout, in_layout, read_json_records};
 pub use list::Format;
 pub(crate) use list::descriptors;
 pub(crate) use listing::LISTING;

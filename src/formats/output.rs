@@ -1,7 +1,7 @@
 //! Choosing among the writers that one format has.
 
 use super::{
-    layouts::keeping_layout,
+    layouts::{JSON_RECORDS, keeping_layout, needs_layout},
     rigs::smpl,
     tables::{npy, npz},
 };
@@ -24,5 +24,9 @@ pub(crate) fn output_in(format: &FormatDescriptor, scene: &Scene, options: &Writ
     } else if format.info.name == npy::FORMAT.info.name && has_point_array {
         return Ok((&npy::point_array::OUTPUT).into());
     }
-    Ok(keeping_layout(format, scene, options))
+    let output = keeping_layout(format, scene, options);
+    if format.info.name == JSON_RECORDS.info.name && output.layout.is_none() {
+        return Err(needs_layout());
+    }
+    Ok(output)
 }

@@ -14,6 +14,8 @@ use crate::{
     },
 };
 
+const MAX_KEYS_LISTED: usize = 12;
+
 /// A function, because a hint may refer to options, and so cannot be a constant text.
 type Hint = fn() -> Message;
 
@@ -110,9 +112,14 @@ pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
             Setting::Undo
         ));
     }
+    if root.value[0].get("camera_intrinsic").is_some() {
+        return Error::data("this is a list of sensors, not of poses").with_hint(CALIBRATION());
+    }
     let is_json = |reader: &Reader| matches!(reader, Reader::Json { .. });
     let names: Vec<&str> = descriptors()
-        .filter(|format| format.read_support().readers.iter().any(is_json))
+        .filter(|format| {
+            format.read_support().readers.iter().any(is_json) && format.info.name != layouts::JSON_RECORDS.info.name
+        })
         .map(|format| format.info.name)
         .collect();
     let (what, object) = if root.value.is_array() {
@@ -120,9 +127,11 @@ pub(crate) fn unknown_json(root: &Node<'_>) -> Error {
     } else {
         ("an object with the keys", root.value)
     };
-    let keys: Vec<String> = object.as_object().into_iter().flatten().take(6).map(|(key, _)| quoted(key)).collect();
+    let keys: Vec<String> =
+        object.as_object().into_iter().flatten().take(MAX_KEYS_LISTED).map(|(key, _)| quoted(key)).collect();
     let found = if keys.is_empty() { String::new() } else { format!(": it is {what} {}", keys.join(", ")) };
-    Error::data(format!("the JSON is none of {}{found}", names.join(", "))).with_hint(EXPORT())
+    Error::data(format!("the JSON is none of {}{found}", names.join(", ")))
+        .with_hint(layouts::json_layout_hint(root.value))
 }
 
 /// If an error is at the start of a table, adds what may be its cause: the header, or a layout that was not named.

@@ -8,8 +8,8 @@ use std::{
 use nalgebra::{Matrix3x4, Vector3};
 
 use crate::{
-    CameraToWorld, CheckReport, Convention, Error, FileConversion, Format, Frame, ImageConvention, Input, Layout,
-    Output, Registry, Result, Rotation, Scene,
+    CameraToWorld, CheckReport, Convention, Error, FileConversion, Format, Frame, GeodeticOrigin, ImageConvention,
+    Input, Layout, Output, Registry, Result, Rotation, Scene,
     convention::layout::{ArrayRole, LayoutAnswer, matched},
     error::{message, wording::unknown},
     io::syntax::{npy::write_array, npz::ArchiveWriter, number},
@@ -145,7 +145,12 @@ fn check_round_trip(layout: &Layout) -> Result<()> {
     let written = Frame::new(pose).with_seconds(2.0).with_name("1");
     let input =
         Input::scene(Scene::new(convention.clone(), [written.clone()])).image_size([832, 480]).fov_x_degrees(60.0);
-    FileConversion::new(input, Output::path(&path).layout(layout.clone()).convention(convention.clone())).run()?;
+    let mut conversion =
+        FileConversion::new(input, Output::path(&path).layout(layout.clone()).convention(convention.clone()));
+    if layout.is_geodetic() {
+        conversion = conversion.origin(GeodeticOrigin::from_degrees(45.0, 10.0, 100.0)?);
+    }
+    conversion.run()?;
     let scene = Input::path(path).layout(layout.clone()).convention(convention).read()?;
     let is_same = |read: &Frame| {
         let difference = pose_rows(read, scene.rows) - pose_rows(&written, Rows::Poses);

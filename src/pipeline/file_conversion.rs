@@ -128,7 +128,7 @@ impl FileConversion {
         self
     }
 
-    /// Takes the lens from a calibration of OpenCV's, ROS's, Kalibr's, EuRoC's or KITTI's (`--calibration`).
+    /// Takes the lens from a calibration of OpenCV, ROS, Kalibr, EuRoC, KITTI, VINS or nuScenes (`--calibration`).
     /// [`Input::camera`] chooses among several. If it has a mount, the body's poses become the camera's.
     pub fn calibration(mut self, file: impl Into<PathBuf>) -> Self {
         self.options.calibration = Some(file.into());

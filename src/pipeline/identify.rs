@@ -9,7 +9,10 @@ use super::input::{Input, InputSource};
 use crate::{
     Error, Result,
     error::{Setting, message},
-    formats::{Format, descriptors, explain_table_error, other_kind, unknown_json},
+    formats::{
+        Format, JSON_RECORDS, descriptors, explain_table_error, has_json_layout, other_kind, read_json_records,
+        unknown_json,
+    },
     io::{
         format::{Confidence, FormatDescriptor, Opened, ReadContext, Reader, Source},
         limits::{MAX_LINE_BYTES, MAX_PROBE_BYTES},
@@ -152,6 +155,9 @@ fn open_text(source: Source, is_json: bool, candidates: Candidates, context: &mu
     if is_json {
         let document = json::parse(source, &mut context.notes)?;
         let root = Node::root(&document);
+        if candidates.named.is_none() && has_json_layout(&root, context) {
+            return Ok((&JSON_RECORDS, read_json_records(&root, context)?.into()));
+        }
         let ask = |reader| if let Reader::Json { probe, read } = reader { Some((probe(&root), read)) } else { None };
         let (format, read) = candidates.ask(false, ask)?.ok_or_else(|| unknown_json(&root))?;
         return Ok((format, read(&root, context)?.into()));

@@ -14,6 +14,7 @@
 mod checks;
 mod fast_path;
 mod file_conversion;
+mod geodetic;
 mod identify;
 mod image_pairing;
 mod input;

@@ -23,7 +23,7 @@ pub struct Output {
     pub(super) options: WriteOptions,
     pub(super) convention: Option<Convention>,
     format: Option<Format>,
-    layout: Option<Layout>,
+    pub(super) layout: Option<Layout>,
     /// The poses are listed as plain JSON, in place of any format.
     listing: bool,
 }

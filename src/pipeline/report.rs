@@ -6,7 +6,7 @@ use crate::{
     Direction, Layout, LengthUnit, Scene,
     error::{Message, Setting, message, wording::quoted},
     io::format::{Stored, WorldRule, WriteContext},
-    scene::{Attachment, AttachmentKind, GeometryGuess, Part, Rows},
+    scene::{Attachment, AttachmentKind, GeometryGuess, Label, Part, Rows},
 };
 
 const MAX_LABELS_SHOWN: usize = 500;
@@ -158,7 +158,9 @@ pub(super) fn after_writing(scene: &Scene, has_comments: bool, stored: &Stored, 
 
 fn how_to_convert(attachments: &[&Attachment]) -> Message {
     let has = |part| attachments.iter().any(|attachment| attachment.part == Some(part));
-    if has(Part::Columns) {
+    if attachments.iter().any(|attachment| Label::new(&attachment.label).is_latitude_or_longitude()) {
+        message!("; if the table has no other position, ", super::geodetic::origin_hint())
+    } else if has(Part::Columns) {
         message!(
             "; unless they are variances, ",
             Setting::Columns,

@@ -2,6 +2,7 @@
 
 use super::{
     checks::{self, UnitMismatch},
+    geodetic,
     input::Input,
     open::OpenInput,
     plan::Plan,
@@ -32,9 +33,11 @@ pub(super) struct Prepared {
 }
 
 impl Started {
-    pub fn new(mut input: Input, plan: &Plan) -> Result<Self> {
-        let completion = Completion::new(&mut input, plan)?;
+    /// `asked` is the convention that the user has named for the output.
+    pub fn new(mut input: Input, plan: &Plan, asked: Option<&Convention>) -> Result<Self> {
+        let completion = Completion::new(&mut input, plan, asked)?;
         let mut open = OpenInput::new(input)?;
+        geodetic::place_if_asked(&mut open, plan, asked)?;
         if completion.needs_every_frame(&open.input) {
             open.finish_reading()?;
         }
@@ -61,6 +64,7 @@ fn check_and_run_stages(
     completion: &Completion,
     target: Option<&Convention>,
 ) -> Result<Changes> {
+    geodetic::require_more_than_degrees(scene)?;
     // A stage may drop the columns, so their labels are looked at first.
     let unit_mismatch = UnitMismatch::find(scene);
     let changes = stages::run(scene, plan, completion, target, read_reference)?;
@@ -86,7 +90,7 @@ fn apply(scene: &mut Scene, changes: &Changes) -> Result<()> {
 
 /// Converts an input in memory. Like a conversion to a file, it says what it assumed, and can be strict.
 pub(super) fn into_scene(input: Input, plan: &Plan, target: Option<&Convention>) -> Result<Scene> {
-    let mut started = Started::new(input, plan)?;
+    let mut started = Started::new(input, plan, target)?;
     started.open.finish_reading()?;
     checks::note_direction_read(&mut started.open.opened.scene);
     let scene = load(started, plan, target)?;
@@ -97,7 +101,7 @@ pub(super) fn into_scene(input: Input, plan: &Plan, target: Option<&Convention>)
 }
 
 /// Takes the rest of the route, and keeps the result in memory.
-fn load(mut started: Started, plan: &Plan, target: Option<&Convention>) -> Result<Scene> {
+pub(super) fn load(mut started: Started, plan: &Plan, target: Option<&Convention>) -> Result<Scene> {
     started.open.finish_reading()?;
     started.open.load_points()?;
     checks::note_lens_terms_that_a_camera_lacks(&mut started.open.opened.scene);
@@ -122,7 +126,7 @@ impl Input {
     /// If the input cannot be read, is malformed, holds no poses or points, or can be read in two ways.
     pub fn read(self) -> Result<Scene> {
         let plan = Plan::default();
-        load(Started::new(self, &plan)?, &plan, None)
+        load(Started::new(self, &plan, None)?, &plan, None)
     }
 
     /// Like [`read`](Self::read), taking the input to be in `convention` unless it was given one or
@@ -134,7 +138,7 @@ impl Input {
     pub fn read_or_assume(self, convention: &Convention) -> Result<Scene> {
         let (input, plan) = (self.replayable()?, Plan::default());
         // Opening reads only the start of a table, which is enough to learn its format.
-        match Started::new(input.clone(), &plan) {
+        match Started::new(input.clone(), &plan, None) {
             Ok(started) if started.open.opened.scene.convention.is_some() => load(started, &plan, None),
             Err(error) if input.options.convention.is_some() => Err(error),
             _ => input.convention(convention.clone()).read(),

@@ -7,13 +7,14 @@ use std::{
 };
 
 use super::{
+    geodetic,
     identify::formats_that,
     input::Input,
     name_order::NameOrder,
     output::Output,
     plan::Plan,
     report,
-    route::{Prepared, Started},
+    route::{self, Prepared, Started},
     stages,
     stream::{self, Seen},
     unused::{self, SuppliedParts},
@@ -42,7 +43,18 @@ pub(super) enum Ending<'a> {
 
 pub(super) fn run(input: Input, plan: &Plan, output: &Output, ending: Ending<'_>) -> Result<Vec<Note>> {
     output.validate()?;
-    let mut started = Started::new(input, plan)?;
+    let started = Started::new(input, plan, output.convention.as_ref())?;
+    let Some(level) = geodetic::level_output(&started.open.opened.scene, plan, output)? else {
+        return finish(started, plan, output, ending);
+    };
+    // Latitudes and longitudes are computed from Earth-fixed poses, so the plan leads there first.
+    let mut scene = route::load(started, plan, Some(&"ecef".parse()?))?;
+    scene.express_as_geodetic(&level)?;
+    let plan = Plan { strict: plan.strict, ..Plan::default() };
+    finish(Started::new(Input::scene(scene), &plan, None)?, &plan, output, ending)
+}
+
+fn finish(mut started: Started, plan: &Plan, output: &Output, ending: Ending<'_>) -> Result<Vec<Note>> {
     let format = &output.choose_format(&started.open.opened.scene)?;
     read_what_the_format_needs(&mut started, plan, output, format)?;
     let target = target_convention(&mut started.open.opened.scene, plan, output, format);
@@ -127,8 +139,15 @@ fn read_what_the_format_needs(
     }
     let rows = scene.rows;
     if rows != Rows::Poses && !format.info.rows.contains(&rows) {
-        return Err(Error::usage(format!("the input holds only {rows}, and `{format}` needs whole poses"))
-            .with_hint(format!("write {} instead", formats_that(|format| format.info.rows.contains(&rows)))));
+        let hint = if rows == Rows::Orientations && scene.has_geodetic_positions() {
+            geodetic::origin_hint()
+        } else {
+            format!("write {} instead", formats_that(|format| format.can_write() && format.info.rows.contains(&rows)))
+                .into()
+        };
+        return Err(
+            Error::usage(format!("the input holds only {rows}, and `{format}` needs whole poses")).with_hint(hint)
+        );
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ pub(crate) mod columns;
 mod contents;
 mod curve;
 mod frame;
+pub(crate) mod geodetic;
 mod interpolation;
 mod joints;
 mod label;

@@ -287,7 +287,8 @@ def runs(tmp_path_factory):
 
 
 def test_each_number_that_stays_is_unaffected_or_named(runs):
-    assert {name for _, name, *_ in runs} == {
+    # The formats of rigs hold no cameras, and test_rigs.py follows their numbers.
+    assert {name for _, name, *_ in runs} | {"bvh", "smpl"} == {
         name for name, entry in FORMATS.items() if entry["read"] and entry["written"]
     }
     assert len(runs) > 100

@@ -26,6 +26,10 @@ fn every_layout_holds_the_same_cameras_and_is_found_again_or_asked_for() {
     let folder = model(PINHOLE);
     let truth = Input::path(folder.path("in")).read().unwrap();
     for layout in Registry::builtin().layouts().filter(|layout| layout.stores().next() == Some("poses")) {
+        // It needs an origin, and `geodetic` tests it.
+        if layout.name() == "lat-lon" {
+            continue;
+        }
         let to = layout.convention().cloned().unwrap_or("unreal".parse().unwrap());
         let said = folder.ok(&format!("convert in --fps 1 --to {to} --out-format {layout} -o {layout}")).err;
         assert!(said.lines().all(|line| line.starts_with("note") || line.contains("and there are 2;")), "{said}");

@@ -169,3 +169,20 @@ fn a_damaged_first_row_or_a_doubtful_number_is_never_passed_over() {
         Folder::with(&[("in.txt", &text)]).fails("convert in.txt", 1, &[part]);
     }
 }
+
+#[test]
+fn decimal_commas_may_be_in_only_some_columns_unless_they_could_be_thousands_marks() {
+    let table = |time: &str, x: &str| {
+        format!(
+            "timestamp; frame; x; y; z; qx; qy; qz; qw; fx; fy; cx; cy; distortion_center_x; distortion_center_y\n\
+        {time}; 000000; {x}; 2.5; 3.5; 0.1; 0.5; 0.5; 0.7; 30.5; 31.5; 15.5; 11.5; ; \n"
+        )
+    };
+    let folder = Folder::with(&[("odometry.csv", &table("65621,573783291", "0,125"))]);
+    assert_eq!(
+        folder.ok("convert odometry.csv --out-format tum").out,
+        "65621.573783291 0.125 2.5 3.5 0.1 0.5 0.5 0.7\n"
+    );
+    folder.write("odometry.csv", table("1.5", "1,250"));
+    folder.fails("convert odometry.csv --out-format tum", 1, &["`1,250`", "thousands"]);
+}

@@ -90,3 +90,9 @@ fn rigs() {
 fn real_photos() {
     pytest("test_photos.py");
 }
+
+#[test]
+#[ignore = "needs ../shared and Python with pyproj, OpenCV and rosbags"]
+fn places_projections_and_unfinished_bags() {
+    pytest("test_requests.py");
+}

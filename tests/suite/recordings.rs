@@ -189,13 +189,6 @@ fn hints_about_topics_lead_to_poses() {
     let folder = folder_with(&[pose(1000, 7.0)]);
     folder.fails("convert run.mcap --frames odom,base", 1, &["leave out --frames", "--topic /pose"]);
     assert_eq!(column(&folder.ok(&format!("convert run.mcap --topic /pose {TUM}")), 1), [7.]);
-
-    let folder = folder_with(&[Message { topic: "/plan", kind: "nav_msgs/msg/Path", payload: vec![0] }]);
-    folder.fails("convert run.mcap", 2, &["`nav_msgs/Path`, which is not read", "time x y z qx qy qz qw"]);
-
-    folder.write("parts/run_0.bag", "#ROSBAG V2.0\n");
-    folder.write("parts/run_1.bag", "#ROSBAG V2.0\n");
-    folder.fails("convert parts", 2, &["ROS 1 bags", "run_0.bag"]);
 }
 
 #[test]
@@ -283,4 +276,32 @@ fn a_first_stamp_of_zero_is_missing_unless_the_clock_starts_there() {
     let convert = |second| folder_with(&[pose(0, 0.0), pose(second, 1.0)]).ok(&format!("convert run.mcap {TUM}")).err;
     assert_has(convert(1_700_000_000_000), &["warning: some headers have no stamp"]);
     assert!(!convert(100).contains("warning"));
+}
+
+/// A `nav_msgs/Path` whose poses are a second apart, at these values of x.
+fn path(xs: &[f64]) -> Message {
+    let mut body = [&[0; 8][..], &text("map\0"), &(xs.len() as u32).to_le_bytes()].concat();
+    for (second, &x) in (1_u32..).zip(xs) {
+        body.extend([&second.to_le_bytes()[..], &[0; 4], &text("\0")].concat());
+        body.resize(body.len().next_multiple_of(8), 0);
+        body.extend([x, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0].map(f64::to_le_bytes).concat());
+    }
+    Message { topic: "/path", kind: "nav_msgs/msg/Path", payload: [&[0, 1, 0, 0][..], &body].concat() }
+}
+
+#[test]
+fn the_last_path_is_read_unless_a_topic_has_single_poses() {
+    let run = folder_with(&[path(&[1.0]), path(&[1.5, 2.0])]).ok(&format!("convert run.mcap {TUM} --strict"));
+    assert_eq!((column(&run, 0), column(&run, 1)), (vec![1.0, 2.0], vec![1.5, 2.0]));
+
+    let folder = folder_with(&[path(&[1.0, 2.0]), pose(1000, 7.0), path(&[3.0])]);
+    assert_eq!(column(&folder.ok(&format!("convert run.mcap {TUM}")), 1), [7.0]);
+    let run = folder.ok(&format!("convert run.mcap --topic /path {TUM}"));
+    assert_eq!(column(&run, 1), [3.0]);
+    assert_has(run.err, &["warning", "an earlier one is longer"]);
+
+    folder_with(&[path(&[])]).fails("convert run.mcap", 1, &["`/path`", "no poses"]);
+    let mut cut = path(&[1.0, 2.0]);
+    cut.payload.truncate(120);
+    folder_with(&[cut]).fails("convert run.mcap", 1, &["the last message", "too short"]);
 }

@@ -62,6 +62,13 @@ const CASES: &[Case] = &[
         "vio.csv --in-format vins --from ros --to ros --out-format tum",
         &[(0, 1_500_000_010.25), (4, 0.1)],
     ),
+    ("robots/sqlite-wal", "run --from ros --to ros --out-format tum", &[(40, 1_700_000_000.5)]),
+    (
+        "programs/metashape-rig-followers",
+        "cameras.xml --out-format kitti",
+        &[(27, 0.2), (35, 1.0), (39, 3.0), (43, 0.2)],
+    ),
+    ("reports/dtu-projection-matrices", "cal --out-format kitti", &[(3, 500.0), (11, 380.0)]),
     ("programs/photo-order-lost", "sparse --to opencv --out-format kitti", &[(3, 1.0), (15, 2.0), (27, 3.0)]),
     (
         "reports/layout-hints-do-not-fit",
@@ -117,11 +124,6 @@ fn what_cannot_be_converted_rightly_is_refused_under_strict() {
         ),
         ("programs/fbx-portrait-in-blender", "sparse --to blender -o cameras.fbx", "Sensor Fit"),
         ("programs/gltf-shape-changes", "sparse --fps 24 -o path.glb", "shape changes"),
-        (
-            "reports/kitti-tr-ignored",
-            "poses.txt --from kitti --to kitti-velodyne --calibration calib.txt --camera P0",
-            "`Tr`",
-        ),
         ("reports/layout-hints-do-not-fit", "mesh.obj --from z-up --to y-up -o out.obj", "OBJ"),
     ] {
         let run = copy_of(case).run(&format!("convert {arguments} --strict"));

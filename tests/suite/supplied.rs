@@ -1,7 +1,5 @@
 //! Whatever a file supplies is used or draws a warning, and the hints for files that are not understood work.
 
-use reaxis::nalgebra::{Isometry3, Vector3};
-
 use crate::support::{Folder, assert_has, assert_near, numbers};
 
 const PATH: &str = "1.0 0 0 0 0 0 0 1\n2.0 1 0 0 0 0 0 1\n";
@@ -100,21 +98,6 @@ fn packed_calibrations_are_named() {
     assert_has(folder.run(LENS).err, &["base64", "BASE64"]);
     folder.write("c.yaml", b"\x1f\x8b\x08\0\0\0");
     assert_has(folder.run(LENS).err, &["gzip", "unpack"]);
-}
-
-#[test]
-fn the_hint_for_kittis_lidar_transform_gives_the_lidars_poses() {
-    let cells = |pose: Isometry3<f64>| pose.to_matrix().transpose().as_slice()[..12].to_vec();
-    let line = |pose| cells(pose).iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
-    let lidar = Isometry3::new(Vector3::new(-0.01, -0.06, -0.28), Vector3::new(1.2, -1.2, 1.21));
-    let pose = Isometry3::new(Vector3::new(4.5, -0.3, 60.0), Vector3::new(0.02, 0.3, 0.01));
-    let calibration = format!("P0: 700 0 600 0 0 700 180 0 0 0 1 0\nTr: {}\n", line(lidar));
-    let folder = Folder::with(&[("poses.txt", &line(pose)), ("calib.txt", &calibration), ("Tr.txt", &line(lidar))]);
-    let hint = "--mount Tr.txt --undo Tr.txt";
-    let run = folder.ok("convert poses.txt --from kitti --to kitti-velodyne --calibration calib.txt --camera P0");
-    assert_has(run.err, &["warning", "`Tr`", hint]);
-    let run = folder.ok(&format!("convert poses.txt --from kitti {hint}"));
-    assert_near(&numbers(&run.out), &cells(lidar.inverse() * pose * lidar), 1e-9);
 }
 
 #[test]

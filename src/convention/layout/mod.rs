@@ -41,11 +41,26 @@ pub(crate) struct Definition {
     pub file: Option<String>,
     pub table: Option<TableSpec>,
     pub arrays: Vec<ArraySpec>,
+    /// The keys that hold the pose, if the file is a JSON list of records.
+    pub records: Vec<RecordKey>,
+    /// The key of that list, unless the list is the whole file.
+    pub list: Option<String>,
     /// The size that the intrinsics are always for.
     pub image_size: Option<[u32; 2]>,
     /// The format's own program needs a frame count that is one more than a multiple of this.
     pub frame_step: Option<usize>,
     pub answers: Vec<LayoutAnswer>,
+}
+
+/// One key of a JSON record.
+#[derive(Debug)]
+pub(crate) struct RecordKey {
+    /// The keys that lead to the value from the record. There is at least one.
+    pub path: Vec<String>,
+    /// What each number of the value is, in the names of the `columns` option.
+    pub columns: Vec<String>,
+    /// The value is a list of rows of this length.
+    pub row_length: Option<usize>,
 }
 
 /// A known answer: the contents of a small file, and what its last frame must be.

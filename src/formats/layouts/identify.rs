@@ -16,6 +16,7 @@ use crate::{
     io::{
         format::{ReadContext, ReadOptions},
         syntax::{
+            json::Node,
             lines::Chunk,
             npz::{Archive, Member},
         },
@@ -75,6 +76,15 @@ pub(super) fn array(shape: &[usize], context: &ReadContext<'_>) -> Result<Option
             return None;
         }
         longest_fingerprint(layout, |name| is_file(name, layout, context))
+    })
+}
+
+/// The layout of a JSON list of records, by the keys of the first record.
+pub(super) fn records(root: &Node<'_>, context: &ReadContext<'_>) -> Result<Option<Layout>> {
+    best(Storage::Json, context, |layout| {
+        let first = &layout.0.list.as_ref().map_or(root.value, |list| &root.value[list])[0];
+        let has_key = |path: &str| !path.split('.').fold(first, |value, key| &value[key]).is_null();
+        longest_fingerprint(layout, |name| has_key(name) || (first.is_object() && is_file(name, layout, context)))
     })
 }
 

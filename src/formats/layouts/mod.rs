@@ -9,6 +9,8 @@
 //! Reading starts in `descriptors`, goes through `identify`, and ends in `table_read` or `array_read`. Writing starts
 //! in `output`, which chooses a writer from `table_write` or `array_write`. The other files are helpers of those.
 //!
+//! A JSON list of records has no plain format below it, and `records` both reads and writes it.
+//!
 //! A layout's *owner* is the program or data set whose files it describes. A *label* is what the owner calls a column,
 //! and a *name* is what the `columns` option calls it.
 
@@ -23,6 +25,8 @@ mod identify;
 mod names;
 mod output;
 mod properties;
+mod record_hint;
+mod records;
 mod row_checks;
 mod side_arrays;
 mod stacked;
@@ -34,3 +38,7 @@ pub(super) use hints::fitting_tables;
 pub(crate) use identify::file_in_folder;
 pub(crate) use output::{in_layout, keeping_layout};
 pub(super) use properties::Storage;
+pub(super) use record_hint::json_layout_hint;
+pub(crate) use records::{
+    FORMAT as JSON_RECORDS, has_layout as has_json_layout, needs_layout, read as read_json_records,
+};

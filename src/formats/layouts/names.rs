@@ -29,6 +29,9 @@ pub(super) fn at_definition(layout: &Layout, error: Error) -> Error {
 pub(super) fn columns(layout: &Layout) -> Result<Columns> {
     let names = match &layout.0.table {
         Some(table) => Some(table.columns[0].join(",")),
+        None if !layout.0.records.is_empty() => {
+            Some(layout.0.records.iter().flat_map(|key| key.columns.clone()).collect::<Vec<_>>().join(","))
+        }
         None => layout.arrays_of(ArrayRole::Poses).next().and_then(|poses| poses.columns.clone()),
     };
     let Some(names) = names else { return Ok(Columns::matrix(16)) };
@@ -40,11 +43,6 @@ pub(super) fn columns(layout: &Layout) -> Result<Columns> {
         return Err(at_definition(layout, Error::data(problem).with_hint("name every column; `_` carries one along")));
     }
     Ok(columns)
-}
-
-/// The labels of the columns that are carried along as text. They are in the order of a frame's `cells`.
-pub(super) fn extra_labels(columns: &Columns) -> impl Iterator<Item = &Label> {
-    columns.labels.iter().zip(&columns.roles).filter(|(_, role)| **role == Role::Other).map(|(label, _)| label)
 }
 
 pub(super) fn quaternion_order(columns: &Columns) -> Option<QuaternionOrder> {

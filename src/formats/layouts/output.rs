@@ -3,7 +3,7 @@
 use super::{
     array_write, names,
     properties::{self, Storage},
-    stacked, table_write,
+    records, stacked, table_write,
 };
 use crate::{
     Layout, PoseDirection, Result,
@@ -22,9 +22,11 @@ pub(crate) fn in_layout(layout: &Layout, scene: &Scene) -> Result<OutputFormat> 
         Storage::Csv => &csv::FORMAT,
         Storage::Npy => &npy::FORMAT,
         Storage::Npz => &npz::FORMAT,
+        Storage::Json => &records::FORMAT,
     };
     let has_header = layout.0.table.as_ref().is_some_and(|table| table.header.is_some());
     let rows: &[Rows] = match names::columns(layout)?.rows() {
+        _ if layout.is_geodetic() => plain.info.rows,
         // Under a header, the columns of the position or of the rotation can be left out.
         Rows::Poses if has_header => plain.info.rows,
         Rows::Poses => &[Rows::Poses],
@@ -57,6 +59,7 @@ pub(crate) fn keeping_layout(format: &FormatDescriptor, scene: &Scene, options: 
     let mut fixed_notation = PartialNotation { quaternion: None, ..provenance.fixed_notation };
     match Storage::of(layout) {
         Storage::Npy => return format.into(),
+        Storage::Json => {}
         Storage::Npz => {
             if npz::has_point_map(scene) {
                 layout_parts.push(Part::Points);
@@ -86,5 +89,6 @@ fn writer_of(layout: &Layout) -> Writer {
         Storage::Csv => Writer::Rows(table_write::write),
         Storage::Npy => Writer::Whole(array_write::write_npy),
         Storage::Npz => Writer::Whole(array_write::write_npz),
+        Storage::Json => Writer::Whole(records::write),
     }
 }

@@ -16,12 +16,15 @@ pub(crate) enum Storage {
     Csv,
     Npy,
     Npz,
+    Json,
 }
 
 impl Storage {
     pub fn of(layout: &Layout) -> Self {
         if layout.0.table.is_some() {
             Self::Csv
+        } else if !layout.0.records.is_empty() {
+            Self::Json
         } else if layout.0.file.as_ref().is_some_and(|file| file.ends_with(".npy")) {
             Self::Npy
         } else {
@@ -35,6 +38,7 @@ impl Layout {
     pub fn stores(&self) -> impl Iterator<Item = &'static str> + use<> {
         let rows = match names::columns(self).map_or(Rows::Poses, |columns| columns.rows()) {
             Rows::Poses => "poses",
+            Rows::Orientations if self.is_geodetic() => "poses",
             Rows::Points => "points alone",
             Rows::Orientations => "orientations alone",
         };
@@ -45,6 +49,11 @@ impl Layout {
     #[deprecated(note = "renamed to `stores`")]
     pub fn holds(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.stores()
+    }
+
+    /// Whether it is a table whose only position is a latitude, a longitude and a height.
+    pub(crate) fn is_geodetic(&self) -> bool {
+        self.0.table.is_some() && names::columns(self).is_ok_and(|columns| columns.is_geodetic())
     }
 
     /// Whether a file may hold several cameras or bodies, among which the `camera` option chooses.

@@ -1,6 +1,5 @@
 //! Warning of cells in a table's first rows that put the layout's reading of them in doubt.
 
-use super::names;
 use crate::{
     Layout,
     error::{Setting, message, wording::quoted},
@@ -24,7 +23,7 @@ pub(super) fn warn(scene: &Scene, layout: &Layout, context: &mut ReadContext<'_>
 /// ROS and PX4 log when a message was passed on, and have the time of its measurement in another column.
 fn warn_of_measurement_times(frames: &[Frame], columns: &Columns, layout: &Layout, context: &mut ReadContext<'_>) {
     let is_stamp = |key: &str| key.ends_with("headerstamp") || key == "sametime" || key == "timestampsample";
-    let Some((cell, stamp)) = names::extra_labels(columns).enumerate().find(|(_, label)| is_stamp(&label.key)) else {
+    let Some((cell, stamp)) = columns.carried_labels().enumerate().find(|(_, label)| is_stamp(&label.key)) else {
         return;
     };
     let Some(unit) = frames.first().and_then(|frame| Some(frame.time.as_ref()?.unit)) else { return };
@@ -63,7 +62,7 @@ fn warn_of_measurement_times(frames: &[Frame], columns: &Columns, layout: &Layou
 
 /// Each ROS message names the coordinate frame that its pose is given in.
 fn warn_of_several_parents(frames: &[Frame], columns: &Columns, context: &mut ReadContext<'_>) {
-    let Some(cell) = names::extra_labels(columns).position(|label| label.key.ends_with("headerframeid")) else {
+    let Some(cell) = columns.carried_labels().position(|label| label.key.ends_with("headerframeid")) else {
         return;
     };
     let mut parents = frames.iter().filter_map(|frame| Some(frame.cells.get(cell)?.trim_start_matches('/')));

@@ -224,7 +224,7 @@ fn attach_source(scene: &mut Scene, layout: &Layout, dictionary: &Dictionary, ta
 
 /// The indices of fx, fy, cx and cy among a frame's cells.
 fn lens_cells(columns: &Columns) -> Option<[usize; 4]> {
-    let [fx, fy, cx, cy] = LENS_COLUMNS.map(|name| names::extra_labels(columns).position(|label| label.key == name));
+    let [fx, fy, cx, cy] = LENS_COLUMNS.map(|name| columns.carried_labels().position(|label| label.key == name));
     Some([fx?, fy?, cx?, cy?])
 }
 

@@ -29,7 +29,8 @@ pub(crate) static FORMAT: FormatDescriptor = FormatDescriptor {
     read: Some(ReadSupport {
         readers: &[Reader::Json {
             probe: |root| {
-                Confidence::Usual.when(["position", "rotation"].iter().any(|key| root.value[0].get(key).is_some()))
+                let has_any = |keys: [&str; 2]| keys.iter().any(|key| root.value[0].get(key).is_some());
+                Confidence::Usual.when(has_any(["position", "rotation"]) && has_any(["fx", "img_name"]))
             },
             read,
         }],

@@ -83,37 +83,12 @@ fn read_matrix(member: &Member) -> Result<Matrix3x4<f64>> {
     Ok(Matrix3x4::from_row_slice(&array.numbers()?[..12]))
 }
 
-/// Decomposes a projection matrix into K and [R | t], both listed by rows.
-fn decompose(projection: Matrix3x4<f64>) -> Result<(Vec<f64>, Vec<f64>)> {
-    // Every multiple of the matrix is the same projection. Take the one whose last row starts with the unit vector
-    // of the viewing direction.
-    let left = projection.fixed_columns::<3>(0);
-    let projection = projection / left.row(2).norm().copysign(left.determinant());
-    // `a`, `b` and `z` are the rows of K·R. Making them orthonormal gives `x`, `y` and `z`, the rows of R.
-    let [a, b, z] = [0, 1, 2].map(|row| Vector3::from(projection.fixed_view::<1, 3>(row, 0).transpose()));
-    let y = (b - z * b.dot(&z)).normalize();
-    let x = y.cross(&z);
-    // Rounding to 32 bits leaves a small skew where there was none.
-    let skew = if a.dot(&y).abs() > 1e-6 * a.dot(&x) { a.dot(&y) } else { 0.0 };
-    let k = Matrix3::new(a.dot(&x), a.dot(&y), a.dot(&z), 0.0, b.dot(&y), b.dot(&z), 0.0, 0.0, 1.0);
-    let pose = k.solve_upper_triangular(&projection).filter(|pose| pose.iter().all(|number| number.is_finite()));
-    let pose = pose.ok_or_else(|| Error::invalid_pose("the matrix is no camera's projection"))?;
-    Ok((vec![k.m11, skew, k.m13, 0.0, k.m22, k.m23, 0.0, 0.0, 1.0], pose.transpose().as_slice().into()))
-}
-
 fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let archive = Archive::open(context.seekable(source)?)?;
     let projections = projection_members(&archive)?;
-    let image = context.image(&FORMAT.info);
-    let notation = context.notation(&FORMAT.info);
-    let mut model = Reconstruction::new(image);
+    let mut model = Reconstruction::new(context.image(&FORMAT.info));
     for member in projections {
-        let (k, pose) = match decompose(read_matrix(member)?) {
-            Ok((k, pose)) => (k, notation.read_matrix(&pose)),
-            Err(error) => (Vec::new(), Err(error)),
-        };
-        model.camera("", Some(pose), member.name(), context)?;
-        model.set_lens(|| reconstruction::lens_of_k(&k, None, image).map_err(|error| error.within(member.name())))?;
+        model.projection(read_matrix(member)?, "", member.name(), &FORMAT.info, context)?;
     }
     let mut scene = Scene { sequence: Sequence::SortedPhotos, ..model.finish(context)? };
     attach_sphere(&archive, &mut scene, &mut context.notes)?;

@@ -10,4 +10,5 @@ pub(super) mod open3d;
 pub(super) mod open3d_log;
 pub(super) mod openmvg;
 pub(super) mod opensfm;
+pub(super) mod projection;
 pub(super) mod realitycapture;

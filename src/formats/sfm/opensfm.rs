@@ -183,7 +183,9 @@ fn camera_object(lens: &Lens) -> Result<Value> {
     let Terms { radial: [k1, k2, k3, k4], tangential: [p1, p2], .. } = lens.distortion.terms();
     let [width, height] = lens.size.ok_or_else(no_size)?;
     let pinhole = json!({ "focal_x": fx, "focal_y": fy, "c_x": cx + 0.0, "c_y": cy + 0.0 });
-    let (kind, terms) = if lens.distortion.is_fisheye() {
+    let (kind, terms) = if lens.panorama_size().is_some() {
+        ("spherical", json!({}))
+    } else if lens.distortion.is_fisheye() {
         ("fisheye_opencv", json::merged(pinhole, json!({ "k1": k1, "k2": k2, "k3": k3, "k4": k4 })))
     } else if [fx - fy, cx, cy, k3, p1, p2] == [0.0; 6] {
         ("perspective", json!({ "focal": fx, "k1": k1, "k2": k2 }))
@@ -195,8 +197,8 @@ fn camera_object(lens: &Lens) -> Result<Value> {
 
 fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let labels = reconstruction::labels(scene, context)?;
-    let lenses =
-        context.full_lenses(scene, LensUnits::LongerSides, |lens| lens.in_opencv().without_rational_terms())?;
+    let lenses = context
+        .full_lenses_or_panoramas(scene, LensUnits::LongerSides, |lens| lens.in_opencv().without_rational_terms())?;
     let name = |lens: usize| {
         scene
             .attached

@@ -180,6 +180,10 @@ impl WriteSupport {
 }
 
 impl FormatDescriptor {
+    pub fn can_write(&self) -> bool {
+        self.write.is_some_and(|support| support.writer.is_some() || support.folder_writer.is_some())
+    }
+
     /// How the format is read. A format that cannot be read has no readers.
     pub fn read_support(&self) -> &ReadSupport {
         self.read.as_ref().unwrap_or(&ReadSupport::DEFAULT)

@@ -170,12 +170,36 @@ impl WriteContext<'_> {
         units: LensUnits,
         storable: impl Fn(&Lens) -> Lens,
     ) -> Result<Vec<Lens>> {
+        self.stored_lenses(scene, units, storable, false)
+    }
+
+    /// Like [`full_lenses`](Self::full_lenses), for a format that also stores panoramas. Those are given as they are.
+    pub fn full_lenses_or_panoramas(
+        &mut self,
+        scene: &Scene,
+        units: LensUnits,
+        storable: impl Fn(&Lens) -> Lens,
+    ) -> Result<Vec<Lens>> {
+        self.stored_lenses(scene, units, storable, true)
+    }
+
+    fn stored_lenses(
+        &mut self,
+        scene: &Scene,
+        units: LensUnits,
+        storable: impl Fn(&Lens) -> Lens,
+        stores_panoramas: bool,
+    ) -> Result<Vec<Lens>> {
         for frame in &scene.frames {
             scene.lens_of(frame)?;
         }
         let mut dropped = Dropped::default();
         let mut lenses = Vec::new();
         for lens in &scene.lenses {
+            if stores_panoramas && lens.panorama_size().is_some() {
+                lenses.push(lens.clone());
+                continue;
+            }
             let real = lens.in_units(units)?;
             let kept = storable(&real);
             if real.distortion.is_fisheye() && !kept.distortion.is_fisheye() {

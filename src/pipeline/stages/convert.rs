@@ -5,6 +5,7 @@ use crate::{
     convert::conversion::Step,
     error::{Setting, message},
     pipeline::plan::{Scope, WorldChange},
+    scene::geodetic::LevelWorld,
 };
 
 /// Adds the steps that take the scene to `target`, and returns their conversion. There is none without a target.
@@ -55,6 +56,15 @@ fn default_local_world(scene: &mut Scene) -> Result<Convention> {
         return Err(Error::usage(message!(Setting::Origin, " needs a convention to convert to"))
             .with_hint(message!("name it with ", Setting::To)));
     };
+    if let Some(LevelWorld(level)) = scene.attached.payload() {
+        let (level, world) = (level.clone(), level.world());
+        scene.notes.note(message!(
+            "the local world is {world}, where forward is north; ",
+            Setting::To,
+            " names another"
+        ));
+        return Ok(level);
+    }
     scene.notes.note(message!("the local world is east, north, up; ", Setting::To, " names another"));
     format!("enu:axes={}", from.axes()).parse()
 }

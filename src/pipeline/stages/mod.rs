@@ -10,6 +10,7 @@ mod calibration;
 mod convert;
 mod lenses;
 mod level;
+mod lidar;
 mod mount;
 mod names;
 mod origin;
@@ -59,8 +60,9 @@ pub(super) struct Changes {
 
 impl Completion {
     /// This comes before the input is opened, because a calibration may use the name of the camera to read.
-    pub fn new(input: &mut Input, plan: &Plan) -> Result<Self> {
-        let calibration = plan.calibration.as_deref().map(|file| Calibration::supply_to(input, file)).transpose()?;
+    pub fn new(input: &mut Input, plan: &Plan, asked: Option<&Convention>) -> Result<Self> {
+        let calibration =
+            plan.calibration.as_deref().map(|file| Calibration::supply_to(input, file, plan, asked)).transpose()?;
         let mut names_of_new_frames = None;
         if plan.replaces_frames() {
             names_of_new_frames = input.supplied.names.take();

@@ -11,7 +11,7 @@ use crate::{
     geometry::pose::Rigid,
     pipeline::{
         input::Input,
-        plan::{MountSource, Plan},
+        plan::{MountSource, Plan, Scope, WorldChange},
     },
     scene::Rows,
 };
@@ -28,9 +28,9 @@ const UPWARD_COSINE: f64 = 0.906;
 /// Whether the scene's poses are taken as a body's.
 pub(super) fn is_applied(scene: &Scene, source: &MountSource, calibration: Option<&Calibration>) -> bool {
     match source {
-        MountSource::Calibration => {
-            calibration.is_some_and(|calibration| calibration.camera.mount.is_some()) && !holds_cameras(scene)
-        }
+        MountSource::Calibration => calibration.is_some_and(|calibration| {
+            calibration.sensor_change.is_some() || (calibration.camera.mount.is_some() && !holds_cameras(scene))
+        }),
         MountSource::None => false,
         MountSource::Pose(_) | MountSource::File(_) => true,
     }
@@ -133,7 +133,22 @@ fn warn_if_camera_looks_up(scene: &mut Scene, camera_to_body: &Rigid) {
     }
 }
 
-fn apply_calibration(scene: &mut Scene, plan: &Plan, Calibration { camera, .. }: &Calibration) -> Result<()> {
+fn apply_calibration(
+    scene: &mut Scene,
+    plan: &Plan,
+    Calibration { camera, sensor_change, .. }: &Calibration,
+) -> Result<()> {
+    if let Some(change) = sensor_change {
+        require_whole_poses(scene)?;
+        change.apply(
+            scene,
+            matches!(
+                plan.world,
+                WorldChange::SameOrigin { scope: Scope::CamerasOnly, .. }
+                    | WorldChange::Centered { scope: Scope::CamerasOnly }
+            ),
+        )?;
+    }
     let Some(Mount { camera_to_base, base_camera, key }) = &camera.mount else { return Ok(()) };
     if holds_cameras(scene) {
         scene.notes.note("the input's poses are a camera's, so the calibration's mount is not used");
@@ -160,7 +175,9 @@ fn apply_calibration(scene: &mut Scene, plan: &Plan, Calibration { camera, .. }:
     }
     let shift = camera.shift_seconds;
     if shift != 0.0 && plan.at.is_some() {
-        scene.notes.note(format!("each pose is the body's {shift} s after its time, as `timeshift_cam_imu` says"));
+        scene.notes.note(format!(
+            "each pose is the body's {shift} s after its time, as the calibration's `timeshift_cam_imu` or `td` says"
+        ));
     } else if shift != 0.0 {
         scene.notes.note(message!(
             "the times stay on the body's clock, which is {shift} s ahead of the camera's; ",
@@ -172,11 +189,16 @@ fn apply_calibration(scene: &mut Scene, plan: &Plan, Calibration { camera, .. }:
     mount(scene, Rigid { translation, ..*camera_to_base }, base_camera.is_some())
 }
 
-/// `is_base_a_camera` says that the mount starts from another camera, and so from OpenCV's axes, not the input's.
-fn mount(scene: &mut Scene, camera_to_base: Rigid, is_base_a_camera: bool) -> Result<()> {
+fn require_whole_poses(scene: &Scene) -> Result<()> {
     if scene.rows != Rows::Poses {
         return Err(Error::usage("a mount needs whole poses, and the input has none"));
     }
+    Ok(())
+}
+
+/// `is_base_a_camera` says that the mount starts from another camera, and so from OpenCV's axes, not the input's.
+fn mount(scene: &mut Scene, camera_to_base: Rigid, is_base_a_camera: bool) -> Result<()> {
+    require_whole_poses(scene)?;
     if let Some(from) = scene.convention.clone() {
         require_right_handed(&from)?;
 

@@ -71,6 +71,11 @@ impl Lens {
         Self::from_colmap(ColmapModel::Equirectangular, size, &size.map(f64::from), ImageConvention::COLMAP)
     }
 
+    /// The image's size, if the lens sees the whole sphere.
+    pub fn panorama_size(&self) -> Option<[u32; 2]> {
+        self.size.filter(|&size| *self == Self::equirectangular(size))
+    }
+
     /// A lens that only its own format can store. `model` says what it is, for the error.
     pub fn unsupported(model: String) -> Self {
         Self::without_numbers(DistortionModel::Unsupported(model))

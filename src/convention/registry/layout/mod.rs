@@ -2,6 +2,7 @@
 
 mod answer;
 mod array;
+mod records;
 mod table;
 
 use std::sync::Arc;
@@ -33,6 +34,8 @@ const KEYS: &[&str] = &[
     "unaffected",
     "file",
     "arrays",
+    "records",
+    "list",
     "image_size",
     "frame_step",
     "examples",
@@ -66,6 +69,8 @@ pub(super) fn read(table: Node<'_>, registry: &Registry) -> Result<Layout> {
         file: table.get("file").map(inner_path).transpose()?,
         table: table.get("columns").map(|columns| table::read(table, columns)).transpose()?,
         arrays: arrays.into_iter().map(array::read).collect::<Result<_>>()?,
+        records: table.members_of("records")?.into_iter().map(records::read).collect::<Result<_>>()?,
+        list: text(table, "list")?,
         image_size: table.get("image_size").map(image_size).transpose()?,
         frame_step: table.get("frame_step").map(frame_step).transpose()?,
         answers: each(table, "examples", answer::read)?,
@@ -77,19 +82,31 @@ pub(super) fn read(table: Node<'_>, registry: &Registry) -> Result<Layout> {
     {
         layout.fingerprints.push(table::header_labels(header, spec.separator));
     }
+    // Records are recognised by their keys in the same way.
+    if table.get("identify").is_none() && !layout.records.is_empty() {
+        layout.fingerprints.push(layout.records.iter().map(|key| key.path.join(".")).collect());
+    }
     require_poses(table, &layout)?;
     Ok(Layout(Arc::new(layout)))
 }
 
-/// Checks that the poses are either in columns or in an array, and that every other array has a file to be in.
+/// Checks that the poses are in columns, in records or in an array, and that every other array has a file to be in.
 fn require_poses(table: Node<'_>, layout: &Definition) -> Result<()> {
     let refuse = |node: Node<'_>, problem: &str, hint: &str| {
         Err(node.locate(Error::data(format!("{} {problem}", quoted(table.key))).with_hint(hint)))
     };
+    if !layout.records.is_empty() {
+        let unexpected = table::KEYS.iter().chain(&["arrays"]).find_map(|key| table.get(key));
+        return unexpected
+            .map_or(Ok(()), |node| refuse(node, &format!("has records, and so no `{}`", node.key), "leave it out"));
+    }
+    if let Some(list) = table.get("list") {
+        return refuse(list, "has no records, and so no `list`", "leave it out");
+    }
     let is_archive = layout.table.is_none() && !layout.file.as_ref().is_some_and(|file| file.ends_with(".npy"));
     let has_poses = layout.arrays.iter().any(|array| array.role == ArrayRole::Poses);
     if layout.table.is_some() == has_poses {
-        let hint = "give either `columns = \"tx,ty,tz,qx,qy,qz,qw\"`, or `arrays.NAME = { is = \"poses\" }`";
+        let hint = "give either `columns = \"tx,ty,tz,qx,qy,qz,qw\"`, or `arrays.NAME = { is = \"poses\" }`, or `records.KEY = \"4x4\"`";
         return refuse(table, "does not say in one way where its poses are", hint);
     }
     if has_poses && let Some(unexpected) = table::KEYS.iter().find_map(|key| table.get(key)) {

@@ -1,11 +1,13 @@
 //! What the formats of reconstructions share: cameras that may lack a pose, points with their observations, and a
 //! choice among several models.
 
+mod projection;
 mod write;
 
 use std::fmt::Display;
 
 use nalgebra::Vector3;
+pub(crate) use projection::is_usual_projection;
 pub(crate) use write::{
     Landmark, NameOrder, center_of, centered_lenses, in_name_order, labels, landmarks, matrices_k, require_one_word,
 };

@@ -9,6 +9,7 @@ use crate::{
     scene::{
         Columns, Label, Role,
         columns::{MAX_VECTORS, ROTATION, VECTORS},
+        geodetic::find_geodetic,
     },
 };
 
@@ -20,6 +21,8 @@ const QUATERNIONS: &[&str] = &["q", "quat", "quaternion", "qrs", "qvec", "ori", 
 /// These prefixes name a quaternion if there is a `w` column, and otherwise Euler angles.
 const ROTATIONS: &[&str] = &["r", "rot", "euler", "eulerangles", "angle"];
 const ROTVECS: &[&str] = &["rvec", "rotvec"];
+/// The prefixes of a gimbal's roll, pitch and yaw. The second spelling is common too.
+const GIMBALS: [&str; 3] = ["gimbal", "gimball", "camera"];
 
 /// The prefixes of a velocity, a gyroscope's bias and an accelerometer's bias.
 const IMU_STATE: [&[&str]; 3] = [&["vrsr", "v", "vel", "vworld"], &["bwrss", "bw", "bg"], &["barss", "ba"]];
@@ -159,7 +162,7 @@ impl Columns {
         }
         columns.find_covariances();
         columns.imu_state = columns.find_imu_state();
-        Ok((columns.has_position || columns.rotation.is_some()).then_some(columns))
+        Ok((columns.has_position || columns.rotation.is_some() || columns.is_geodetic()).then_some(columns))
     }
 }
 
@@ -231,7 +234,14 @@ fn axis_groups(labels: &[Label]) -> Result<Vec<Group>> {
 fn other_groups(labels: &[Label]) -> Result<Vec<Group>> {
     let find = |key: &str| labels.iter().position(|label| label.key == key);
     let mut groups = Vec::new();
-    let angles = [find("roll"), find("pitch"), find("yaw").or(find("heading"))];
+    let angles_after = |prefix: &str| {
+        let find = |name: &str| find(&format!("{prefix}{name}"));
+        [find("roll"), find("pitch"), find("yaw").or(find("heading"))]
+    };
+    // A drone's table has the angles of the aircraft too, and the camera's are those of its gimbal.
+    let is_drones = find_geodetic(labels.iter()).is_some();
+    let of_gimbal = GIMBALS.into_iter().map(angles_after).find(|angles| is_drones && !angles.contains(&None));
+    let angles = of_gimbal.filter(|_| angles_after("").contains(&None)).unwrap_or(angles_after(""));
     let columns: Vec<usize> = angles.into_iter().flatten().collect();
     if !columns.is_empty() {
         groups.push(Group {

@@ -215,12 +215,14 @@ impl RowParser {
                 Role::Number(slot) => {
                     slots[slot] = dialect.number(cell).ok_or_else(not_a_number)?;
                     let is_plain = cell.bytes().all(|byte| byte.is_ascii_digit() || b"+-.e".contains(&byte));
-                    let respelled = (!is_plain).then(|| text::plain_number(cell, dialect.decimal_comma));
+                    let respelled = (!is_plain).then(|| text::plain_number(cell, dialect.has_decimal_comma(cell)));
                     digits.keep(first + column, slots[slot], respelled.as_deref().unwrap_or(cell).as_bytes());
                 }
                 Role::Time => {
-                    frame.time =
-                        Some(Timestamp::parse(cell, self.time_unit, dialect.decimal_comma).ok_or_else(not_a_number)?)
+                    frame.time = Some(
+                        Timestamp::parse(cell, self.time_unit, dialect.has_decimal_comma(cell))
+                            .ok_or_else(not_a_number)?,
+                    )
                 }
                 Role::Name => frame.name = Some(text_of(cell).into()),
                 Role::Other => frame.cells.push(carried_cell(cell, *dialect)),
@@ -238,7 +240,7 @@ impl RowParser {
 
 /// The text to keep for a carried cell. A decimal comma becomes a point, which is what the writers expect.
 fn carried_cell(cell: &str, dialect: Dialect) -> CompactString {
-    if dialect.decimal_comma && cell.contains(',') && dialect.number(cell).is_some() {
+    if dialect.has_decimal_comma(cell) && cell.contains(',') && dialect.number(cell).is_some() {
         text::plain_number(cell, true).into()
     } else {
         text_of(cell).into()

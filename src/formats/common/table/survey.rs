@@ -3,12 +3,12 @@
 use super::preamble::{Preamble, labels, pose_labels};
 use crate::{
     Error, Result,
-    error::{Setting, message},
+    error::{Setting, message, wording::quoted},
     io::{
         format::ReadContext,
         syntax::lines::{Chunk, Dialect, Separator, is_blank, is_comment, is_title},
     },
-    scene::{Columns, Label, is_nanoseconds},
+    scene::{Columns, Label, Role, columns::ROTATION, is_nanoseconds},
 };
 
 /// How many records below the preamble are examined.
@@ -129,6 +129,29 @@ fn named_columns(header: Option<&[Label]>, head: &Head, context: &ReadContext<'_
         let count = columns.roles.len();
         return Err(Error::data(message!("found {width} columns, but ", Setting::Columns, " names {count}"))
             .with_hint("name every column; `_` carries one along"));
+    }
+    let is_length = |role: &Role| matches!(role, Role::Number(..ROTATION));
+    let mut renamed = header.unwrap_or_default().iter().zip(&columns.roles).enumerate();
+    let are_degrees = |column: usize| {
+        head.rows.iter().all(|row| {
+            row.get(column).and_then(|cell| head.dialect.number(cell)).is_none_or(|number| number.abs() <= 360.0)
+        })
+    };
+    if header.is_some_and(|labels| labels.iter().filter(|label| label.is_latitude_or_longitude()).count() > 1)
+        && let Some((_, (label, _))) = renamed
+            .find(|&(column, (label, role))| is_length(role) && label.is_latitude_or_longitude() && are_degrees(column))
+    {
+        return Err(Error::usage(message!(
+            Setting::Columns,
+            " takes ",
+            quoted(&label.text),
+            " as a length, but it is in degrees"
+        ))
+        .with_hint(message!(
+            "name the three columns latitude, longitude and altitude; ",
+            Setting::Origin.to("auto"),
+            " then makes metres of them"
+        )));
     }
     // A column that the option leaves unnamed keeps its label from the header.
     for (label, original) in columns.labels.iter_mut().zip(header.unwrap_or_default()) {

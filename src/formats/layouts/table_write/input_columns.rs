@@ -29,7 +29,8 @@ pub(super) fn writer(
     context: &mut WriteContext<'_>,
 ) -> Result<(LayoutWriter, Stored)> {
     let dictionary = Dictionary::new(spec);
-    let mut cells: Vec<Cell> = names::extra_labels(&columns)
+    let mut cells: Vec<Cell> = columns
+        .carried_labels()
         .enumerate()
         .map(|(index, label)| Cell::computed(&dictionary.translate(label).key, scene).unwrap_or(Cell::Own(index)))
         .collect();

@@ -86,26 +86,39 @@ fn all_columns(layout: &Layout, spec: &TableSpec, scene: &Scene) -> Result<Vec<C
     let columns = names::columns(layout)?;
     let labels = names::owners_labels(spec).unwrap_or(columns.labels.clone());
     let sources = SourceIndices::new(&columns, scene);
+    let geodetic = geodetic_cells(&columns, scene);
     let mut all = Vec::new();
     for ((name, &role), label) in columns.labels.iter().zip(&columns.roles).zip(labels) {
-        let cell = cell_for(name, &label, spec, scene);
+        let geodetic_cell = geodetic.iter().find(|(key, _)| *key == name.key).map(|&(_, cell)| Cell::Own(cell));
+        let cell = geodetic_cell.clone().or_else(|| cell_for(name, &label, spec, scene));
         let is_present = match role {
             Role::Number(..ROTATION) => scene.rows != Rows::Orientations,
             Role::Number(ROTATION..VECTORS) => scene.rows != Rows::Points,
             Role::Number(slot @ VECTORS..COVARIANCES) => sources.vectors[(slot - VECTORS) / 3].is_some(),
             Role::Number(slot) => sources.covariances[(slot - COVARIANCES) / 36].is_some(),
-            Role::Time | Role::Name => true,
+            // Such a table is a list of photos or a receiver's log, and has only one of these two.
+            Role::Time => geodetic.is_empty() || scene.is_timed(),
+            Role::Name => geodetic.is_empty() || scene.is_named(),
             Role::Other => cell.is_some(),
         };
         let is_cell = role == Role::Other || (role == Role::Name && !scene.is_named() && cell.is_some());
         all.push(Column {
-            name: if is_cell { "_".into() } else { name.text.clone() },
+            name: if is_cell && geodetic_cell.is_none() { "_".into() } else { name.text.clone() },
             label,
             cell: is_cell.then(|| cell.unwrap_or(Cell::Text("nan".into()))),
             is_missing: !is_present,
         });
     }
     Ok(all)
+}
+
+/// If the columns' only position is a latitude, a longitude and a height, the key of each with its cell in a frame.
+fn geodetic_cells(columns: &Columns, scene: &Scene) -> Vec<(String, usize)> {
+    let wanted = columns.geodetic_cells().filter(|_| columns.is_geodetic());
+    let found = scene.columns.as_ref().and_then(Columns::geodetic_cells);
+    let labels: Vec<&Label> = columns.carried_labels().collect();
+    let pairs = wanted.into_iter().flatten().zip(found.into_iter().flatten());
+    pairs.map(|(wanted, found)| (labels[wanted].key.clone(), found)).collect()
 }
 
 /// What can fill a column that is not part of the pose.
@@ -122,7 +135,7 @@ fn cell_for(name: &Label, label: &Label, spec: &TableSpec, scene: &Scene) -> Opt
 
 /// The index, among a frame's cells, of the input's own column of frame numbers.
 fn frame_cell(scene: &Scene) -> Option<usize> {
-    names::extra_labels(scene.columns.as_ref()?).position(|label| label.key == "frame")
+    scene.columns.as_ref()?.carried_labels().position(|label| label.key == "frame")
 }
 
 /// The names for a column of image names. Rows of a table may be streamed, and have their names already.
@@ -144,7 +157,10 @@ fn stored_parts(
 ) -> Stored {
     let promised = context.promised.clone();
     let Some(frame) = scene.frames.first() else { return promised };
-    if scene.rows == Rows::Poses && columns.rows() != Rows::Poses {
+    if scene.rows == Rows::Poses
+        && columns.rows() != Rows::Poses
+        && !(columns.is_geodetic() && columns.rotation.is_some())
+    {
         let (format, rows) = (context.format, columns.rows());
         context.notes.note(format!("`{format}` holds only {rows}, so the rest of each pose is left out"));
     }
@@ -157,7 +173,7 @@ fn stored_parts(
         .with(Part::ImuState, has_all_vectors)
         .with(Part::Vectors, has_all_vectors)
         .with(Part::Covariances, has_all_covariances)
-        .with(Part::Columns, has_all_cells)
+        .with(Part::Columns, has_all_cells || (columns.is_geodetic() && frame.cells.len() == 3))
 }
 
 /// The owner's labels in the order of the `written` columns, whose quaternion a modifier may have reordered.

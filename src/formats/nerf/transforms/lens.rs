@@ -49,6 +49,7 @@ const DISTORTION_KEYS: [&str; 7] = ["k1", "k2", "k3", "k4", "p1", "p2", "distort
 
 /// The keys that select a lens model which only Instant-NGP has.
 const INSTANT_NGP_MODEL_KEYS: [&str; 4] = ["latlong", "equirectangular", "orthographic", "ftheta_p0"];
+const PANORAMA: &str = "EQUIRECTANGULAR";
 const PERSPECTIVE_MODELS: [&str; 5] = ["SIMPLE_PINHOLE", "PINHOLE", "SIMPLE_RADIAL", "RADIAL", "OPENCV"];
 
 /// The program that loads the file. The two differ in how they combine lens keys at the top with those of a frame.
@@ -109,12 +110,16 @@ fn find_key<'a>(loader: Loader, root: &Node<'a>, frame: &Node<'a>, key: &str) ->
 fn read_as<'a>(loader: Loader, root: &Node<'a>, frame: &Node<'a>, context: &ReadContext<'_>) -> Result<Option<Lens>> {
     let get = |key: &str| find_key(loader, root, frame, key);
     let number = |key: &str| get(key).as_ref().map(Node::number).transpose();
+    let side = |key| get(key).as_ref().map(Node::whole).transpose();
+    let size = || -> Result<_> { Ok(side("w")?.zip(side("h")?).map(<[u32; 2]>::from).or(context.options.image_size)) };
     let distortion = match read_model(get)? {
         Model::Supported(distortion) => distortion,
+        Model::Panorama => {
+            return Ok(Some(panorama(size()?, [number("fl_x")?, number("fl_y")?, number("cx")?, number("cy")?])));
+        }
         Model::Unsupported(description) => return Ok(Some(Lens::unsupported(description))),
     };
-    let side = |key| get(key).as_ref().map(Node::whole).transpose();
-    let size = side("w")?.zip(side("h")?).map(<[u32; 2]>::from).or(context.options.image_size);
+    let size = size()?;
 
     // Each axis has a focal length in pixels, or else one as a fraction of the image.
     let mut pixels = [None; 2];
@@ -148,9 +153,32 @@ fn read_as<'a>(loader: Loader, root: &Node<'a>, frame: &Node<'a>, context: &Read
     Ok(Some(intrinsics.with_distortion(distortion)?.into()))
 }
 
+/// The fl_x, fl_y, cx and cy with which Nerfstudio's equirectangular camera sees the whole sphere.
+fn whole_sphere(size: [u32; 2]) -> [f64; 4] {
+    let [width, height] = size.map(f64::from);
+    [width / 2.0, height, width / 2.0, height / 2.0]
+}
+
+fn panorama(size: Option<[u32; 2]>, given: [Option<f64>; 4]) -> Lens {
+    let Some(size) = size else { return Lens::needing_size() };
+    // Half a pixel allows for a size that was odd, or was halved as a whole number.
+    if given
+        .into_iter()
+        .zip(whole_sphere(size))
+        .all(|(given, whole)| given.is_none_or(|given| (given - whole).abs() <= 0.5))
+    {
+        Lens::equirectangular(size)
+    } else {
+        Lens::unsupported(format!(
+            "the camera model `{PANORAMA}` with a focal length or a centre that is not the whole sphere's"
+        ))
+    }
+}
+
 /// The camera model that a lens's keys describe.
 enum Model {
     Supported(Distortion),
+    Panorama,
     /// A model that only this format has, described for messages.
     Unsupported(String),
 }
@@ -163,6 +191,9 @@ fn read_model<'a>(get: impl Fn(&str) -> Option<Node<'a>>) -> Result<Model> {
     let model = get("camera_model").as_ref().map(Node::string).transpose()?.unwrap_or("OPENCV");
     let is_fisheye = model.eq_ignore_ascii_case("OPENCV_FISHEYE")
         || get("is_fisheye").as_ref().map(Node::boolean).transpose()? == Some(true);
+    if model.eq_ignore_ascii_case(PANORAMA) {
+        return Ok(Model::Panorama);
+    }
     if !is_fisheye && !is_perspective(model) {
         return Ok(Model::Unsupported(format!("the camera model {}", quoted(model))));
     }
@@ -196,6 +227,11 @@ fn read_model<'a>(get: impl Fn(&str) -> Option<Node<'a>>) -> Result<Model> {
 pub(super) fn to_members(lens: &Lens, image: ImageConvention) -> Result<Map<String, Value>> {
     if let Some(([Some(x), None], [0.5, 0.5])) = lens.as_fractions() {
         return Ok(Map::from_iter([("camera_angle_x".into(), fov_radians(x).into())]));
+    }
+    if let Some(size @ [w, h]) = lens.panorama_size() {
+        let [fx, fy, cx, cy] = whole_sphere(size);
+        let keys = json!({ "w": w, "h": h, "fl_x": fx, "fl_y": fy, "cx": cx, "cy": cy, "camera_model": PANORAMA });
+        return Ok(keys.as_object().cloned().unwrap_or_default());
     }
     let intrinsics = lens.intrinsics()?.in_image(image);
     let [w, h] = intrinsics.size();
@@ -231,7 +267,7 @@ pub(super) fn shared_model_keys(lenses: &[Map<String, Value>]) -> Result<Map<Str
     let first = lenses.first().map(model).unwrap_or_default();
     if lenses.iter().any(|lens| model(lens) != first) {
         return Err(Error::data(
-            "the input mixes fisheye and perspective cameras, and a transforms.json has one camera model",
+            "the input mixes fisheye, perspective or panoramic cameras, and a transforms.json has one camera model",
         )
         .with_hint("undistort the images first"));
     }

@@ -32,7 +32,13 @@ pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Sto
         lens::adapt_model_keys(&mut top, loader, &mut context.notes);
         Vec::new()
     } else {
-        lens_keys(scene, &mut top, context)?
+        let lenses = lens_keys(scene, &mut top, context)?;
+        if scene.lenses.iter().any(|lens| lens.panorama_size().is_some()) {
+            // No pinhole's angle describes a panorama.
+            top.shift_remove("camera_angle_x");
+            lens::adapt_model_keys(&mut top, loader, &mut context.notes);
+        }
+        lenses
     };
     let mut names = names(scene, context)?;
     if changes_loader {

@@ -1,4 +1,4 @@
-//! A rosbag2 folder, whose recording may be split over several files.
+//! A folder with one recording, which may be split over several files.
 
 use std::{
     fs::File,
@@ -14,6 +14,7 @@ use crate::{
         limits::MAX_YAML_BYTES,
         syntax::{
             folder::{files_in, name_of},
+            has_extension,
             json::Node,
             yaml,
         },
@@ -30,7 +31,7 @@ fn folder_of(path: &Path) -> &Path {
 
 /// The files in the folder that have this extension, with or without `.zstd` after it.
 pub(super) fn recording_files(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let is_recording = |file: &Path| name_of(file).trim_end_matches(".zstd").ends_with(&format!(".{extension}"));
+    let is_recording = |file: &Path| uncompressed_name(file).ends_with(&format!(".{extension}"));
     let files = files_in(folder, is_recording).unwrap_or_default();
     // To play a compressed file, rosbag2 decompresses it into the same folder. Only one of the two copies is read.
     files.iter().filter(|file| !files.contains(&file.with_extension(""))).cloned().collect()
@@ -38,6 +39,12 @@ pub(super) fn recording_files(folder: &Path, extension: &str) -> Vec<PathBuf> {
 
 pub(super) fn has(path: &Path, extension: &str) -> bool {
     !recording_files(folder_of(path), extension).is_empty()
+}
+
+/// Whether a folder has ROS 1 bags, and no text files that could be poses.
+pub(super) fn has_only_bags(folder: &Path) -> bool {
+    has(folder, "bag")
+        && files_in(folder, |file| has_extension(file, &["txt", "pose"])).is_ok_and(|files| files.is_empty())
 }
 
 /// The names that the metadata lists, without folders or `.zstd`.
@@ -48,12 +55,28 @@ fn listed(folder: &Path, context: &mut ReadContext<'_>) -> Result<Vec<String>> {
 }
 
 /// Whether the files are named as rosbag2 names the parts of one recording: `run_0.mcap`, `run_1.mcap` and so on.
+/// ROS 1 does the same, and may put the time at which each part starts before its number.
 fn are_numbered_as_parts(files: &[PathBuf], extension: &str) -> bool {
-    let names: Vec<String> = files.iter().map(|file| uncompressed_name(file)).collect();
+    let names: Vec<String> = files.iter().map(|file| without_date(&uncompressed_name(file))).collect();
     let Some(series) = names.first().and_then(|first| first.strip_suffix(&format!("_0.{extension}"))) else {
         return false;
     };
     names.iter().enumerate().all(|(index, name)| *name == format!("{series}_{index}.{extension}"))
+}
+
+/// A name without a date such as 2024-05-17-10-30-00 before its last underscore.
+fn without_date(name: &str) -> String {
+    const DATE: &[u8] = b"0000-00-00-00-00-00";
+    let Some((series, number)) = name.rsplit_once('_').filter(|_| name.ends_with(".bag")) else { return name.into() };
+    let is_date = |text: &str| {
+        text.bytes()
+            .zip(DATE)
+            .all(|(byte, &wanted)| if wanted == b'0' { byte.is_ascii_digit() } else { byte == wanted })
+    };
+    match series.len().checked_sub(DATE.len()).and_then(|start| series.split_at_checked(start)) {
+        Some((prefix, date)) if is_date(date) => format!("{prefix}_{number}"),
+        _ => name.into(),
+    }
 }
 
 /// Adds a note if the metadata beside a file lists it as one of several parts.
@@ -70,7 +93,8 @@ pub(super) fn note_other_parts(file: &Path, context: &mut ReadContext<'_>) {
 }
 
 fn uncompressed_name(file: &Path) -> String {
-    name_of(file).trim_end_matches(".zstd").into()
+    // ROS 1 leaves `.active` on the part that it was writing when it was stopped.
+    name_of(file).trim_end_matches(".zstd").trim_end_matches(".active").into()
 }
 
 pub(super) fn read(path: &Path, extension: &str, context: &mut ReadContext<'_>) -> Result<Opened> {

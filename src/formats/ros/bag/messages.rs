@@ -15,8 +15,8 @@ pub(super) enum MessageKind {
     Tf,
 }
 
-/// The types of message that hold one pose, as an error lists them.
-pub(super) const POSE_TYPES: &str = "PoseStamped, PoseWithCovarianceStamped, TransformStamped or Odometry";
+/// The types of message that are read from a topic, as an error lists them.
+pub(super) const POSE_TYPES: &str = "PoseStamped, PoseWithCovarianceStamped, TransformStamped, Odometry or Path";
 
 /// One pose of a message, with its stamp and the names of its frames.
 pub(super) struct Stamped {

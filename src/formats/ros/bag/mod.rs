@@ -2,6 +2,7 @@
 
 mod files;
 mod messages;
+mod path;
 mod recording;
 mod spool;
 mod tf;
@@ -83,14 +84,20 @@ pub(crate) static SQLITE: FormatDescriptor = FormatDescriptor {
 pub(crate) static ROS1: FormatDescriptor = FormatDescriptor {
     info: FormatInfo {
         name: "ros1-bag",
-        summary: "a ROS 1 bag",
+        summary: "a ROS 1 bag, or a folder of its parts",
         fixed_notation: PartialNotation::C2W.with_quaternion(QuaternionOrder::Xyzw),
         stores: &[Part::Timestamps],
         is_binary: true,
         ..FormatInfo::DEFAULT
     },
     read: Some(ReadSupport {
-        readers: &[Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(b"#ROSBAG V")), read }],
+        readers: &[
+            Reader::Path {
+                probe: |path| Confidence::Usual.when(files::has_only_bags(path)),
+                read: |path, context| files::read(path, "bag", context),
+            },
+            Reader::Bytes { probe: |start, _| Confidence::Certain.when(start.starts_with(b"#ROSBAG V")), read },
+        ],
         is_recording: true,
         settings: &[Setting::Topic, Setting::Frames],
     }),

@@ -1,7 +1,7 @@
 //! Gathering a recording's poses in one pass, and choosing among its topics.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeMap, HashMap},
     io::{self, Read, Seek},
     mem,
     path::Path,
@@ -10,6 +10,7 @@ use std::{
 use super::{
     MCAP, RecordedNames, attachments,
     messages::{MessageKind, POSE_TYPES},
+    path::{LastPath, is_path},
     spool::{SpoolWriter, SpooledMessage},
     tf::{Tree, read_path},
     topic,
@@ -28,9 +29,6 @@ use crate::{
     },
 };
 
-/// A type of message that holds poses, and is not read.
-const PATH_TYPE: &str = "nav_msgs/Path";
-
 /// The poses that have been collected from the files of one recording.
 pub(super) struct Recording {
     wanted_topic: Option<String>,
@@ -39,6 +37,8 @@ pub(super) struct Recording {
     topics: Vec<(Topic, Vec<SpooledMessage>)>,
     /// The index in `topics` for each name, type and encoding.
     topic_indices: HashMap<[String; 3], usize>,
+    /// The last message of each topic of paths, by its index in `topics`.
+    paths: BTreeMap<usize, LastPath>,
     spool: SpoolWriter,
     tree: Tree,
     is_cut_off: bool,
@@ -62,6 +62,7 @@ impl Listener for Recording {
         let is_wanted = match (MessageKind::of(&topic), &self.frames, self.wanted_topic.as_deref().map(without_slashes))
         {
             (Some(MessageKind::Tf), Some(_), _) => self.is_followed(&topic),
+            (None, None, wanted) if is_path(&topic) => wanted.is_none_or(|wanted| wanted == name),
             (None | Some(MessageKind::Tf), ..) | (_, Some(_), _) => false,
             // If no topic was chosen, all are collected, so that an error can say how many messages each has.
             (Some(_), None, wanted) => wanted.is_none_or(|wanted| wanted == name),
@@ -81,6 +82,8 @@ impl Listener for Recording {
             for link in links {
                 self.tree.add(link, topic.name.ends_with("_static"));
             }
+        } else if is_path(topic) {
+            self.paths.entry(index).or_default().update(log_nanoseconds, payload);
         } else {
             messages.push(self.spool.push(log_nanoseconds, payload)?);
         }
@@ -95,6 +98,7 @@ impl Recording {
             frames: options.frames.clone(),
             topics: Vec::new(),
             topic_indices: HashMap::new(),
+            paths: BTreeMap::new(),
             spool: SpoolWriter::new(),
             tree: Tree::default(),
             is_cut_off: false,
@@ -136,7 +140,9 @@ impl Recording {
             _ if start.starts_with(b"#ROSBAG") => ros1::scan(&mut Bytes::of_file(file)?, self)?,
             _ => mcap::scan(&mut Bytes::of_file(file)?, self)?,
         };
-        if end == End::CutOff {
+        if end == End::InLog {
+            notes.note(format!("{} was not closed, so the -wal file beside it was read too", quoted(&name_of(name))));
+        } else if end == End::CutOff {
             self.is_cut_off = true;
             notes.warn(format!("{} was cut off, so these are only the poses before the cut", quoted(&name_of(name))));
         }
@@ -148,7 +154,12 @@ impl Recording {
         if let Some(frames) = self.frames.clone() {
             return self.follow_tf(&frames, context);
         }
-        let with_poses: Vec<usize> = (0..self.topics.len()).filter(|&index| !self.topics[index].1.is_empty()).collect();
+        let mut with_poses: Vec<usize> =
+            (0..self.topics.len()).filter(|&index| !self.topics[index].1.is_empty()).collect();
+        // A path usually repeats another topic's poses, so it is read unasked only if there is no such topic.
+        if with_poses.is_empty() {
+            with_poses.extend(self.paths.keys());
+        }
         let [index] = with_poses[..] else {
             let problem = if with_poses.is_empty() {
                 Error::usage(self.why_no_poses())
@@ -157,9 +168,12 @@ impl Recording {
             };
             return Err(self.with_topic_list(problem, |_| true));
         };
-        let (topic, messages) = self.topics.swap_remove(index);
-        if self.wanted_topic.is_none() {
-            context.notes.note(format!("read {}, the only topic with poses", quoted(&topic.name)));
+        let (mut topic, mut messages) = self.topics.swap_remove(index);
+        if let Some(path) = self.paths.remove(&index) {
+            (topic, messages) = path.into_poses(topic, &mut self.spool, &mut context.notes)?;
+        } else if self.wanted_topic.is_none() {
+            let besides = if self.paths.is_empty() { "" } else { " besides whole paths" };
+            context.notes.note(format!("read {}, the only topic with poses{besides}", quoted(&topic.name)));
         }
         topic::open(topic, messages, self.spool.into_reader()?, context)
     }
@@ -198,21 +212,19 @@ impl Recording {
     }
 
     fn why_no_poses(&self) -> String {
-        if let Some(topic) = self.chosen_topics().find(|topic| has_one_pose(topic)) {
+        if let Some(topic) = self.chosen_topics().find(|topic| has_one_pose(topic) || is_path(topic)) {
             return format!("{} has no messages", quoted(&topic.name));
         }
-        match (self.chosen_topics().find(|topic| topic.kind == PATH_TYPE), &self.wanted_topic) {
-            (Some(path), _) => {
-                format!("{} is a `{PATH_TYPE}`, which is not read, expected {POSE_TYPES}", quoted(&path.name))
-            }
-            (None, Some(wanted)) => format!("{} has no {POSE_TYPES}", quoted(wanted)),
-            (None, None) => format!("no topic has a {POSE_TYPES}"),
+        match &self.wanted_topic {
+            Some(wanted) => format!("{} has no {POSE_TYPES}", quoted(wanted)),
+            None => format!("no topic has a {POSE_TYPES}"),
         }
     }
 
     /// Adds a list of topics and a hint to an error. It lists the topics whose kind passes `test`, or all if none does.
     fn with_topic_list(&self, problem: Error, test: impl Fn(MessageKind) -> bool) -> Error {
-        let is_useful = |topic: &Topic| MessageKind::of(topic).is_some_and(&test);
+        let is_useful =
+            |topic: &Topic| MessageKind::of(topic).or(is_path(topic).then_some(MessageKind::Pose)).is_some_and(&test);
         let has_useful = self.topics.iter().any(|(topic, _)| is_useful(topic));
         let mut lines = String::new();
         for (topic, messages) in self.topics.iter().filter(|(topic, _)| is_useful(topic) || !has_useful).take(100) {
@@ -247,7 +259,7 @@ impl Recording {
             });
         }
         let has_tf = self.topics.iter().any(|(topic, _)| MessageKind::of(topic) == Some(MessageKind::Tf));
-        match (with_poses.is_some(), has_tf) {
+        match (with_poses.is_some() || !self.paths.is_empty(), has_tf) {
             (true, true) => Some(message!(
                 "choose one with ",
                 Setting::Topic,
@@ -256,9 +268,7 @@ impl Recording {
             )),
             (true, false) => Some(message!("choose one with ", Setting::Topic)),
             (false, true) => Some(message!("follow tf with ", Setting::Frames.like("PARENT,CHILD"))),
-            (false, false) => self.chosen_topics().any(|topic| topic.kind == PATH_TYPE).then(|| {
-                "save the poses of its last message as lines of `time x y z qx qy qz qw`, and convert that file".into()
-            }),
+            (false, false) => None,
         }
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn parse(mut source: impl Read + Send, notes: &mut Notes) -> Result<V
     let text = text::read_all(start.as_slice().chain(source), MAX_YAML_BYTES)?.text;
     match text.trim_start().chars().next() {
         Some('<') => Ok(of_xml(Element(xml::parse(&text)?.root_element()))),
-        Some('{') => json::parse(text.as_bytes(), notes),
+        Some('{' | '[') => json::parse(text.as_bytes(), notes),
         _ => yaml::parse(&text),
     }
 }

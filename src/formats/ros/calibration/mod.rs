@@ -2,11 +2,14 @@
 
 mod document;
 mod keys;
+mod nuscenes;
 mod read;
+mod vins;
 mod write;
 
 use std::path::Path;
 
+use serde_json::Value;
 pub(crate) use write::{CAMERA_INFO, OPENCV};
 
 use crate::{
@@ -23,7 +26,8 @@ pub(crate) struct Calibrated {
     pub name: String,
     /// Another name by which it can be chosen.
     alias: Option<String>,
-    pub lens: Lens,
+    /// A file may give only the mount.
+    pub lens: Option<Lens>,
     pub mount: Option<Mount>,
     /// The body's clock is this far ahead of the camera's.
     pub shift_seconds: f64,
@@ -42,20 +46,41 @@ pub(crate) struct Mount {
     pub key: &'static str,
 }
 
-/// The file's one camera, or the one that is `wanted`.
-pub(crate) fn read(
-    file: &Path,
-    wanted: Option<&str>,
-    mut files: InputFiles<'_>,
-    notes: &mut Notes,
-) -> Result<Calibrated> {
-    let mut read_file = || {
-        let document = document::parse(files.open(file)?, notes)?;
-        let mut camera = choose(read::cameras(&Node::root(&document), notes)?, wanted)?;
+/// What a calibration file holds.
+pub(crate) struct Sensors {
+    cameras: Vec<Calibrated>,
+    /// KITTI's `Tr`: the lidar's pose in the camera `P0`, in metres.
+    pub lidar_to_camera: Option<Rigid>,
+}
+
+/// Reads a file that lies beside the calibration, by its name.
+type ReadBeside<'a> = &'a mut dyn FnMut(&str, &mut Notes) -> Result<Value>;
+
+pub(crate) fn read(file: &Path, mut files: InputFiles<'_>, notes: &mut Notes) -> Result<Sensors> {
+    let mut read_document =
+        |path: &Path, notes: &mut Notes| document::parse(files.open(path)?, notes).map_err(|error| error.in_file(path));
+    let document = read_document(file, notes)?;
+    let root = Node::root(&document);
+    let beside: ReadBeside<'_> = &mut |name, notes| read_document(&file.with_file_name(name), notes);
+    let cameras = if document.is_array() {
+        nuscenes::cameras(&root, beside, notes)
+    } else if vins::is_its_file(&root) {
+        vins::cameras(&root, beside, notes)
+    } else {
+        read::cameras(&root, notes)
+    };
+    let sensors =
+        cameras.and_then(|cameras| Ok(Sensors { cameras, lidar_to_camera: root.optional("Tr", read::rigid)? }));
+    sensors.map_err(|error| error.in_file(file))
+}
+
+impl Sensors {
+    /// The file's one camera, or the one that is `wanted`.
+    pub fn into_camera(self, wanted: Option<&str>, notes: &mut Notes) -> Result<Calibrated> {
+        let mut camera = choose(self.cameras, wanted)?;
         notes.extend(std::mem::take(&mut camera.notes.0));
         Ok(camera)
-    };
-    read_file().map_err(|error: Error| error.in_file(file))
+    }
 }
 
 fn choose(mut cameras: Vec<Calibrated>, wanted: Option<&str>) -> Result<Calibrated> {
@@ -65,7 +90,11 @@ fn choose(mut cameras: Vec<Calibrated>, wanted: Option<&str>) -> Result<Calibrat
     if let Some(index) = wanted.and_then(|wanted| index_of(&cameras, wanted)) {
         return Ok(cameras.swap_remove(index));
     }
-    let names = cameras.iter().map(|camera| quoted(&camera.name)).collect::<Vec<_>>().join(", ");
+    const MAX_LISTED: usize = 20;
+    let mut names = cameras.iter().take(MAX_LISTED).map(|camera| quoted(&camera.name)).collect::<Vec<_>>().join(", ");
+    if cameras.len() > MAX_LISTED {
+        names += &format!(" and {} more", cameras.len() - MAX_LISTED);
+    }
     let problem = match wanted {
         Some(wanted) => message!(Setting::Camera, " is ", quoted(wanted), ", expected one of {names}"),
         None => message!("the file has the cameras {names}"),

@@ -41,7 +41,7 @@ pub(super) fn cameras(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrat
     };
     if cameras.is_empty() {
         return Err(Error::data("found no camera: no `camera_matrix`, `M1`, `cam0`, `intrinsics` or `P0`")
-            .with_hint(message!(Setting::Calibration, " takes OpenCV's files, ROS's camera_info, Kalibr's camchain, EuRoC's sensor.yaml of a camera, and KITTI's calib.txt")));
+            .with_hint(message!(Setting::Calibration, " takes OpenCV's files, ROS's camera_info, Kalibr's camchain, EuRoC's sensor.yaml of a camera, KITTI's calib.txt, VINS's files and nuScenes' calibrated_sensor.json")));
     }
     Ok(cameras)
 }
@@ -52,23 +52,27 @@ fn size(node: &Node<'_>) -> Result<[u32; 2]> {
     if size.map(f64::from) == sides { Ok(size) } else { Err(node.mismatch("a width and a height")) }
 }
 
-fn rigid(node: &Node<'_>) -> Result<Rigid> {
+pub(super) fn rigid(node: &Node<'_>) -> Result<Rigid> {
     let pose = Notation::DEFAULT.read_matrix(&numbers(node, &[12, 16])?);
     Ok(pose.map_err(|error| Error::data(error.message()).within(node))?.rigid)
 }
 
-/// `model` is what the file calls the distortion, if anything.
 fn lens(k: &[f64], size: Option<[u32; 2]>, terms: Option<Node<'_>>, model: &str) -> Result<Lens> {
     let terms = terms.map_or(Ok(Vec::new()), |terms| numbers(&terms, &[0, 1, 4, 5, 8, 12, 14]))?;
+    lens_with_terms(k, size, &terms, model)
+}
+
+/// `model` is what the file calls the distortion, if anything.
+pub(super) fn lens_with_terms(k: &[f64], size: Option<[u32; 2]>, terms: &[f64], model: &str) -> Result<Lens> {
     let distortion = match plain(model).as_str() {
         "equidistant" | "equi" | "fisheye" if terms.iter().skip(4).all(|&term| term == 0.0) => {
-            Distortion::Fisheye(padded(&terms))
+            Distortion::Fisheye(padded(terms))
         }
         _ if terms.iter().skip(8).any(|&term| term != 0.0) => {
             return Ok(Lens::unsupported("OpenCV's thin-prism or tilt terms".into()));
         }
         "" | "none" | "plumbbob" | "rationalpolynomial" | "radtan" | "radialtangential" => {
-            Distortion::from_opencv(&padded::<8>(&terms))?
+            Distortion::from_opencv(&padded::<8>(terms))?
         }
         _ => return Ok(Lens::unsupported(format!("the distortion model {}", quoted(model)))),
     };
@@ -111,7 +115,7 @@ fn opencv(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
             "right" | "r" => Some("right".into()),
             number => Some(format!("M{number}")),
         };
-        Ok(Calibrated { name: name.into(), alias, lens, mount: None, shift_seconds: 0.0, notes })
+        Ok(Calibrated { name: name.into(), alias, lens: Some(lens), mount: None, shift_seconds: 0.0, notes })
     };
 
     let mut cameras = Vec::new();
@@ -282,6 +286,12 @@ fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Cali
     keys.first_of(&["T_cn_cnm1"]);
     keys.warn_of_unused(&mut notes);
 
+    let mount = mount.or(on_first);
+    let shift_seconds = node.optional("timeshift_cam_imu", Node::number)?.unwrap_or(0.0);
+    // DM-VIO's camchain has only the mount.
+    if node.get("intrinsics").is_none() && mount.is_some() {
+        return Ok(Calibrated { name, alias: None, notes, lens: None, mount, shift_seconds });
+    }
     let lens = match (
         plain(kind).as_str(),
         plain(model).as_str(),
@@ -298,25 +308,13 @@ fn kalibr(node: &Node<'_>, name: String, on_first: Option<Mount>) -> Result<Cali
         ("pinhole", _, &[fx, fy, cx, cy], ..) => lens(&[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0], size, terms, model)?,
         _ => Lens::unsupported(format!("Kalibr's {} camera", quoted(kind))),
     };
-    Ok(Calibrated {
-        name,
-        alias: None,
-        notes,
-        lens,
-        mount: mount.or(on_first),
-        shift_seconds: node.optional("timeshift_cam_imu", Node::number)?.unwrap_or(0.0),
-    })
+    Ok(Calibrated { name, alias: None, notes, lens: Some(lens), mount, shift_seconds })
 }
 
 /// Each matrix projects points that are given in the rectified camera 0.
 fn kitti(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
     for (name, _) in root.value.as_object().into_iter().flatten() {
-        if name == "Tr" {
-            notes.warn(message!(
-                "the calibration's `Tr`, which places the lidar, is not used; for the lidar's poses, save its 12 numbers as Tr.txt, and say ",
-                Setting::Mount.to("Tr.txt"), " ", Setting::Undo.to("Tr.txt"), " in place of ", Setting::Calibration, ", ", Setting::Camera, " and ", Setting::To
-            ));
-        } else if name.to_lowercase().starts_with("tr") {
+        if name != "Tr" && name.to_lowercase().starts_with("tr") {
             notes.warn(format!("the calibration's {}, which places another sensor, is not used", quoted(name)));
         }
     }
@@ -333,7 +331,7 @@ fn kitti(root: &Node<'_>, notes: &mut Notes) -> Result<Vec<Calibrated>> {
         Ok(Calibrated {
             name: format!("P{index}"),
             alias: None,
-            lens,
+            lens: Some(lens),
             mount,
             shift_seconds: 0.0,
             notes: Notes::default(),

@@ -57,6 +57,11 @@ pub(super) fn sensor(id: usize, lens: &Lens) -> Result<String> {
     let Terms { radial: [k1, k2, k3, k4], tangential: [p2, p1], growth: [p3, p4], .. } = lens.distortion.terms();
     let kind = if lens.distortion.is_fisheye() { "fisheye" } else { "frame" };
     let resolution = format!(r#"<resolution width="{width}" height="{height}"/>"#);
+    if lens.panorama_size().is_some() {
+        return Ok(format!(
+            "      <sensor id=\"{id}\" label=\"Sensor {id}\" type=\"spherical\">\n        {resolution}\n      </sensor>\n"
+        ));
+    }
     let names = ["f", "cx", "cy", "b1", "b2", "k1", "k2", "k3", "k4", "p1", "p2", "p3", "p4"];
     let values = [f, cx, cy, fx - f, lens.skew, k1, k2, k3, k4, p1, p2, p3, p4];
     let mut terms = String::new();

@@ -10,7 +10,7 @@ use crate::{
     convert::conversion::Step,
     error::{Setting, message, wording::quoted},
     formats::common::reconstruction::{self, Reconstruction},
-    geometry::rotation::require_finite,
+    geometry::{pose::Rigid, rotation::require_finite},
     io::{
         format::{Opened, ReadContext, Source},
         syntax::xml::{self, Element},
@@ -36,20 +36,39 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
     let (chunk, component) = reconstruction::choose(parts, context)?;
     let to_world = to_world(chunk, component)?;
     let notation = context.notation(&FORMAT.info);
-    let sensors = chunk.child("sensors").into_iter().flat_map(Element::children);
+    let sensors = || chunk.child("sensors").into_iter().flat_map(Element::children);
+    let offsets = sensors()
+        .map(|sensor| Ok((sensor.attribute("id"), offset_in_rig(sensor)?)))
+        .collect::<Result<HashMap<_, _>>>()?;
+    let posed: HashMap<&str, Element<'_>> = cameras(chunk)
+        .filter(|&camera| is_posed(camera))
+        .filter_map(|camera| Some((camera.attribute("id")?, camera)))
+        .collect();
     let lenses =
-        sensors.map(|sensor| Ok((sensor.attribute("id"), lens::read(sensor)?))).collect::<Result<HashMap<_, _>>>()?;
+        sensors().map(|sensor| Ok((sensor.attribute("id"), lens::read(sensor)?))).collect::<Result<HashMap<_, _>>>()?;
 
     let mut model = Reconstruction::new(ImageConvention::COLMAP);
-    for camera in cameras(chunk).filter(|&camera| !is_posed(camera) || camera.attribute("component_id") == component) {
+    for camera in cameras(chunk) {
+        // A camera of a rig may have no pose of its own. It then follows its master, at its sensor's offset.
+        let master = camera.attribute("master_id").and_then(|id| posed.get(id)).filter(|_| !is_posed(camera));
+        let offset = offsets.get(&camera.attribute("sensor_id")).copied().flatten();
+        let (source, steps) = match master.zip(offset) {
+            Some((master, offset)) => (*master, vec![Step::Mount(offset), to_world.clone()]),
+            None => (camera, vec![to_world.clone()]),
+        };
+        if is_posed(source) && source.attribute("component_id") != component {
+            continue;
+        }
         let label = camera.attribute("label").unwrap_or_default();
-        let pose = camera.numbers::<16>("transform")?.map(|numbers| Ok(to_world.pose(notation.read_matrix(&numbers)?)));
+        let pose = source
+            .numbers::<16>("transform")?
+            .map(|numbers| Ok(Step::pose_after(&steps, notation.read_matrix(&numbers)?)));
         let frame = model
             .camera(label, pose, format_args!("the camera {}", quoted(label)), context)
             .map_err(|error| camera.blame(error))?;
         let Some(frame) = frame else {
-            if camera.attribute("master_id").is_some() {
-                context.notes.note("the cameras of a rig that follow a master camera have no pose of their own");
+            if master.is_some() && offset.is_none() {
+                context.notes.warn("some cameras of a rig are left out, since their sensor has no `rotation` or `location` on its master");
             }
             continue;
         };
@@ -93,6 +112,19 @@ pub(super) fn read(source: Source, context: &mut ReadContext<'_>) -> Result<Open
 
 fn cameras(chunk: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     chunk.child("cameras").into_iter().flat_map(|cameras| cameras.all("camera"))
+}
+
+/// The pose of a rig's sensor in its master sensor, in the chunk's own unit.
+fn offset_in_rig(sensor: Element<'_>) -> Result<Option<Rigid>> {
+    let is_given = |name| sensor.value(name).is_some_and(|text| !text.is_empty());
+    if !is_given("rotation") && !is_given("location") {
+        return Ok(None);
+    }
+    let rows = if is_given("rotation") { sensor.numbers::<9>("rotation")? } else { None };
+    let location = if is_given("location") { sensor.numbers::<3>("location")? } else { None };
+    let rotation = rows.map_or(Ok(Rotation::IDENTITY), |rows| Rotation::from_matrix(&Matrix3::from_row_slice(&rows)));
+    let offset = rotation.and_then(|rotation| Rigid::new(rotation, location.unwrap_or_default().into()));
+    offset.map(Some).map_err(|error| sensor.blame(Error::data(error.message()).within("the sensor's offset")))
 }
 
 fn is_posed(camera: Element<'_>) -> bool {

@@ -19,7 +19,7 @@ const WGS_84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",63781
 
 pub(super) fn write(scene: &Scene, context: &mut WriteContext<'_>) -> Result<Stored> {
     let labels = reconstruction::labels(scene, context)?;
-    let lenses = context.full_lenses(scene, lens::UNITS, Lens::without_rational_terms)?;
+    let lenses = context.full_lenses_or_panoramas(scene, lens::UNITS, Lens::without_rational_terms)?;
     let sensors = lenses.iter().enumerate().map(|(id, lens)| lens::sensor(id, lens)).collect::<Result<String>>()?;
     // Metashape works in a chunk's own coordinates, which must be small.
     let is_on_earth = context.convention.as_ref().is_some_and(Convention::is_earth_fixed);

@@ -55,10 +55,6 @@ pub(super) fn read(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene
 fn read_files(folder: &Path, context: &mut ReadContext<'_>) -> Result<Scene> {
     let (files, others) = text_files(folder)?;
     if files.is_empty() {
-        if let Some(bag) = files_in(folder, |file| has_extension(file, &["bag"]))?.first() {
-            return Err(Error::usage("the folder holds ROS 1 bags, which are read only one at a time")
-                .with_hint(format!("name one of them, such as {}", bag.display())));
-        }
         return Err(Error::data("the folder holds no .txt file with a pose matrix, and no COLMAP model"));
     }
     if !others.is_empty() {

@@ -46,6 +46,8 @@ pub(crate) trait Listener {
 pub(crate) enum End {
     Whole,
     CutOff,
+    /// A database was not closed, and its last messages were read from its write-ahead log.
+    InLog,
 }
 
 /// Treats an unexpected end of the data as a recording that was cut off, and not as an error.

@@ -1,6 +1,6 @@
 //! rosbag2's SQLite databases.
 
-use std::{collections::HashMap, path::Path};
+use std::{collections::HashMap, fs::File, io, path::Path};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
@@ -14,8 +14,29 @@ fn damaged(error: rusqlite::Error) -> Error {
     Error::data(format!("the database is no rosbag2 recording, or is damaged: {error}")).caused_by(error)
 }
 
-/// Scans a database. It is opened as immutable, so that SQLite creates no files beside it.
+/// Scans a database, without changing it or creating files beside it.
 pub(crate) fn scan(file: &Path, listener: &mut dyn Listener) -> Result<End> {
+    // A recorder that was killed leaves its last messages in a log beside the file.
+    let mut log = file.as_os_str().to_owned();
+    log.push("-wal");
+    if !Path::new(&log).metadata().is_ok_and(|log| log.is_file() && log.len() > 0) {
+        return scan_immutable(file, listener);
+    }
+    // SQLite writes to both files when it merges them, so it gets copies.
+    let folder = tempfile::tempdir()?;
+    let copy = folder.path().join("copy");
+    for (from, to) in [(file, &copy), (log.as_ref(), &folder.path().join("copy-wal"))] {
+        io::copy(&mut File::open(from)?, &mut File::create(to)?)?;
+    }
+    let merged_pages = Connection::open(&copy).and_then(|database| {
+        database.execute_batch("PRAGMA trusted_schema = OFF")?;
+        database.query_row("PRAGMA wal_checkpoint(FULL)", [], |row| row.get::<_, i64>(2))
+    });
+    let end = scan_immutable(&copy, listener)?;
+    Ok(if end == End::Whole && merged_pages.is_ok_and(|pages| pages > 0) { End::InLog } else { End::CutOff })
+}
+
+fn scan_immutable(file: &Path, listener: &mut dyn Listener) -> Result<End> {
     let path = std::path::absolute(file)?;
     let address = format!("file:{}?immutable=1", percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC));
     let database = Connection::open_with_flags(address, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)
@@ -41,10 +62,7 @@ pub(crate) fn scan(file: &Path, listener: &mut dyn Listener) -> Result<End> {
             listener.message(topic, time.max(0) as u64, &payload)?;
         }
     }
-    // A recorder that was killed leaves its last messages in a log beside the file.
-    let mut log = path.into_os_string();
-    log.push("-wal");
-    Ok(if Path::new(&log).metadata().is_ok_and(|log| log.len() > 0) { End::CutOff } else { End::Whole })
+    Ok(End::Whole)
 }
 
 fn topics(database: &Connection) -> rusqlite::Result<Vec<(i64, Topic)>> {

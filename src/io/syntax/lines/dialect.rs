@@ -54,12 +54,25 @@ impl Dialect {
     #[inline]
     pub fn number(self, cell: &str) -> Option<f64> {
         if !self.decimal_comma {
-            number::parse(cell)
+            number::parse(cell).or_else(|| text::number(cell, true).filter(|_| self.has_decimal_comma(cell)))
         } else if cell.contains('.') {
             None
         } else {
             text::number(cell, true)
         }
+    }
+
+    /// Whether a comma in this cell is a decimal mark. A spreadsheet may give only some columns such commas, and leave
+    /// the points in those that it took for text. A comma then counts unless it could be a thousands mark.
+    #[inline]
+    pub fn has_decimal_comma(self, cell: &str) -> bool {
+        let is_no_thousands_mark = |(whole, fraction): (&str, &str)| {
+            let whole = whole.trim_start_matches(|c: char| !c.is_ascii_digit());
+            let fraction_length = fraction.bytes().take_while(u8::is_ascii_digit).count();
+            !cell.contains('.') && (fraction_length != 3 || whole.len() > 3 || whole.starts_with('0'))
+        };
+        self.decimal_comma
+            || (self.separator == Separator::Byte(b';') && cell.split_once(',').is_some_and(is_no_thousands_mark))
     }
 
     /// The error for a cell that [`number`](Self::number) refused.

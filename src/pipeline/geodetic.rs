@@ -1,0 +1,68 @@
+//! Deciding when a table's latitudes and longitudes become positions, and when positions become those.
+
+use super::{open::OpenInput, output::Output, plan::Plan};
+use crate::{
+    Convention, Error, Layout, Result, Scene,
+    error::{Message, Setting, message},
+    scene::Rows,
+};
+
+/// How a table's latitudes and longitudes are made positions.
+pub(super) fn origin_hint() -> Message {
+    message!(Setting::Origin.to("auto"), " makes positions in metres of the latitude, the longitude and the height")
+}
+
+/// Places such a table on the Earth, if it is to get a local origin or to become Earth-fixed. Otherwise its three
+/// columns are only carried along.
+pub(super) fn place_if_asked(open: &mut OpenInput, plan: &Plan, target: Option<&Convention>) -> Result<()> {
+    let stays_on_earth = target.is_some_and(Convention::is_earth_fixed);
+    if !open.opened.scene.has_geodetic_positions() || plan.sets_origin() == stays_on_earth {
+        return Ok(());
+    }
+    open.finish_reading()?;
+    let scene = &mut open.opened.scene;
+    let placed = level_convention(scene).and_then(|level| scene.place_on_earth(level));
+    placed.map_err(|error| error.in_file(open.input.name()))
+}
+
+fn level_convention(scene: &Scene) -> Result<Convention> {
+    match &scene.convention {
+        Some(convention) if !convention.is_earth_fixed() => Ok(convention.clone()),
+        _ if scene.rows == Rows::Points => "enu".parse(),
+        _ => Err(Error::usage("the rotations beside a latitude and a longitude need a convention with a level world")
+            .with_hint(message!(
+                "say ",
+                Setting::From.to("dji"),
+                " for a gimbal's or an aircraft's angles, or ",
+                Setting::From.to("enu"),
+                " for those of ROS"
+            ))),
+    }
+}
+
+/// Refuses a table that has nothing to convert but degrees.
+pub(super) fn require_more_than_degrees(scene: &Scene) -> Result<()> {
+    if scene.rows == Rows::Points && scene.has_geodetic_positions() {
+        return Err(Error::usage("the table has only a latitude, a longitude and a height, which have no axes")
+            .with_hint(origin_hint()));
+    }
+    Ok(())
+}
+
+/// The convention of the output's rotations, if the output is a table of latitudes and longitudes that must be computed.
+pub(super) fn level_output(scene: &Scene, plan: &Plan, output: &Output) -> Result<Option<Convention>> {
+    let Some(layout) = output.layout.as_ref().filter(|layout| layout.is_geodetic()) else { return Ok(None) };
+    let is_on_earth = plan.sets_origin() || scene.convention.as_ref().is_some_and(Convention::is_earth_fixed);
+    if scene.has_geodetic_positions() {
+        return Ok(None);
+    }
+    // A user's own layout may have such columns only to leave them out.
+    if !is_on_earth && Layout::builtin_beside(&[]).any(|builtin| builtin == layout) {
+        return Err(Error::usage(format!(
+            "`{layout}` has a latitude and a longitude, and the input's world is not tied to the Earth"
+        ))
+        .with_hint(message!("say where its origin is with ", Setting::Origin.like("LAT,LON,HEIGHT"))));
+    }
+    let level = output.convention.as_ref().or(layout.convention());
+    Ok(level.filter(|level| is_on_earth && !level.is_earth_fixed()).cloned())
+}
