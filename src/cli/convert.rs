@@ -33,32 +33,6 @@ const SHORT_EXAMPLES: &str = "\
 Example: reaxis convert poses.tum --from opencv --to unity -o unity.csv
 `--help` has the rest: other values, lenses, bags, times, and moving the world.";
 
-/// What `-h` shows, each with a line that is short enough for it.
-const SHORT_HELP: [(&str, &str); 11] = [
-    ("input", "The file or folder to convert; `-` is standard input"),
-    ("from", "The input's convention, from `reaxis list`"),
-    ("to", "The output's convention"),
-    ("keep_world", "Change only the camera's axes"),
-    ("point", "Convert this point in place of a file"),
-    ("in_format", "The input's format, from `reaxis formats`"),
-    ("out_format", "The output's format, if its name does not say"),
-    ("output", "The file or folder to write"),
-    ("names", "The images' folder, or a list or pattern of names"),
-    ("image_size", "The images' width and height in pixels"),
-    ("level", "Turn the world upright"),
-];
-
-/// The command with only those flags, and under no headings.
-pub fn shortened(command: clap::Command) -> clap::Command {
-    command.mut_args(|arg| match SHORT_HELP.iter().find(|(id, _)| arg.get_id() == id) {
-        Some((_, help)) => {
-            let has_value = arg.get_action().takes_values();
-            arg.help(help).help_heading(None).hide_possible_values(has_value)
-        }
-        None => arg.hide_short_help(true),
-    })
-}
-
 /// Convert a pose file, or a single point, rotation or pose
 #[derive(Args)]
 #[command(after_help = SHORT_EXAMPLES, after_long_help = EXAMPLES)]
@@ -91,7 +65,6 @@ pub struct Convert {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "SMPL bodies")]
 struct BodyFlags {
     /// The body model's npz, such as SMPL_NEUTRAL.npz, which says where the pelvis is
     #[arg(long, value_name = "FILE")]
@@ -105,21 +78,23 @@ struct BodyFlags {
 // The library refuses options that contradict each other. The conflicts that are declared here are only those which
 // Rust callers may combine, in the manual's order, but which on a command line are more likely a slip.
 #[derive(Args)]
-#[command(next_help_heading = "Changing a file")]
 struct ChangeFlags {
     /// Take the lens, and any mount on the body, from a calibration of OpenCV, ROS, Kalibr, EuRoC, KITTI, VINS or nuScenes
     #[arg(long, value_name = "FILE")]
     calibration: Option<PathBuf>,
 
-    /// The camera's pose in the body: x,y,z,qx,qy,qz,qw, a matrix by rows, a file of one, or `none`
+    /// Where the camera is on the body whose poses the input has: x,y,z,qx,qy,qz,qw, a matrix by rows, or a file with
+    /// one pose. The camera's own axes are x right, y down and z forward, whatever --from says. `none` ignores the
+    /// calibration's mount
     #[arg(long, value_name = "MATRIX", allow_hyphen_values = true)]
     mount: Option<String>,
 
-    /// The convention of the mount's numbers: the camera's axes, the unit and the notation [default: OpenCV's axes]
+    /// The convention of the numbers of --mount, if the camera has other axes there, or w comes first in the quaternion
     #[arg(long, value_name = "CONVENTION", requires = "mount")]
     mount_convention: Option<String>,
 
-    /// Which image in the folder of --names goes with each pose: auto, natural or text order, next or previous
+    /// Which image in the folder of --names belongs to each pose: `auto` (by name, time or number), `natural` or `text`
+    /// (by that order), or the `next` or `previous` one
     #[arg(long, value_name = "HOW", requires = "names")]
     pair: Option<String>,
 
@@ -135,15 +110,15 @@ struct ChangeFlags {
     #[arg(long, value_name = "FILE")]
     apply: Option<PathBuf>,
 
-    /// Move the world by the inverse of such a transform
+    /// Move the world by the inverse of a file that --apply takes, such as to bring a Nerfstudio export back to its real size
     #[arg(long, value_name = "FILE", conflicts_with = "apply")]
     undo: Option<PathBuf>,
 
-    /// Fit the poses onto a file of the same motion that is in the output's convention
+    /// Rotate, shift and scale the poses to fit another file of the same motion, which is in the output's convention
     #[arg(long, value_name = "REFERENCE", conflicts_with_all = ["rebase", "scale"])]
     align_to: Option<PathBuf>,
 
-    /// Keep the scale at 1 in that fit
+    /// Do not change the scale for --align-to
     #[arg(long, requires = "align_to")]
     no_scale: bool,
 
@@ -151,11 +126,11 @@ struct ChangeFlags {
     #[arg(long)]
     rebase: bool,
 
-    /// Turn the world upright, so that the cameras' horizons are level
+    /// Rotate the world until it is upright, so that the cameras' horizons are level
     #[arg(long)]
     level: bool,
 
-    /// Multiply every length by this
+    /// Multiply every length by this factor
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     scale: Option<f64>,
 
@@ -167,7 +142,7 @@ struct ChangeFlags {
     #[arg(long, value_name = "TIMES", conflicts_with = "resample")]
     at: Option<PathBuf>,
 
-    /// Time the frames from a file with one time in seconds to a line, such as KITTI's times.txt
+    /// Give the frames the times of a file that has one time in seconds on each line, such as KITTI's times.txt
     #[arg(long, value_name = "FILE")]
     times: Option<PathBuf>,
 }

@@ -14,11 +14,11 @@ use super::{
 #[derive(Args)]
 #[command(next_help_heading = "Reading a file")]
 pub struct ReadFlags {
-    /// The input's format, or a layout from `reaxis formats` [default: found from its extension and content]
-    #[arg(long, value_name = "FORMAT", value_parser = FormatName)]
+    /// The input's format or layout, from `reaxis formats` [default: found from its extension and content]
+    #[arg(long, value_name = "FORMAT", value_parser = FormatName, hide_possible_values = true)]
     in_format: Option<String>,
 
-    /// Name a table's columns, as in tx,ty,tz,qx,qy,qz,qw; `_` carries one along
+    /// Name every column of a table or an array; a column named `_` is copied unchanged
     #[arg(long, value_name = "NAMES")]
     columns: Option<String>,
 
@@ -42,7 +42,7 @@ pub struct ReadFlags {
     #[arg(long = "frames", value_name = "PARENT,CHILD")]
     tf_frames: Option<String>,
 
-    /// Pass over this many lines at the start of a table
+    /// Skip this many lines at the start of a table
     #[arg(long, value_name = "N")]
     skip_lines: Option<u64>,
 
@@ -105,8 +105,8 @@ pub struct WriteFlags {
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
 
-    /// The output's format, or a layout from `reaxis formats` [default: found from its name, or else the input's]
-    #[arg(long, value_name = "FORMAT", value_parser = FormatName)]
+    /// The output's format or layout, from `reaxis formats` [default: found from its name, or else the input's]
+    #[arg(long, value_name = "FORMAT", value_parser = FormatName, hide_possible_values = true)]
     out_format: Option<String>,
 
     /// Allow overwriting the input, or a folder that holds a model
@@ -121,7 +121,7 @@ pub struct WriteFlags {
     #[arg(long, value_name = "NEAR,FAR")]
     bounds: Option<String>,
 
-    /// Time the frames at this rate, from zero
+    /// Give the frames times at this many frames per second, starting from zero
     #[arg(long, value_name = "RATE")]
     fps: Option<f64>,
 }

@@ -34,7 +34,7 @@ impl Named {
     }
 }
 
-/// Shows the formats in the help, but takes any name, since users' layouts are not loaded yet.
+/// Offers the formats to a shell that completes the flag, but takes any name, since users' layouts are not loaded yet.
 #[derive(Clone)]
 pub struct FormatName;
 

@@ -12,6 +12,7 @@ mod detect;
 mod explain;
 mod files;
 mod formats;
+mod help;
 pub mod host;
 mod interrupt;
 mod layouts;
@@ -105,9 +106,9 @@ enum Command {
 /// Runs the command in a terminal, and gives its exit status. The first argument is its name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = Vec::from_iter(arguments);
-    let mut command = Cli::command();
+    let mut command = Cli::command().mut_subcommand("convert", help::grouped);
     if arguments.iter().any(|argument| argument == "convert") && arguments.iter().any(|argument| argument == "-h") {
-        command = command.mut_args(|arg| arg.hide_short_help(true)).mut_subcommand("convert", convert::shortened);
+        command = command.mut_args(|arg| arg.hide_short_help(true)).mut_subcommand("convert", help::shortened);
     }
     let cli = match command.try_get_matches_from(arguments).and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,

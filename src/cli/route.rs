@@ -6,19 +6,19 @@ use reaxis::{GeodeticOrigin, Result};
 
 #[derive(Args)]
 pub struct RouteFlags {
-    /// The input's convention [default: the format's own]
+    /// The input's convention, from `reaxis list`. It is needed unless the format has its own, as COLMAP's has
     #[arg(long, value_name = "CONVENTION")]
     pub from: Option<String>,
 
-    /// The output's convention [default: the format's own, or else the input's]
+    /// The output's convention. The default is that of the output's format, or else the input's
     #[arg(long, value_name = "CONVENTION")]
     pub to: Option<String>,
 
-    /// Change only the camera's axes, and leave the world and its unit alone
+    /// Change only the camera's axes. The positions stay as they are, so the cameras still fit an unconverted mesh
     #[arg(long)]
     pub keep_world: bool,
 
-    /// The poses are of objects modelled in the world's own axes, such as meshes
+    /// The poses place objects, such as meshes, whose own axes change in the same way as the world's
     #[arg(long, conflicts_with_all = ["keep_world", "local"])]
     pub object: bool,
 
@@ -26,7 +26,8 @@ pub struct RouteFlags {
     #[arg(long)]
     pub local: bool,
 
-    /// Where the local world's origin is, for converting to or from ecef: WGS 84 degrees and metres, or `auto` for the cameras' centre
+    /// Where on the Earth the local world's origin is, for latitudes and longitudes or for `ecef`. `auto` is the
+    /// cameras' centre
     #[arg(long, value_name = "LAT,LON,HEIGHT", allow_hyphen_values = true, conflicts_with_all = ["keep_world", "object"])]
     origin: Option<String>,
 

@@ -81,16 +81,22 @@ pub(super) fn warn_of_solve_pnp_direction(scene: &mut Scene, from: &Convention) 
     }
 }
 
-/// Says in which direction the poses were read, unless the format or a modifier settles that.
-pub(super) fn note_direction_read(scene: &mut Scene) {
-    let Some(provenance) = &scene.provenance else { return };
-    let from = scene.convention.as_ref();
+/// The note that says in which direction the poses were read, unless the format or a modifier settles that.
+pub(super) fn assumed_direction(scene: &Scene) -> Option<Message> {
+    let (provenance, from) = (scene.provenance.as_ref()?, scene.convention.as_ref());
     if scene.frames().is_empty() || provenance.settles_direction(from) {
-        return;
+        return None;
     }
     let read = provenance.fixed_notation.notation(from).direction;
-    let words = read.in_words();
-    scene.notes.note(format!("read as {words} ({read}); `:c2w` or `:w2c` after a convention says otherwise"));
+    let other =
+        if read == PoseDirection::CameraToWorld { PoseDirection::WorldToCamera } else { PoseDirection::CameraToWorld };
+    let convention = from.map_or("CONVENTION".into(), Convention::to_string);
+    Some(message!(
+        "read as ",
+        read.in_words(),
+        "; if the file has the inverse, say ",
+        Setting::From.to(format_args!("{convention}:{other}"))
+    ))
 }
 
 /// A scene in memory gives its lenses out as `Camera`s, which have only OpenCV's terms.

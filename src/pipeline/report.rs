@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::{checks, geodetic};
 use crate::{
-    Direction, Layout, LengthUnit, Scene,
+    Direction, Layout, LengthUnit, PoseDirection, Scene,
     error::{Message, Setting, message, wording::quoted},
     io::format::{Stored, WorldRule, WriteContext},
     scene::{Attachment, AttachmentKind, GeometryGuess, Label, Part, Rows},
@@ -18,25 +19,24 @@ pub(super) fn before_writing(scene: &Scene, world: WorldRule, context: &mut Writ
     warn_of_lost_unit(scene, context);
 }
 
-/// Says how the direction was read and is written, unless modifiers or formats settle both.
+/// Says which pose direction was assumed for the input, and that the output is world-to-camera if nobody asked for that.
 fn note_directions(scene: &Scene, context: &mut WriteContext<'_>) {
     let format = &context.format.info;
     if scene.frames().is_empty() || !format.rows.contains(&Rows::Poses) {
         return;
     }
+    if let Some(note) = checks::assumed_direction(scene) {
+        context.notes.note(note);
+    }
     let is_output_settled = format.fixed_notation.direction.or(context.explicit_notation.direction).is_some();
-    let (from, written) = (scene.convention.as_ref(), context.notation.direction);
-    match &scene.provenance {
-        Some(provenance) if !(provenance.settles_direction(from) && is_output_settled) => {
-            let read = provenance.fixed_notation.notation(from).direction;
-            context.notes.note(format!(
-                "read as {} ({read}), written as {} ({written}); `:c2w` or `:w2c` after a convention says otherwise",
-                read.in_words(),
-                written.in_words()
-            ));
-        }
-        None if !is_output_settled => context.notes.note(format!("written as {}", written.in_words())),
-        _ => {}
+    if !is_output_settled && context.notation.direction == PoseDirection::WorldToCamera {
+        context.notes.note(match &context.convention {
+            Some(written) => message!(
+                "written as world-to-camera; for the inverse, say ",
+                Setting::To.to(format_args!("{written}:c2w"))
+            ),
+            None => "written as world-to-camera".into(),
+        });
     }
 }
 
@@ -106,13 +106,12 @@ fn warn_of_lost_unit(scene: &Scene, context: &mut WriteContext<'_>) {
     }
 }
 
-/// Names what was left out, left behind or not understood. `has_comments` speaks for the rows that were streamed.
-pub(super) fn after_writing(scene: &Scene, has_comments: bool, stored: &Stored, context: &mut WriteContext<'_>) {
+/// Names what was left out, left behind or not understood.
+pub(super) fn after_writing(scene: &Scene, stored: &Stored, context: &mut WriteContext<'_>) {
     let WriteContext { format, notes, .. } = context;
     let mut parts = scene.parts();
-    if has_comments {
-        parts.insert(Part::Comments);
-    }
+    // Comments describe the input, so another format loses nothing of the poses without them.
+    parts.remove(&Part::Comments);
     // It is not true that a format cannot hold what it lists, even if this file is written without it.
     // The same goes for more columns in a table or an array of points.
     let could_hold = |part: &Part| {
@@ -145,7 +144,7 @@ pub(super) fn after_writing(scene: &Scene, has_comments: bool, stored: &Stored, 
         }
     }
     if !plain.is_empty() {
-        notes.note(format!("not understood, and copied as they are: {}", labels_of(&plain)));
+        notes.note(format!("copied without conversion: {}", labels_of(&plain)));
     }
     if !geometry.is_empty() {
         let labels = labels_of(&geometry);
@@ -159,7 +158,7 @@ pub(super) fn after_writing(scene: &Scene, has_comments: bool, stored: &Stored, 
 fn how_to_convert(attachments: &[&Attachment]) -> Message {
     let has = |part| attachments.iter().any(|attachment| attachment.part == Some(part));
     if attachments.iter().any(|attachment| Label::new(&attachment.label).is_latitude_or_longitude()) {
-        message!("; if the table has no other position, ", super::geodetic::origin_hint())
+        message!("; if the table has no other position, ", geodetic::origin_hint())
     } else if has(Part::Columns) {
         message!(
             "; unless they are variances, ",

@@ -92,7 +92,9 @@ fn apply(scene: &mut Scene, changes: &Changes) -> Result<()> {
 pub(super) fn into_scene(input: Input, plan: &Plan, target: Option<&Convention>) -> Result<Scene> {
     let mut started = Started::new(input, plan, target)?;
     started.open.finish_reading()?;
-    checks::note_direction_read(&mut started.open.opened.scene);
+    if let Some(note) = checks::assumed_direction(&started.open.opened.scene) {
+        started.open.opened.scene.notes.note(note);
+    }
     let scene = load(started, plan, target)?;
     if plan.strict {
         scene.notes.require_no_warning()?;

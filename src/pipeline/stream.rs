@@ -39,7 +39,6 @@ struct RowConverter<'a> {
 pub(super) struct Seen {
     pub up: UpDirection,
     pub name_order: NameOrder,
-    pub has_comments: bool,
 }
 
 impl Sink for RowConverter<'_> {
@@ -48,7 +47,6 @@ impl Sink for RowConverter<'_> {
         self.seen.name_order.add(frame);
         frame.apply(self.steps, self.rows)?;
         self.count += 1;
-        self.seen.has_comments |= !frame.comments.is_empty();
         self.writer.push(&mut self.out, frame, digits);
         Ok(())
     }
@@ -68,7 +66,6 @@ impl Worker<'_> {
         self.converter.out = mem::take(out);
         let comments = self.reader.read_chunk(&mut self.converter)?;
         *out = mem::take(&mut self.converter.out);
-        self.converter.seen.has_comments |= !comments.is_empty();
         self.converter.writer.push_comments(out, &comments);
         Ok(())
     }
@@ -123,7 +120,6 @@ pub(super) fn rows(
             worker.reader.finish(&mut read_context).map_err(|error| error.in_file(name))?;
             seen.up.merge(&worker.converter.seen.up);
             seen.name_order.merge(&worker.converter.seen.name_order);
-            seen.has_comments |= worker.converter.seen.has_comments;
             count += worker.converter.count;
         }
         read_context.skipped.report(count > 0, &mut read_context.notes).map_err(|error| error.in_file(name))

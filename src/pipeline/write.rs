@@ -85,7 +85,7 @@ fn finish(mut started: Started, plan: &Plan, output: &Output, ending: Ending<'_>
     {
         seen.up.warn_if_not_upright(conversion, &mut context.notes);
     }
-    report::after_writing(&scene, seen.has_comments, &stored, &mut context);
+    report::after_writing(&scene, &stored, &mut context);
     supplied.warn_unless_stored(&stored, format.write_support(), &mut context);
     unused::warn_unless_poses_are_stored(plan, &mut context);
     if !is_order_chosen {
@@ -240,7 +240,7 @@ fn convert_and_write(
             Ok((transcoder.convert(steps, context).map_err(in_input)?, Seen::default()))
         }
         _ => {
-            let seen = Seen { up: UpDirection::of(scene), name_order: NameOrder::of(scene), has_comments: false };
+            let seen = Seen { up: UpDirection::of(scene), name_order: NameOrder::of(scene) };
             scene.apply(steps).map_err(in_input)?;
             if context.promised.contains(Part::Intrinsics) {
                 scene.bake_zoom();

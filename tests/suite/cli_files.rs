@@ -27,7 +27,11 @@ fn a_modifier_wins_then_the_format_then_the_convention() {
     let open = folder.ok("convert a.tum --from opencv --to colmap --out-format csv");
     assert!(open.out.starts_with("timestamp,tx,ty,tz,qw,qx,qy,qz\n"));
     assert_near(&numbers(&open.out), &[0.0, -1.0, -3.44, 1.08, 0.8, -0.6, 0.0, 0.0], 1e-12);
-    assert_has(open.err, &["read as camera-to-world", "written as world-to-camera"]);
+    assert_eq!(open.err, "note: written as world-to-camera; for the inverse, say --to colmap:c2w\n");
+    folder.write("a.csv", &open.out);
+    let assumed = folder.ok("convert a.csv --from colmap --to opencv").err;
+    assert_eq!(assumed, "note: read as world-to-camera; if the file has the inverse, say --from colmap:c2w\n");
+    assert_eq!(folder.ok("convert a.tum --from opencv --to unity --out-format csv").err, "");
 }
 
 #[test]

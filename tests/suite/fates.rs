@@ -28,7 +28,7 @@ fn named(run: &Run) -> [&str; 2] {
         run.err.lines().find_map(|line| line.strip_prefix(start)).map_or("", |rest| rest.split(';').next().unwrap())
     };
     [
-        "note: not understood, and copied as they are: ",
+        "note: copied without conversion: ",
         "warning: these look like geometry, but are copied unconverted: ",
     ]
     .map(after)

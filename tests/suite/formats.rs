@@ -128,12 +128,12 @@ fn a_tie_names_both_formats() {
 }
 
 #[test]
-fn the_list_and_the_help_name_every_format() {
-    let (list, help) = (ok("formats").out, ok("convert --help").out);
+fn the_list_and_the_completions_name_every_format() {
+    let (list, completions) = (ok("formats").out, ok("completions bash").out);
     let json: serde_json::Value = serde_json::from_str(&ok("formats --json").out).unwrap();
     for (index, format) in Format::all().enumerate() {
         assert_has(&list, &[&format!("\n{format} ")]);
-        assert_has(&help, &[&format!(" {format}")]);
+        assert_has(&completions, &[&format.to_string()]);
         assert_eq!(json[index]["name"], format.to_string());
     }
     let row = |name: &str| {

@@ -17,6 +17,14 @@ fn pages() -> Vec<String> {
     docs.filter(|name| name.ends_with(".md")).chain(["README.md".into()]).collect()
 }
 
+/// A line without spaces at its end. An error in pixels loses its decimals, which depend on the platform's mathematics.
+fn comparable(line: &str) -> String {
+    match line.split_once("median error is ") {
+        Some((start, error)) => format!("{start}{}", error.split('.').next().unwrap()),
+        None => line.trim_end().into(),
+    }
+}
+
 /// Runs each page's `$` lines in order. What the page shows of standard output must be all of it,
 /// and the messages that it shows must be among those on standard error.
 #[test]
@@ -32,13 +40,20 @@ fn the_commands_do_what_the_pages_show() {
             blocks.flat_map(|block| block.split("\n$ ").skip(1)).map(|step| step.split_once('\n').unwrap_or((step, "")))
         {
             let mut shell = std::process::Command::new("bash");
-            shell.args(["-o", "pipefail", "-c", command]).env("PATH", &path).env_remove("REAXIS_CONVENTIONS");
+            shell
+                .args(["-o", "pipefail", "-c", command])
+                .env("PATH", &path)
+                .env_remove("REAXIS_CONVENTIONS")
+                .env_remove("COLUMNS");
             let run: Run = shell.current_dir(folder.path("")).output().unwrap().into();
             let is_message =
                 |line: &&str| ["note:", "warning:", "error:", "  help:"].iter().any(|start| line.starts_with(start));
             let (messages, output): (Vec<&str>, Vec<&str>) = shown.lines().partition(is_message);
-            assert_eq!(run.code != 0, shown.contains("error:"), "{name}: {command}\n{}", run.err);
-            assert_eq!(run.out.lines().collect::<Vec<_>>(), output, "{name}: {command}");
+            let should_fail =
+                messages.iter().any(|line| line.starts_with("error:")) || shown.contains("do not fit the photos");
+            assert_eq!(run.code != 0, should_fail, "{name}: {command}\n{}", run.err);
+            let found: Vec<String> = run.out.lines().map(comparable).collect();
+            assert_eq!(found, output.into_iter().map(comparable).collect::<Vec<_>>(), "{name}: {command}");
             assert_has(&run.err, &messages);
             count += 1;
         }
@@ -133,4 +148,15 @@ fn every_link_leads_somewhere() {
             assert!(Path::new(ROOT).join(&name).with_file_name(link).exists(), "{name}: {link}");
         }
     }
+}
+
+#[test]
+fn the_help_lists_every_flag_of_convert_under_a_task_and_the_short_help_fits_a_screen() {
+    let help = ok("convert --help").out;
+    let headings: Vec<&str> = help.lines().filter(|line| line.ends_with(':') && !line.starts_with(' ')).collect();
+    assert_eq!(headings.len(), 13, "{headings:?}");
+    let changes = ["--sort <", "--fps <", "--at <", "--mount <", "--undo <", "--origin <", "--level\n", "--scale <"];
+    assert!(changes.map(|flag| help.find(flag).unwrap()).is_sorted());
+    assert!(!help.contains("camera-path"), "`reaxis formats` lists the formats");
+    assert!(ok("convert -h").out.lines().count() <= 24);
 }

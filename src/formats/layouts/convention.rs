@@ -13,7 +13,7 @@ pub(super) fn adopt(layout: &Layout, context: &mut ReadContext<'_>) -> Result<()
     let given = context.options.convention.as_ref();
     let owners = layout.convention();
     if context.options.layout.is_none() {
-        let mut note = format!("taken by its names for the layout `{layout}`");
+        let mut note = format!("recognised as the layout `{layout}`");
         if given.is_none()
             && let Some(owners) = owners
         {

@@ -229,7 +229,8 @@ impl<'a> Readings<'a> {
     pub fn convention_of(&self, reading: &Reading) -> Result<Option<Convention>> {
         let Some(index) = reading.poses.interpretation else { return Ok(None) };
         let axes = if reading.poses.is_mounted { self.convention.axes() } else { reading.poses.axes };
-        if axes == self.convention.axes() && self.has_claimed_poses(&self.interpretations[index]) {
+        let has_claimed_notation = self.has_claimed_poses(&self.interpretations[index]);
+        if axes == self.convention.axes() && has_claimed_notation {
             return Ok(None);
         }
         let mut world = self.convention.world();
@@ -244,6 +245,9 @@ impl<'a> Readings<'a> {
                 .filter(|other| other.handedness() == axes.handedness())
                 .min_by_key(difference)
                 .unwrap_or(axes);
+        }
+        if has_claimed_notation {
+            return self.convention.with_modifiers(&format!("axes={axes}:world={world}")).map(Some);
         }
         self.interpretations[index].convention(axes, world).map(Some)
     }
