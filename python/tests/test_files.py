@@ -46,7 +46,9 @@ def test_every_format_and_layout_is_written_as_the_command_writes_it():
         paths = [Path(name)] if Path(name).is_file() else sorted(Path(name).rglob("*.*"))
         return [path.read_bytes() for path in paths]
 
-    for name in [entry["name"] for entry in reaxis.formats() if entry["written"]]:
+    # These are written only from a rig, or from cameras that are tied to the Earth.
+    special = {"smpl", "bvh", "lat-lon"}
+    for name in [entry["name"] for entry in reaxis.formats() if entry["written"] and entry["name"] not in special]:
         ours, theirs = Path(f"ours-{name}"), Path(f"theirs-{name}")
         ours.mkdir(), theirs.mkdir()
         reaxis.convert("examples/sparse", ours / "out", out_format=name, fps=2, scale=3, rebase=True)
