@@ -90,13 +90,7 @@ pub(super) fn assumed_direction(scene: &Scene) -> Option<Message> {
     let read = provenance.fixed_notation.notation(from).direction;
     let other =
         if read == PoseDirection::CameraToWorld { PoseDirection::WorldToCamera } else { PoseDirection::CameraToWorld };
-    let convention = from.map_or("CONVENTION".into(), Convention::to_string);
-    Some(message!(
-        "read as ",
-        read.in_words(),
-        "; if the file has the inverse, say ",
-        Setting::From.to(format_args!("{convention}:{other}"))
-    ))
+    Some(message!("read as ", read.in_words(), "; if the file has the inverse, add `:{other}` to ", Setting::From))
 }
 
 /// A scene in memory gives its lenses out as `Camera`s, which have only OpenCV's terms.

@@ -1,6 +1,10 @@
 //! Deciding when a table's latitudes and longitudes become positions, and when positions become those.
 
-use super::{open::OpenInput, output::Output, plan::Plan};
+use super::{
+    open::OpenInput,
+    output::Output,
+    plan::{Placement, Plan},
+};
 use crate::{
     Convention, Error, Layout, Result, Scene,
     error::{Message, Setting, message},
@@ -19,10 +23,48 @@ pub(super) fn place_if_asked(open: &mut OpenInput, plan: &Plan, target: Option<&
     if !open.opened.scene.has_geodetic_positions() || plan.sets_origin() == stays_on_earth {
         return Ok(());
     }
+    if stays_on_earth {
+        require_no_move_of_earth(plan)?;
+    }
     open.finish_reading()?;
     let scene = &mut open.opened.scene;
     let placed = level_convention(scene).and_then(|level| scene.place_on_earth(level));
     placed.map_err(|error| error.in_file(open.input.name()))
+}
+
+/// Refuses the options that would scale or rotate the poses about the Earth's centre.
+fn require_no_move_of_earth(plan: &Plan) -> Result<()> {
+    // With an origin, these act on the local world before it is put on the Earth.
+    let has_local_world = plan.sets_origin();
+    let moves = [
+        (Setting::Scale, plan.scale.is_some() && !has_local_world),
+        (Setting::Rebase, plan.rebases() && !has_local_world),
+        (Setting::Apply, plan.recorded().is_some_and(|recorded| !recorded.is_undone) && !has_local_world),
+        (Setting::Undo, plan.recorded().is_some_and(|recorded| recorded.is_undone) && !has_local_world),
+        (Setting::Level, matches!(plan.placement, Placement::Level)),
+        (Setting::AlignTo, plan.alignment().is_some()),
+    ];
+    match moves.into_iter().find(|(_, is_given)| *is_given) {
+        Some((setting, _)) => Err(Error::usage(message!(setting, " would move the poses about the Earth's centre"))
+            .with_hint(two_steps_hint())),
+        None => Ok(()),
+    }
+}
+
+fn two_steps_hint() -> Message {
+    message!(
+        "convert in two steps: first change the poses in a local world, and then put that on the Earth with ",
+        Setting::Origin.like("LAT,LON,HEIGHT")
+    )
+}
+
+/// Refuses such a table where another file's positions are needed, such as the reference of an alignment.
+pub(super) fn require_lengths(scene: &Scene) -> Result<()> {
+    if scene.has_geodetic_positions() {
+        return Err(Error::usage("the positions are latitudes and longitudes, expected lengths")
+            .with_hint(message!("convert this file first; ", origin_hint())));
+    }
+    Ok(())
 }
 
 fn level_convention(scene: &Scene) -> Result<Convention> {
@@ -63,6 +105,17 @@ pub(super) fn level_output(scene: &Scene, plan: &Plan, output: &Output) -> Resul
         ))
         .with_hint(message!("say where its origin is with ", Setting::Origin.like("LAT,LON,HEIGHT"))));
     }
-    let level = output.convention.as_ref().or(layout.convention());
-    Ok(level.filter(|level| is_on_earth && !level.is_earth_fixed()).cloned())
+    let level =
+        output.convention.as_ref().or(layout.convention()).filter(|level| is_on_earth && !level.is_earth_fixed());
+    if level.is_some() {
+        if plan.sets_origin() && scene.convention.as_ref().is_some_and(Convention::is_earth_fixed) {
+            return Err(Error::usage(message!(
+                Setting::Origin,
+                " has no use, since the input and the output are both on the Earth"
+            ))
+            .with_hint(message!("leave it out, or ", two_steps_hint())));
+        }
+        require_no_move_of_earth(plan)?;
+    }
+    Ok(level.cloned())
 }

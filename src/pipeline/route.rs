@@ -114,10 +114,12 @@ pub(super) fn load(mut started: Started, plan: &Plan, target: Option<&Convention
 
 /// Reads a file that a stage needs beside the main input.
 fn read_reference(input: &Input, assumed: Option<&Convention>) -> Result<Scene> {
-    match assumed {
+    let scene = match assumed {
         Some(convention) => input.clone().read_or_assume(convention),
         None => input.clone().read(),
-    }
+    }?;
+    geodetic::require_lengths(&scene).map_err(|error| error.in_file(input.name()))?;
+    Ok(scene)
 }
 
 impl Input {

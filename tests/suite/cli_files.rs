@@ -30,7 +30,7 @@ fn a_modifier_wins_then_the_format_then_the_convention() {
     assert_eq!(open.err, "note: written as world-to-camera; for the inverse, say --to colmap:c2w\n");
     folder.write("a.csv", &open.out);
     let assumed = folder.ok("convert a.csv --from colmap --to opencv").err;
-    assert_eq!(assumed, "note: read as world-to-camera; if the file has the inverse, say --from colmap:c2w\n");
+    assert_eq!(assumed, "note: read as world-to-camera; if the file has the inverse, add `:c2w` to --from\n");
     assert_eq!(folder.ok("convert a.tum --from opencv --to unity --out-format csv").err, "");
 }
 

@@ -27,11 +27,7 @@ fn named(run: &Run) -> [&str; 2] {
     let after = |start: &str| {
         run.err.lines().find_map(|line| line.strip_prefix(start)).map_or("", |rest| rest.split(';').next().unwrap())
     };
-    [
-        "note: copied without conversion: ",
-        "warning: these look like geometry, but are copied unconverted: ",
-    ]
-    .map(after)
+    ["note: copied without conversion: ", "warning: these look like geometry, but are copied unconverted: "].map(after)
 }
 
 #[test]

@@ -81,3 +81,20 @@ fn degrees_are_never_taken_for_metres() {
         assert!(!folder.path("out.csv").exists());
     }
 }
+
+#[test]
+fn nothing_is_scaled_or_rotated_about_the_earths_centre() {
+    let folder = Folder::with(&[("gps.csv", FLIGHT)]);
+    folder.ok("convert gps.csv --from dji --to ecef -o ecef.tum");
+    folder.ok(&format!("convert gps.csv --from dji {ORIGIN} -o local.tum"));
+    for change in ["--scale 2", "--rebase", "--level"] {
+        for route in ["gps.csv --from dji --to ecef", "ecef.tum --from ecef --out-format lat-lon"] {
+            folder.fails(&format!("convert {route} {change}"), 2, &["the Earth's centre", "two steps"]);
+        }
+    }
+    folder.fails(&format!("convert gps.csv --from dji {ORIGIN} --out-format lat-lon"), 2, &["both on the Earth"]);
+    folder.fails("convert local.tum --from ned --align-to gps.csv", 2, &["gps.csv", "expected lengths"]);
+    // The second row is 0.7 m above the first, and so 1.4 m once it is scaled.
+    let scaled = folder.ok(&format!("convert local.tum --from ned {ORIGIN} --scale 2 --out-format lat-lon"));
+    assert_near(&numbers(&scaled.out)[10..11], &[713.8], 2e-3);
+}

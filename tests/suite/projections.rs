@@ -79,3 +79,12 @@ fn a_panorama_goes_between_the_four_formats_that_hold_one() {
     folder.write("half.json", nerf.to_string());
     folder.fails("convert half.json --out-format metashape", 1, &["not the whole sphere's"]);
 }
+
+#[test]
+fn a_convention_names_only_the_world_of_a_projection() {
+    let folder = Folder::with(&[("p.txt", &projection(1.0, "\n"))]);
+    let run = folder.ok("convert p.txt --from blender --to opencv --keep-world --out-format kitti");
+    assert_near(&numbers(&run.out), &camera().to_homogeneous().transpose().as_slice()[..12], 1e-8);
+    folder.fails("convert p.txt --from opencv:c2w --out-format kitti", 2, &["from the world to pixels"]);
+    folder.fails("convert p.txt --from unity --out-format kitti", 2, &["right-handed"]);
+}

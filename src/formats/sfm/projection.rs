@@ -9,7 +9,7 @@ use std::{
 use nalgebra::Matrix3x4;
 
 use crate::{
-    Error, Result,
+    Axes, Error, PoseDirection, Result, VectorLayout,
     convention::PartialNotation,
     error::{Setting, message, notes::Notes, wording::quoted},
     formats::common::{
@@ -142,11 +142,35 @@ fn matrices(text: Text, notes: &mut Notes) -> Result<Vec<(u64, Matrix3x4<f64>)>>
     Ok(matrices)
 }
 
-fn new_model(context: &mut ReadContext<'_>) -> Reconstruction {
+/// Splitting a projection always gives OpenCV's camera axes and a world-to-camera pose. So a convention that the user
+/// names can only describe the world.
+fn take_only_world(context: &mut ReadContext<'_>) -> Result<()> {
+    let notation = context.notation(&FORMAT.info);
+    let Some(given) = &mut context.convention else { return Ok(()) };
+    if notation.direction != PoseDirection::WorldToCamera || notation.vectors != VectorLayout::Column {
+        return Err(Error::usage("a projection matrix always takes column vectors from the world to pixels")
+            .with_hint(message!("leave the pose direction and the vectors out of ", Setting::From)));
+    }
+    if given.handedness() != Axes::RDF.handedness() {
+        return Err(Error::usage(format!(
+            "projection matrices are read only in a right-handed world, and that of `{given}` is not"
+        )));
+    }
+    if given.axes() != Axes::RDF {
+        context.notes.note(format!(
+            "only the world and the unit of `{given}` are used, since a projection has OpenCV's camera axes"
+        ));
+        given.settings.axes = Axes::RDF;
+    }
+    Ok(())
+}
+
+fn new_model(context: &mut ReadContext<'_>) -> Result<Reconstruction> {
+    take_only_world(context)?;
     if !context.options.is_format_given {
         context.notes.note("the matrices were read as projections, and split into intrinsics and poses");
     }
-    Reconstruction::new(context.image(&FORMAT.info))
+    Ok(Reconstruction::new(context.image(&FORMAT.info)))
 }
 
 fn finish(model: Reconstruction, context: &mut ReadContext<'_>) -> Result<Scene> {
@@ -154,7 +178,7 @@ fn finish(model: Reconstruction, context: &mut ReadContext<'_>) -> Result<Scene>
 }
 
 fn read_text(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
-    let mut model = new_model(context);
+    let mut model = new_model(context)?;
     for (line, matrix) in matrices(text, &mut context.notes)? {
         model.projection(matrix, "", format_args!("line {line}"), &FORMAT.info, context)?;
     }
@@ -167,7 +191,7 @@ fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Opened> {
         let names: Vec<String> = others.iter().map(|file| quoted(&name_of(file))).collect();
         context.notes.note(format!("left out as not matrices: {}", names.join(", ")));
     }
-    let mut model = new_model(context);
+    let mut model = new_model(context)?;
     for file in files {
         let found =
             Text::open(context.open(&file)?, MAX_LINE_BYTES).and_then(|text| matrices(text, &mut context.notes));
@@ -199,7 +223,7 @@ fn read_array(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
     let length = matrix_length(&array.shape).ok_or_else(|| {
         Error::data(format!("the array has the shape {}, expected N×3×4, N×4×4 or N×12", array.shape_text()))
     })?;
-    let mut model = new_model(context);
+    let mut model = new_model(context)?;
     for (index, numbers) in array.numbers()?.chunks_exact(length).enumerate() {
         let location = format!("index {index}");
         let matrix = upper_rows(numbers).map_err(|error| error.within(&location))?;

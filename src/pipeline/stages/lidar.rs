@@ -45,7 +45,8 @@ impl SensorChange {
             convention.settings.world = self.axes;
         }
         scene.convention = Some(convention);
-        scene.notes.note(format!("the poses are now {sensor}, by the calibration's `Tr`"));
+        let world = if keeps_world { "" } else { ", in that sensor's own world" };
+        scene.notes.note(format!("by the calibration's `Tr`, the poses are now {sensor}{world}"));
         Ok(())
     }
 }

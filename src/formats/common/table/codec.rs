@@ -39,9 +39,10 @@ impl Codec {
         let angle_unit =
             labelled.unwrap_or(if kind == Some(RotationKind::Rotvec) { AngleUnit::Radians } else { angle_unit });
         let euler = match (kind, convention) {
-            (Some(RotationKind::Euler), Some(convention)) => {
-                Some((convention.require_euler()?, angle_indices(&columns, convention)?))
-            }
+            (Some(RotationKind::Euler), Some(convention)) => Some((
+                convention.require_euler().map_err(|error| with_rotvec_hint(error, &columns))?,
+                angle_indices(&columns, convention)?,
+            )),
             (Some(RotationKind::Euler), None) => {
                 return Err(Error::usage("Euler angles mean nothing without a convention")
                     .with_hint(message!("name one with ", Setting::From)));
@@ -140,6 +141,14 @@ impl Codec {
             slots.copy_from_slice(matrix.transpose().as_slice());
         }
     }
+}
+
+/// People also call the numbers of a rotation vector rx, ry and rz.
+fn with_rotvec_hint(error: Error, columns: &Columns) -> Error {
+    let Some(hint) = error.hint().filter(|_| !columns.roll_pitch_yaw) else { return error };
+    let hint =
+        message!(hint, "; or, if they are a rotation vector, name them rvec_x,rvec_y,rvec_z with ", Setting::Columns);
+    error.with_hint(hint)
 }
 
 /// For the angles about x, y and z, the index among the three Euler columns that holds each.
