@@ -68,7 +68,8 @@ const CASES: &[Case] = &[
         "cameras.xml --out-format kitti",
         &[(27, 0.2), (35, 1.0), (39, 3.0), (43, 0.2)],
     ),
-    ("reports/dtu-projection-matrices", "cal --out-format kitti", &[(3, 500.0), (11, 380.0)]),
+    // This centre is OpenCV's, since the file's digits are rounded.
+    ("reports/dtu-projection-matrices", "cal --out-format kitti", &[(3, 500.000_186), (11, 380.000_085)]),
     ("programs/photo-order-lost", "sparse --to opencv --out-format kitti", &[(3, 1.0), (15, 2.0), (27, 3.0)]),
     (
         "reports/layout-hints-do-not-fit",
