@@ -24,6 +24,7 @@ const MAX_TIME_DIFFERENCE: f64 = 0.02;
 
 /// The images of a folder, and the one that belongs to each frame of a scene.
 pub(crate) struct PairedImages {
+    #[cfg_attr(not(feature = "photos"), expect(dead_code, reason = "only the check against photos opens them"))]
     pub folder: PathBuf,
     /// The paths within the folder, in natural order.
     pub names: Vec<String>,
