@@ -88,3 +88,11 @@ fn a_convention_names_only_the_world_of_a_projection() {
     folder.fails("convert p.txt --from opencv:c2w --out-format kitti", 2, &["from the world to pixels"]);
     folder.fails("convert p.txt --from unity --out-format kitti", 2, &["right-handed"]);
 }
+
+#[test]
+fn an_array_cannot_be_chosen_among_projections_in_text() {
+    let folder = Folder::with(&[("cal/1.txt", &projection(1.0, "\n"))]);
+    for input in ["cal", "cal/1.txt"] {
+        folder.fails(&format!("convert {input} --array P --out-format kitti"), 2, &["--array", "npz"]);
+    }
+}

@@ -177,7 +177,17 @@ fn finish(model: Reconstruction, context: &mut ReadContext<'_>) -> Result<Scene>
     Ok(Scene { sequence: Sequence::SortedPhotos, ..model.finish(context)? })
 }
 
+/// The format takes the `array` option, but only an npz has arrays to choose among.
+fn refuse_array_option(context: &ReadContext<'_>) -> Result<()> {
+    if context.options.array.is_some() {
+        return Err(Error::usage(message!(Setting::Array, " chooses an array of an npz, and the input is not one"))
+            .with_hint("leave it out"));
+    }
+    Ok(())
+}
+
 fn read_text(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
+    refuse_array_option(context)?;
     let mut model = new_model(context)?;
     for (line, matrix) in matrices(text, &mut context.notes)? {
         model.projection(matrix, "", format_args!("line {line}"), &FORMAT.info, context)?;
@@ -186,6 +196,7 @@ fn read_text(text: Text, context: &mut ReadContext<'_>) -> Result<Opened> {
 }
 
 fn read_folder(folder: &Path, context: &mut ReadContext<'_>) -> Result<Opened> {
+    refuse_array_option(context)?;
     let (files, others) = text_files(folder)?;
     if !others.is_empty() {
         let names: Vec<String> = others.iter().map(|file| quoted(&name_of(file))).collect();
@@ -218,6 +229,8 @@ fn read_array(source: Source, context: &mut ReadContext<'_>) -> Result<Opened> {
                     .with_hint(message!("name the matrices with ", Setting::Array)));
             }
         };
+    } else {
+        refuse_array_option(context)?;
     }
     let array = Array::parse(&bytes)?;
     let length = matrix_length(&array.shape).ok_or_else(|| {
