@@ -13,7 +13,7 @@ use crate::{
 
 /// How a table's latitudes and longitudes are made positions.
 pub(super) fn origin_hint() -> Message {
-    message!(Setting::Origin.to("auto"), " makes positions in metres of the latitude, the longitude and the height")
+    message!(Setting::Origin.to("auto"), " converts the latitude, the longitude and the height to metres")
 }
 
 /// Places such a table on the Earth, if it is to get a local origin or to become Earth-fixed. Otherwise its three
@@ -71,14 +71,16 @@ fn level_convention(scene: &Scene) -> Result<Convention> {
     match &scene.convention {
         Some(convention) if !convention.is_earth_fixed() => Ok(convention.clone()),
         _ if scene.rows == Rows::Points => "enu".parse(),
-        _ => Err(Error::usage("the rotations beside a latitude and a longitude need a convention with a level world")
-            .with_hint(message!(
-                "say ",
-                Setting::From.to("dji"),
-                " for a gimbal's or an aircraft's angles, or ",
-                Setting::From.to("enu"),
-                " for those of ROS"
-            ))),
+        _ => Err(Error::usage(
+            "the angles beside a latitude and a longitude need a convention that says where north and up are",
+        )
+        .with_hint(message!(
+            "say ",
+            Setting::From.to("dji"),
+            " for a gimbal's or an aircraft's angles, or ",
+            Setting::From.to("enu"),
+            " for those of ROS"
+        ))),
     }
 }
 

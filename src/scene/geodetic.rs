@@ -155,7 +155,7 @@ fn place_of(frame: &Frame, labels: &[Label], cells: [usize; 3]) -> Result<Geodet
         numbers[axis] =
             number.ok_or_else(|| Error::data(format!("{} is {found}, expected {expected}", quoted(&label.text))))?;
     }
-    if numbers[..2] == [0.0; 2] && numbers[2] == 0.0 {
+    if numbers == [0.0; 3] {
         return Err(Error::data(
             "the latitude, the longitude and the height are all 0, which receivers write before they have a fix",
         )

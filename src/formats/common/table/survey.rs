@@ -130,29 +130,7 @@ fn named_columns(header: Option<&[Label]>, head: &Head, context: &ReadContext<'_
         return Err(Error::data(message!("found {width} columns, but ", Setting::Columns, " names {count}"))
             .with_hint("name every column; `_` carries one along"));
     }
-    let is_length = |role: &Role| matches!(role, Role::Number(..ROTATION));
-    let mut renamed = header.unwrap_or_default().iter().zip(&columns.roles).enumerate();
-    let are_degrees = |column: usize| {
-        head.rows.iter().all(|row| {
-            row.get(column).and_then(|cell| head.dialect.number(cell)).is_none_or(|number| number.abs() <= 360.0)
-        })
-    };
-    if header.is_some_and(|labels| labels.iter().filter(|label| label.is_latitude_or_longitude()).count() > 1)
-        && let Some((_, (label, _))) = renamed
-            .find(|&(column, (label, role))| is_length(role) && label.is_latitude_or_longitude() && are_degrees(column))
-    {
-        return Err(Error::usage(message!(
-            Setting::Columns,
-            " takes ",
-            quoted(&label.text),
-            " as a length, but it is in degrees"
-        ))
-        .with_hint(message!(
-            "name the three columns latitude, longitude and altitude; ",
-            Setting::Origin.to("auto"),
-            " then makes metres of them"
-        )));
-    }
+    refuse_degrees_as_lengths(header.unwrap_or_default(), &columns, head)?;
     // A column that the option leaves unnamed keeps its label from the header.
     for (label, original) in columns.labels.iter_mut().zip(header.unwrap_or_default()) {
         if label.key.is_empty() {
@@ -160,4 +138,27 @@ fn named_columns(header: Option<&[Label]>, head: &Head, context: &ReadContext<'_
         }
     }
     Ok(Some(columns))
+}
+
+/// Refuses `columns` that make a position of what the header calls a latitude and a longitude.
+fn refuse_degrees_as_lengths(header: &[Label], columns: &Columns, head: &Head) -> Result<()> {
+    if header.iter().filter(|label| label.is_latitude_or_longitude()).count() < 2 {
+        return Ok(());
+    }
+    for (column, (label, role)) in header.iter().zip(&columns.roles).enumerate() {
+        let is_position = matches!(role, Role::Number(..ROTATION));
+        let could_be_degrees = |row: &Vec<String>| {
+            row.get(column).and_then(|cell| head.dialect.number(cell)).is_none_or(|number| number.abs() <= 360.0)
+        };
+        if is_position && label.is_latitude_or_longitude() && head.rows.iter().all(could_be_degrees) {
+            let problem =
+                message!(Setting::Columns, " takes ", quoted(&label.text), " as a length, but it is in degrees");
+            return Err(Error::usage(problem).with_hint(message!(
+                "name the three columns latitude, longitude and altitude; ",
+                Setting::Origin.to("auto"),
+                " then converts them to metres"
+            )));
+        }
+    }
+    Ok(())
 }
